@@ -1,0 +1,139 @@
+"""What a search returns. Resources are bare IRIs, or `_:id` for blank nodes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Link(NamedTuple):
+    """A statement between two resources. `graph` is None for the default graph."""
+
+    subject: str
+    predicate: str
+    object: str
+    graph: str | None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One resource that a term may mean. The option `pin` chooses it."""
+
+    resource: str
+    label: str
+    type: str | None
+
+
+@dataclass(frozen=True)
+class Term:
+    """A word or phrase of the request. `searched` holds what was looked up besides or instead."""
+
+    text: str
+    matches: int
+    searched: tuple[str, ...] = ()
+    readings: tuple[Reading, ...] = ()
+
+
+@dataclass(frozen=True)
+class Match:
+    """
+    What one term matched in one answer.
+
+    `kind` is `literal`, `local name` (of the resource's IRI; no predicate), `class` (the value is its IRI),
+    `attribute` or `link` (the term names the predicate; the value is the statement's object).
+    `cost` is what the match adds to the answer's first sort key, and `why` names the reasons.
+    """
+
+    term: str
+    resource: str
+    predicate: str | None
+    value: str
+    kind: str = "literal"
+    language: str | None = None
+    datatype: str | None = None
+    cost: float = 0.0
+    why: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """
+    A tree of links that joins one match of each term. `query` is the rank of the query that returns it.
+
+    `parts` explains the rank: `size + match_cost + hub_cost` is the first sort key, and ties go by
+    `score` (ReConRank), then by more `links_in`, then by fewer `links_out`.
+    """
+
+    rank: int
+    query: int
+    size: int
+    score: float
+    resources: tuple[str, ...]
+    matches: tuple[Match, ...]
+    links: tuple[Link, ...]
+    graphs: tuple[str, ...]
+    summary: str
+    parts: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Query:
+    """The SELECT that the answers of one shape share."""
+
+    rank: int
+    sparql: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """
+    Terms, ranked answers and their queries.
+
+    `dropped` holds the terms without a match or a connection, `ignored` the little words, and `notes`
+    whole sentences on how the request was read. `labels` names each resource, predicate and graph
+    of the answers, and `types` gives the label of each typed resource's class.
+    """
+
+    terms: tuple[Term, ...]
+    dropped: tuple[str, ...]
+    truncated: bool
+    queries: tuple[Query, ...]
+    answers: tuple[Answer, ...]
+    ignored: tuple[str, ...]
+    notes: tuple[str, ...]
+    labels: Mapping[str, str]
+    types: Mapping[str, str]
+
+    def to_json(self) -> dict[str, Any]:
+        """The body of `/translate`, ready for `json.dumps`."""
+        return {
+            **vars(self),
+            "terms": [{**vars(t), "readings": [dict(vars(r)) for r in t.readings]} for t in self.terms],
+            "queries": [dict(vars(query)) for query in self.queries],
+            "answers": [{**vars(a), "matches": [dict(vars(m)) for m in a.matches]} for a in self.answers],
+        }
+
+    @classmethod
+    def from_json(cls, body: Mapping[str, Any]) -> "Result":
+        """The inverse of `to_json`. Fields that a newer server adds are passed over."""
+        terms = [
+            _read(Term, term, readings=[_read(Reading, reading) for reading in term["readings"]])
+            for term in body["terms"]
+        ]
+        answers = [
+            _read(
+                Answer,
+                answer,
+                matches=[_read(Match, match) for match in answer["matches"]],
+                links=[Link(*link) for link in answer["links"]],
+            )
+            for answer in body["answers"]
+        ]
+        queries = [_read(Query, query) for query in body["queries"]]
+        result: Result = _read(cls, body, terms=terms, answers=answers, queries=queries)
+        return result
+
+
+def _read(kind: Any, body: Mapping[str, Any], **nested: object) -> Any:
+    fields = {name: value for name, value in {**body, **nested}.items() if name in kind.__dataclass_fields__}
+    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()})
