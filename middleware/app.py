@@ -1,0 +1,49 @@
+"""The Flask application."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Flask
+from flask.json.provider import DefaultJSONProvider
+
+from xreconrank.middleware import access, service
+from xreconrank.middleware.failures import error_response
+from xreconrank.middleware.settings import Settings
+from xreconrank.rewriter import Engine
+
+BLUEPRINTS = (service.blueprint,)
+
+
+class _UnsortedJSON(DefaultJSONProvider):
+    sort_keys = False
+
+
+def create_app(
+    source: Any,
+    *,
+    token: str | None = None,
+    guard_reads: bool = False,
+    cors: Sequence[str] = (),
+    prefix: str = "",
+) -> Flask:
+    """
+    A WSGI application that serves `source`: an `Engine`, a `Store`, or whatever `open_store` takes.
+
+    It takes writes if the store is writable, and applies the store's limits. The keyword arguments are
+    the fields of `Settings`. The engine is warmed up here, and kept in `app.extensions["xreconrank"]`
+    for its owner to close.
+    """
+    settings = Settings(token=token, guard_reads=guard_reads, cors=cors, prefix=prefix)
+    engine = source if isinstance(source, Engine) else Engine(source)
+    engine.warm_up()
+
+    app = Flask(__name__, static_folder=None)
+    app.json = _UnsortedJSON(app)
+    app.extensions["xreconrank"] = engine
+    app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.request_size)
+    app.before_request(access.check_read)
+    app.after_request(access.add_headers)
+    app.register_error_handler(Exception, error_response)
+    for blueprint in BLUEPRINTS:
+        app.register_blueprint(blueprint, url_prefix=prefix.rstrip("/") or None)
+    return app

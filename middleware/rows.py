@@ -1,0 +1,71 @@
+"""A search's result as a standard SPARQL result set, one row an answer."""
+
+import json
+import re
+from typing import Any
+
+from pyoxigraph import QueryResultsFormat, parse_query_results
+
+from xreconrank.rewriter.model import Match, Result
+
+FORMATS = {
+    "json": QueryResultsFormat.JSON,
+    "xml": QueryResultsFormat.XML,
+    "csv": QueryResultsFormat.CSV,
+    "tsv": QueryResultsFormat.TSV,
+}
+_XSD = "http://www.w3.org/2001/XMLSchema#"
+# XML 1.0 cannot hold these even as references, and a parser refuses the whole document over one.
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def serialize_rows(result: Result, format: str = "json") -> bytes:
+    """`?rank ?size ?score ?summary ?node1… ?match1… ?sparql`, in one of `FORMATS`."""
+    document = json.dumps(_result_set(result), ensure_ascii=False, separators=(",", ":")).encode()
+    if format == "json":
+        return document
+    rows = parse_query_results(document, QueryResultsFormat.JSON).serialize(format=FORMATS[format]) or b""
+    return _NOT_XML.sub("\ufffd", rows.decode()).encode() if format == "xml" else rows
+
+
+def _result_set(result: Result) -> dict[str, Any]:
+    width = max((len(answer.resources) for answer in result.answers), default=0)
+    nodes = [f"node{number}" for number in range(1, width + 1)]
+    terms = dict.fromkeys(term.text for term in result.terms if term.text not in result.dropped)
+    matches = {text: f"match{number}" for number, text in enumerate(terms, 1)}
+    queries = {query.rank: query.sparql for query in result.queries}
+    bindings = [
+        {
+            "rank": _number(answer.rank, "integer"),
+            "size": _number(answer.size, "integer"),
+            "score": _number(float(answer.score), "double"),
+            "summary": {"type": "literal", "value": answer.summary},
+            **dict(zip(nodes, map(_resource, answer.resources), strict=False)),
+            **{matches[match.term]: _matched(match) for match in answer.matches if match.term in matches},
+            "sparql": {"type": "literal", "value": queries[answer.query]},
+        }
+        for answer in result.answers
+    ]
+    variables = ["rank", "size", "score", "summary", *nodes, *matches.values(), "sparql"]
+    return {"head": {"vars": variables}, "results": {"bindings": bindings}}
+
+
+def _number(value: float, datatype: str) -> dict[str, str]:
+    return {"type": "literal", "value": str(value), "datatype": _XSD + datatype}
+
+
+def _resource(resource: str) -> dict[str, str]:
+    if resource.startswith("_:"):
+        return {"type": "bnode", "value": resource[2:]}
+    return {"type": "uri", "value": resource}
+
+
+def _matched(match: Match) -> dict[str, str]:
+    if match.kind in ("class", "link"):
+        return _resource(match.value)
+    literal = {"type": "literal", "value": match.value}
+    if match.language:
+        literal["xml:lang"] = match.language
+    elif match.datatype and match.datatype != _XSD + "string":
+        literal["datatype"] = match.datatype
+    return literal

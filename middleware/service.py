@@ -1,0 +1,24 @@
+"""/translate and /health."""
+
+from flask import Blueprint, Response, jsonify
+
+from xreconrank.middleware.context import engine, flag, parameters, search_options, single
+from xreconrank.store.errors import InputError
+
+blueprint = Blueprint("service", __name__)
+
+
+@blueprint.route("/translate", methods=["GET", "POST"])
+def translate() -> Response:
+    given = parameters()
+    options = search_options(given, besides=("q", "confirm"))
+    if (text := single(given, "q")) is None:
+        raise InputError("the parameter q is missing; it holds the words to search for")
+    run = engine().search if flag(given, "confirm") else engine().translate
+    return jsonify(run(text, **options).to_json())
+
+
+@blueprint.get("/health")
+def health() -> Response:
+    with engine().store.snapshot():
+        return jsonify(status="ok", writable=engine().store.writable)

@@ -1,0 +1,35 @@
+"""The settings of the HTTP interface. Those of the store are in `xreconrank.store.limits`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from xreconrank.store.errors import InputError
+
+
+@dataclass(frozen=True)
+class Settings:
+    """
+    token: the bearer token that writes must carry.
+    guard_reads: reads must carry it too.
+    cors: the origins whose pages may read, or `*` for all.
+    prefix: the path that all routes lie under.
+    """
+
+    token: str | None = field(default=None, repr=False)
+    guard_reads: bool = False
+    cors: Sequence[str] = ()
+    prefix: str = ""
+
+    def __post_init__(self) -> None:
+        if self.token is not None and not re.fullmatch(r"[!-~]+", self.token):
+            raise InputError("the token must be one or more printable ASCII characters, without spaces")
+        if self.guard_reads and self.token is None:
+            raise InputError("guarding reads needs a token")
+        if isinstance(self.cors, str):
+            raise InputError(f"cors must be a list of origins, not {self.cors!r}")
+        for origin in self.cors:
+            if not re.fullmatch(r"\*|[a-z][a-z0-9+.-]*://[^/\s]+", origin):
+                raise InputError(f"an origin is * or looks like https://example.org, not {origin!r}")
+        if not re.fullmatch(r"(/[A-Za-z0-9._~-]+)*/?", self.prefix):
+            raise InputError(f"the prefix must be a path such as /search, not {self.prefix!r}")
