@@ -6,12 +6,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, BinaryIO, Self
 
-from pyoxigraph import QuerySolution
+from pyoxigraph import NamedNode, QuerySolution
+
+from xreconrank.store.errors import InputError, NotAllowedError
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
+    from xreconrank.store.files import ReadOptions, Staged
     from xreconrank.store.index import Index
+    from xreconrank.store.limits import Limits
 
 # Called with a stage's name, the work done, and the whole work if it is known.
 Progress = Callable[[str, int, int | None], None]
@@ -24,6 +30,9 @@ class Dataset:
     default: Sequence[str] = ()
     named: Sequence[str] = ()
 
+    def __bool__(self) -> bool:
+        return bool(self.default or self.named)
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -34,10 +43,26 @@ class Reply:
     status: int = 200
 
 
+def graph_node(iri: str) -> NamedNode:
+    """A graph's name as a term, which is safe to write into a query."""
+    try:
+        return NamedNode(iri)
+    except ValueError as error:
+        raise InputError(f"the graph name {iri!r} is not an absolute IRI: {error}") from None
+
+
 class Store(ABC):
-    """Quads, and the indexes derived from them."""
+    """Quads, and the indexes derived from them.
+
+    In the methods on one graph, `graph` is an IRI, or None for the default graph itself (never the union).
+    `base` resolves the relative IRIs of a query or update.
+    """
 
     writable: bool
+    union: bool  # whether the default graph of users' queries is the union of all graphs
+    limits: Limits
+    # Where other processes can open this store read-only while it is open read-only here.
+    directory: Path | None = None
 
     @abstractmethod
     def snapshot(self) -> AbstractContextManager[Index]:
@@ -49,13 +74,66 @@ class Store(ABC):
 
     @abstractmethod
     def query(
-        self, query: str, *, results_type: str, graph_type: str, dataset: Dataset | None = None
+        self,
+        query: str,
+        *,
+        results_type: str,
+        graph_type: str,
+        dataset: Dataset | None = None,
+        base: str | None = None,
     ) -> Reply:
         """Run a user's query within the limits: SELECT and ASK as `results_type`, others as `graph_type`."""
 
     @abstractmethod
-    def update(self, update: str, *, dataset: Dataset | None = None) -> None:
+    def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
         """Apply a user's update, whole or not at all. On return it is durable and searchable."""
+
+    @abstractmethod
+    def load(
+        self,
+        sources: Sequence[str | Path | BinaryIO],
+        options: ReadOptions | None = None,
+        progress: Progress | None = None,
+    ) -> Staged:
+        """Add the quads of files or streams, all or none. The result's `path` is gone on return."""
+
+    @abstractmethod
+    def dump(self, stream: BinaryIO) -> None:
+        """Write every quad as N-Quads."""
+
+    @abstractmethod
+    def write_graph(
+        self,
+        graph: str | None,
+        sources: Sequence[str | Path | BinaryIO],
+        options: ReadOptions,
+        *,
+        replace: bool,
+    ) -> bool:
+        """Merge triples into a graph, or replace it by them, all or nothing. True if the graph is new."""
+
+    def has_graph(self, graph: str | None) -> bool:
+        """Whether the graph exists. The default graph always does."""
+        return graph is None or bool(
+            self.select(f"SELECT * WHERE {{ GRAPH {graph_node(graph)} {{ ?s ?p ?o }} }} LIMIT 1")
+        )
+
+    def read_graph(self, graph: str | None, media_type: str) -> Reply:
+        """The triples of a graph."""
+        source = "" if graph is None else f"FROM {graph_node(graph)} "
+        query = f"CONSTRUCT {{ ?s ?p ?o }} {source}WHERE {{ ?s ?p ?o }}"
+        return self.query(query, results_type="application/sparql-results+json", graph_type=media_type)
+
+    def drop_graph(self, graph: str | None) -> bool:
+        """Remove a named graph, or empty the default graph. False if there was no such graph."""
+        self.check_writable()
+        existed = self.has_graph(graph)
+        self.update("CLEAR DEFAULT" if graph is None else f"DROP SILENT GRAPH {graph_node(graph)}")
+        return existed
+
+    def check_writable(self) -> None:
+        if not self.writable:
+            raise NotAllowedError("the store is read-only; open it as writable (--writable) to change it")
 
     @abstractmethod
     def close(self) -> None:

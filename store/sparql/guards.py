@@ -1,0 +1,118 @@
+"""Checks made on a user's SPARQL before a parser sees it. They are safe in the server's own process."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from xreconrank.store.errors import InputError, NotAllowedError
+from xreconrank.store.limits import Limits
+from xreconrank.store.sparql.prologue import Prologue
+from xreconrank.store.sparql.syntax import query_error
+from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token, tokenize
+
+# The parser takes exponential time on some nested calls, and stack on long chains.
+_HARMLESS_TOKENS = 40
+
+
+def is_sparql(text: str) -> bool:
+    """Whether `text` is a query, perhaps a mistyped one, and not keywords.
+
+    It is if it parses, or holds a brace, a ?variable or an <iri> outside quotes.
+    """
+    if not re.search(r"[{}?$<*]", text):
+        return False
+    tokens = []
+    for token in tokenize(text):
+        if token.kind in ("variable", "iri") or token.text in ("{", "}", "{|", "|}"):
+            return True
+        tokens.append(token)
+    # Only one query can be written without any of those.
+    rest = tokens[Prologue.read(tokens).length :]
+    if [token.text.upper() for token in rest[:2]] != ["DESCRIBE", "*"]:
+        return False
+    return len(tokens) > _HARMLESS_TOKENS or query_error(text) is None
+
+
+def checked_tokens(text: str, limits: Limits, base: str | None = None) -> list[Token]:
+    """The tokens of a query or update that keeps to the nesting limit and contacts only allowed hosts."""
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:
+        raise InputError(f"character {error.start + 1} of the request is not valid Unicode") from None
+    tokens = list(tokenize(text))
+    if (depth := nesting(tokens)) > limits.max_nesting:
+        raise InputError(f"brackets are nested {depth} deep; the limit (max_nesting) is {limits.max_nesting}")
+    prologue = Prologue.read(tokens, base)
+    for keyword in ("SERVICE", "LOAD"):
+        for position in keyword_positions(tokens, keyword, prologue):
+            limits.check_host(_address(tokens, position, keyword, prologue), keyword)
+    return tokens
+
+
+def nesting(tokens: Sequence[Token]) -> int:
+    """The greatest number of brackets that are open at once."""
+    depth = deepest = 0
+    for token in tokens:
+        if token.text in OPENING:
+            depth += 1
+            deepest = max(deepest, depth)
+        elif token.text in CLOSING and depth:
+            depth -= 1
+    return deepest
+
+
+def names_dataset(tokens: Sequence[Token]) -> bool:
+    """Whether a query has a FROM or FROM NAMED clause."""
+    return bool(keyword_positions(tokens, "FROM", Prologue.read(tokens)))
+
+
+def keyword_positions(tokens: Sequence[Token], keyword: str, prologue: Prologue) -> list[int]:
+    """The tokens that hold FROM, LOAD or SERVICE, which Oxigraph also reads glued to their neighbours."""
+    positions = []
+    depth = 0
+    for position in range(prologue.length, len(tokens)):
+        token = tokens[position]
+        depth += (token.text in OPENING) - (token.text in CLOSING)
+        if keyword in token.keyword:
+            positions.append(position)
+        elif token.kind == "name" and (depth > 0) == (keyword == "SERVICE"):
+            prefix = token.text.partition(":")[0]
+            if keyword in prefix.upper() and _is_glued(tokens, position, keyword, prologue):
+                positions.append(position)
+    return positions
+
+
+def _is_glued(tokens: Sequence[Token], position: int, keyword: str, prologue: Prologue) -> bool:
+    """Whether a name such as `service:x` is really a keyword and the name `:x`."""
+    prefix = tokens[position].text.partition(":")[0]
+    rest = re.split(f"(?i){keyword}(?:SILENT|NAMED)?", prefix, maxsplit=1)[-1]
+    if rest not in prologue.prefixes:
+        return False
+    if prefix not in prologue.prefixes:
+        return True
+    before = tokens[position - 1]
+    if keyword == "SERVICE":
+        after = tokens[position + 1 : position + 2]
+        return before.text in ("{", "}", ".", ")") and [token.text for token in after] == ["{"]
+    if keyword == "FROM":
+        return tokens[prologue.length].keyword != "DESCRIBE"
+    return position == prologue.length or before.text == ";"
+
+
+def _address(tokens: Sequence[Token], position: int, keyword: str, prologue: Prologue) -> str:
+    ahead = [token for token in tokens[position + 1 : position + 3] if token.keyword != "SILENT"]
+    if tokens[position].keyword.removesuffix("SILENT").endswith(keyword):
+        if ahead and ahead[0].kind in ("iri", "name"):
+            return prologue.resolve(ahead[0]).value
+        if not ahead or ahead[0].kind != "variable":
+            raise InputError(f"{keyword} must be followed by an IRI")
+    elif tokens[position].kind == "word" and not (ahead and ahead[0].kind in ("iri", "name", "variable")):
+        raise InputError(f"{tokens[position].text} is not a SPARQL keyword")
+    raise unclear_address(keyword)
+
+
+def unclear_address(keyword: str) -> NotAllowedError:
+    return NotAllowedError(
+        f"{keyword} is allowed only as a separate word, followed by a fixed IRI on one of the allowed hosts"
+    )

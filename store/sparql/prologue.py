@@ -1,0 +1,53 @@
+"""The BASE, PREFIX and VERSION lines that open a query or update."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pyoxigraph
+from pyoxigraph import NamedNode, QuerySolutions
+
+from xreconrank.store.errors import InputError
+from xreconrank.store.sparql.tokens import Token
+
+
+@dataclass(frozen=True)
+class Prologue:
+    text: str
+    length: int  # in tokens
+    prefixes: frozenset[str]
+    base: str | None
+
+    @classmethod
+    def read(cls, tokens: Sequence[Token], base: str | None = None) -> Prologue:
+        prefixes = set()
+        length = 0
+        while True:
+            ahead = tokens[length : length + 3]
+            shape = [token.keyword or token.kind for token in ahead]
+            if shape[:2] in (["BASE", "iri"], ["VERSION", "string"]):
+                length += 2
+            elif shape == ["PREFIX", "name", "iri"]:
+                prefixes.add(ahead[1].text[:-1])
+                length += 3
+            elif shape[:2] == ["name", "iri"] and ahead[0].text.upper().startswith("PREFIX"):
+                prefixes.add(ahead[0].text[len("PREFIX") : -1])
+                length += 2
+            else:
+                return cls(
+                    " ".join(token.text for token in tokens[:length]), length, frozenset(prefixes), base
+                )
+
+    def resolve(self, token: Token) -> NamedNode:
+        """The IRI that an `iri` or `name` token stands for, by Oxigraph's own rules."""
+        query = f"{self.text} SELECT ?iri {{ VALUES ?iri {{ {token.text} }} }}"
+        try:
+            rows = pyoxigraph.Store().query(query, base_iri=self.base)
+        except (SyntaxError, ValueError):
+            raise InputError(
+                f"{token.text} is not a valid IRI, or its prefix or base is not declared"
+            ) from None
+        assert isinstance(rows, QuerySolutions)
+        iri: NamedNode = next(rows)[0]
+        return iri
