@@ -1,0 +1,63 @@
+"""The stamp that makes a directory an index: its format, and a checksum of each file."""
+
+import json
+import os
+import zlib
+from pathlib import Path
+from typing import Any
+
+from xreconrank.store.errors import DamagedIndexError
+
+FORMAT = 1
+_NAME = "index.json"
+# Beyond this size, reading every file would slow the start, so only files that were touched are read.
+_ALWAYS_CHECKED_BYTES = 256 << 20
+
+
+def write_stamp(directory: Path, facts: dict[str, Any]) -> None:
+    """Flush the files to disk, then stamp them."""
+    files = {}
+    for path in sorted(directory.rglob("*")):
+        if path.is_file() and not path.name.startswith("."):
+            status = path.stat()
+            files[path.relative_to(directory).as_posix()] = [status.st_size, status.st_mtime_ns, _crc(path)]
+            _sync(path)
+    body = {"format": FORMAT, "files": files, **facts}
+    (directory / _NAME).write_text(json.dumps({**body, "crc": _body_crc(body)}), "utf-8")
+    _sync(directory / _NAME)
+
+
+def read_stamp(directory: Path) -> dict[str, Any]:
+    """The facts of an index whose files are as they were written."""
+    try:
+        body: dict[str, Any] = json.loads((directory / _NAME).read_bytes())
+        if body["format"] != FORMAT:
+            raise DamagedIndexError(f"the index in {directory} has format {body['format']}, not {FORMAT}")
+        if body.pop("crc") != _body_crc(body):
+            raise ValueError(f"{_NAME} was altered")
+        small = sum(size for size, _, _ in body["files"].values()) <= _ALWAYS_CHECKED_BYTES
+        for name, (size, modified, crc) in body["files"].items():
+            status = (directory / name).stat()
+            suspect = small or status.st_mtime_ns != modified
+            if status.st_size != size or (suspect and _crc(directory / name) != crc):
+                raise ValueError(f"{name} was altered")
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise DamagedIndexError(f"the index in {directory} is missing or damaged: {error}") from error
+    return body
+
+
+def _body_crc(body: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(body).encode())
+
+
+def _crc(path: Path) -> int:
+    crc = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            crc = zlib.crc32(block, crc)
+    return crc
+
+
+def _sync(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())

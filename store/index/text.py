@@ -1,0 +1,163 @@
+"""The Tantivy index: a document for each distinct literal, and for local names."""
+
+import copy
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+
+import tantivy
+from tantivy import Occur, Query
+
+from xreconrank.store.index.analysis import date_key, number_key, whole_key, words
+from xreconrank.store.index.literals import Value
+from xreconrank.store.index.vocabulary import XSD
+
+STEMMERS = {
+    **{"ar": "arabic", "da": "danish", "de": "german", "el": "greek", "en": "english", "es": "spanish"},
+    **{"fi": "finnish", "fr": "french", "hu": "hungarian", "it": "italian", "nb": "norwegian", "nl": "dutch"},
+    **{"no": "norwegian", "pt": "portuguese", "ro": "romanian", "ru": "russian", "sv": "swedish"},
+    **{"ta": "tamil", "tr": "turkish"},
+}
+# A hit is one integer that sorts short texts first: the number of words, then the document's id.
+# That id is twice a literal's id, or twice a resource's plus one for its local name.
+LENGTH_SHIFT = 32
+LONGEST_WHOLE = 16
+_NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float", "int", "long", "short")}
+_DATES = {XSD + "date", XSD + "dateTime"}
+_BUILD_HEAP, _SMALLEST_HEAP = 128_000_000, 15_000_000
+
+Document = tuple[int, Value]
+
+
+def _schema() -> tantivy.Schema:
+    builder = tantivy.SchemaBuilder()
+    builder.add_unsigned_field("hit", fast=True)
+    builder.add_text_field("words", tokenizer_name="whitespace")
+    builder.add_text_field("whole", tokenizer_name="raw", index_option="basic")
+    for language in STEMMERS:
+        builder.add_text_field(language, tokenizer_name=language)
+    return builder.build()
+
+
+_SCHEMA = _schema()
+
+
+def _analyzer(language: str) -> tantivy.TextAnalyzer:
+    builder = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.whitespace())
+    return builder.filter(tantivy.Filter.stemmer(STEMMERS[language])).build()
+
+
+def stems(parts: Sequence[str], language: str) -> list[str]:
+    # An analyzer is mutable, so threads do not share one.
+    return _analyzer(language).analyze(" ".join(parts))
+
+
+@cache
+def primary_language(tag: str) -> str:
+    return tag.partition("-")[0].lower()
+
+
+def phrase(parts: Sequence[str], field: str = "words") -> Query:
+    if len(parts) == 1:
+        return Query.term_query(_SCHEMA, field, parts[0], "basic")
+    return Query.phrase_query(_SCHEMA, field, list(parts))
+
+
+def prefix(parts: Sequence[str]) -> Query:
+    """A phrase whose last word is incomplete."""
+    if len(parts) == 1:
+        return Query.fuzzy_term_query(_SCHEMA, "words", parts[0], distance=0, prefix=True)
+    return Query.phrase_prefix_query(_SCHEMA, "words", list(parts))
+
+
+def whole(key: str) -> Query:
+    """The texts that are nothing but this `whole_key`, `number_key` or `date_key`."""
+    return phrase([key], "whole")
+
+
+def near(key: str, distance: int, field: str) -> Query:
+    return Query.fuzzy_term_query(_SCHEMA, field, key, distance=distance, transposition_cost_one=True)
+
+
+def any_of(queries: Iterable[Query]) -> Query:
+    return Query.boolean_query([(Occur.Should, query) for query in queries])
+
+
+def all_of(queries: Iterable[Query], without: Iterable[Query] = ()) -> Query:
+    return Query.boolean_query([(Occur.Must, q) for q in queries] + [(Occur.MustNot, q) for q in without])
+
+
+class TextIndex:
+    """An immutable view: the built documents on disk, and later ones in memory.
+
+    Documents are never deleted. One whose literal no statement holds any more leads to no match.
+    """
+
+    def __init__(self, directory: Path, languages: Iterable[str]) -> None:
+        self.languages = frozenset(languages)
+        index = tantivy.Index.open(str(directory))
+        index.config_reader("manual")
+        self._searchers = [index.searcher()]
+        self._recent: tuple[tantivy.Index, tantivy.IndexWriter] | None = None
+
+    @staticmethod
+    def write(directory: Path, documents: Iterable[Document]) -> set[str]:
+        """Build the index, and return the languages that it stems."""
+        directory.mkdir()
+        _, writer = _create(str(directory), _BUILD_HEAP)
+        languages = _add(writer, documents)
+        writer.wait_merging_threads()
+        return languages
+
+    def extended(self, documents: Sequence[Document]) -> "TextIndex":
+        if not documents:
+            return self
+        view = copy.copy(self)
+        view._recent = index, writer = self._recent or _create(None, _SMALLEST_HEAP)
+        view.languages = self.languages | _add(writer, documents)
+        index.reload()
+        view._searchers = [self._searchers[0], index.searcher()]
+        return view
+
+    def stemmed(self, parts: Sequence[str]) -> Query:
+        """The texts that hold the phrase in any form that their own language allows."""
+        return any_of(phrase(stems(parts, language), language) for language in self.languages)
+
+    def hits(self, query: Query, limit: int) -> list[int]:
+        """The first `limit` hits, shortest text first."""
+        found: list[int] = []
+        for searcher in self._searchers:
+            result = searcher.search(query, limit, False, "hit", order=tantivy.Order.Asc)
+            found += [hit for hit, _ in result.hits]
+        return found if len(self._searchers) == 1 else sorted(set(found))[:limit]
+
+
+def _create(path: str | None, heap: int) -> tuple[tantivy.Index, tantivy.IndexWriter]:
+    index = tantivy.Index(_SCHEMA, path)
+    index.config_reader("manual")
+    for language in STEMMERS:
+        index.register_tokenizer(language, _analyzer(language))
+    return index, index.writer(heap, 1)
+
+
+def _add(writer: tantivy.IndexWriter, documents: Iterable[Document]) -> set[str]:
+    languages = set()
+    for identifier, (text, tag, datatype) in documents:
+        key = number_key(text) if datatype in _NUMBERS else None
+        # The 5 of 1.5 is no word.
+        parts = words(text) if key is None or text.isdigit() else []
+        if datatype in _DATES:
+            key = date_key(text)
+        elif key is None and len(parts) <= LONGEST_WHOLE:
+            key = whole_key(parts)
+        line = " ".join(parts)
+        # Words hold no quotes or backslashes, and Tantivy reads JSON faster than it takes fields one by one.
+        fields = f'"hit":{len(parts) << LENGTH_SHIFT | identifier},"words":"{line}"'
+        if key and key.isprintable() and '"' not in key and "\\" not in key:
+            fields += f',"whole":"{key}"'
+        if tag and (language := primary_language(tag)) in STEMMERS:
+            languages.add(language)
+            fields += f',"{language}":"{line}"'
+        writer.add_json(f"{{{fields}}}")
+    writer.commit()
+    return languages
