@@ -1,0 +1,6 @@
+"""Users' RDF files, as they were saved, into one clean N-Quads file."""
+
+from xreconrank.store.files.model import ReadOptions, Staged
+from xreconrank.store.files.staging import stage
+
+__all__ = ["ReadOptions", "Staged", "stage"]

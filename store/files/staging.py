@@ -1,0 +1,134 @@
+"""All the sources of a load into one N-Quads file, before the store is touched."""
+
+import hashlib
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from pyoxigraph import NamedNode
+
+from xreconrank.store.base import Progress
+from xreconrank.store.errors import InputError, StoreError
+from xreconrank.store.files.decode import check_encoding, decoded, encoding_of
+from xreconrank.store.files.formats import HTML, candidates, looks_like_rdf, named_format
+from xreconrank.store.files.model import FileError, ReadOptions, Report, Source, Staged
+from xreconrank.store.files.output import Output
+from xreconrank.store.files.reading import read
+from xreconrank.store.files.text import Text
+from xreconrank.store.files.unpack import Document, Unpacker, extension, files_of
+
+HEAD = 1 << 16
+
+
+def stage(
+    sources: Sequence[Source],
+    target: Path,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+) -> Staged:
+    """
+    Check `sources` and write their quads to `target`, with scratch files beside it.
+
+    Raises InputError with the file and the line, or NotAllowedError for a remote JSON-LD context.
+    Then `target` is removed.
+    """
+    try:
+        with target.open("wb") as file, tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+            load = _Load(file, Path(scratch), options or ReadOptions(), progress)
+            load.add(sources)
+    except BaseException as error:
+        with suppress(OSError):
+            target.unlink()
+        if isinstance(error, OSError):
+            raise StoreError(f"cannot write in {target.parent}: {error.strerror or error}") from error
+        raise
+    return Staged(target, load.quads, load.prefixes, load.report.skipped, tuple(load.report.messages))
+
+
+class _Load:
+    def __init__(
+        self, file: IO[bytes], scratch: Path, options: ReadOptions, progress: Progress | None
+    ) -> None:
+        _check(options)
+        self.quads = 0
+        self.prefixes: dict[str, str] = {}
+        self.report = Report(options.lenient)
+        self._file, self._scratch, self._options = file, scratch, options
+        self._progress: Progress = progress or (lambda *_: None)
+        self._format = named_format(options.format) if options.format else None
+        self._seen: Counter[bytes] = Counter()
+        self._bytes_read = 0
+        self._bytes: int | None = None
+
+    def add(self, sources: Sequence[Source]) -> None:
+        self._bytes = _size(sources)
+        unpacker = Unpacker(self._scratch, self._options.limits.max_unpacked_bytes, self._advance)
+        for source in sources:
+            # An upload is new data even if its bytes were sent before; a file loaded again is not.
+            salt = b"" if isinstance(source, str | Path) else os.urandom(16)
+            if not sum(self._add(document, salt) for document in unpacker.documents(source)):
+                name = str(source) if isinstance(source, str | Path) else "the data"
+                raise FileError(name, None, "it holds no RDF files")
+
+    def _advance(self, size: int) -> None:
+        self._bytes_read += size
+        self._progress("Reading", self._bytes_read, self._bytes)
+
+    def _add(self, document: Document, salt: bytes) -> bool:
+        options = self._options
+        encoding = encoding_of(document, options.encoding)
+        head = document.head[:HEAD].decode(encoding, "replace").lstrip("\ufeff")
+        if not (document.named or looks_like_rdf(extension(document.name), head)):
+            self.report.note(f"{document.name}: passed over, as it is not RDF")
+            return False
+        if HTML.match(head):
+            raise FileError(document.name, 1, "this is a web page, not RDF")
+        text = Text(document.name, self._scratch / "text", options.base or document.base)
+        digest = hashlib.sha256(salt + repr((options.graph, options.base)).encode())
+        with text.path.open("wb") as file:
+            for chunk in decoded(document, encoding):
+                digest.update(chunk)
+                file.write(chunk)
+        if text.path.stat().st_size:
+            # Copies of one file are different documents too.
+            self._seen[digest.digest()] += 1
+            digest.update(b"%d" % self._seen[digest.digest()])
+            output = Output(self._file, digest.digest(), options.graph, self._parsed)
+            syntaxes = [self._format] if self._format else candidates(extension(document.name), head)
+            self.prefixes = {**read(text, syntaxes, output, options.limits, self.report), **self.prefixes}
+            self.quads += output.quads
+        return True
+
+    def _parsed(self, quads: int) -> None:
+        self._progress("Parsing", self.quads + quads, None)
+
+
+def _check(options: ReadOptions) -> None:
+    for name, iri in (("graph", options.graph), ("base", options.base)):
+        try:
+            if iri is not None:
+                NamedNode(iri)
+        except ValueError as error:
+            raise InputError(f"{name} must be an absolute IRI, not {iri!r}: {error}") from None
+    if options.encoding is not None:
+        check_encoding(options.encoding)
+
+
+def _size(sources: Sequence[Source]) -> int | None:
+    """The bytes to read, if known. A missing file is found here, before the others take their time."""
+    sizes: list[int | None] = []
+    for source in sources:
+        if source == "-" or not isinstance(source, str | Path):
+            sizes.append(None)
+            continue
+        for path in files_of(source):
+            try:
+                size = path.stat().st_size
+            except OSError as error:
+                raise FileError(str(path), None, error.strerror or str(error)) from None
+            sizes.append(size if path.is_file() else None)
+    return None if None in sizes else sum(filter(None, sizes))
