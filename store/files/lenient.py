@@ -19,7 +19,8 @@ from xreconrank.store.files.text import Text, cause_of
 
 BATCH = 256
 BOUNDARY = re.compile(
-    rb"""(?P<end> \.(?=[ \t]*+(?:\#|\r|$)) | ^[ \t]*+(?i:prefix[ \t]++[^\s<]*+|base)[ \t]*+<[^<>\n]*+>(?![ \t]*\.))
+    rb"""(?P<end> \.(?=[ \t]*+(?:\#|\r|$))
+              | ^[ \t]*+(?i:prefix[ \t]++[^\s<]*+|base)[ \t]*+<[^<>\n]*+>(?![ \t]*\.))
     | (?P<open> \{(?!\|) ) | \|\} | (?P<close> \} ) | %b | (?P<stray> ["'] )"""
     % OPAQUE,
     re.VERBOSE | re.DOTALL | re.MULTILINE,

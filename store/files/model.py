@@ -1,5 +1,6 @@
 """What goes into staging, and what comes out."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -72,3 +73,10 @@ class Report:
             raise fault
         self.skipped += 1
         self.note(str(fault))
+
+    def log(self) -> None:
+        log = logging.getLogger("xreconrank")
+        for message in self.messages:
+            log.warning("%s", message)
+        if self.skipped:
+            log.warning("Skipped %s invalid statement%s.", f"{self.skipped:,}", "s" * (self.skipped > 1))

@@ -1,4 +1,4 @@
-"""The staged file. Graphs and blank nodes are rewritten in its bytes, so that no Python runs for most quads."""
+"""The staged file. Graphs and blank nodes are rewritten in its bytes, so no Python runs for most quads."""
 
 import hashlib
 import re

@@ -46,7 +46,14 @@ def stage(
         if isinstance(error, OSError):
             raise StoreError(f"cannot write in {target.parent}: {error.strerror or error}") from error
         raise
+    load.report.log()
     return Staged(target, load.quads, load.prefixes, load.report.skipped, tuple(load.report.messages))
+
+
+def check_sources(sources: Sequence[Source], options: ReadOptions) -> None:
+    """Raise for the faults that show without reading: a missing file, or a wrong option."""
+    _check(options)
+    _size(sources)
 
 
 class _Load:
@@ -114,6 +121,8 @@ def _check(options: ReadOptions) -> None:
                 NamedNode(iri)
         except ValueError as error:
             raise InputError(f"{name} must be an absolute IRI, not {iri!r}: {error}") from None
+    if options.format:
+        named_format(options.format)
     if options.encoding is not None:
         check_encoding(options.encoding)
 

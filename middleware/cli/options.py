@@ -1,0 +1,226 @@
+"""The flags that several commands share. Each group reaches its command as one argument."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from xreconrank.middleware.cli import remote_options
+from xreconrank.middleware.cli.terminal import progress_bars
+from xreconrank.rewriter.options import METHODS, Options
+from xreconrank.store.errors import InputError
+from xreconrank.store.limits import Limits
+
+if TYPE_CHECKING:
+    from xreconrank.rewriter import Engine
+    from xreconrank.store import ReadOptions, Store
+
+Command = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the data is, and how to read and rank it. `reading` and `backend` hold only what was given."""
+
+    location: str | None = None
+    data: Sequence[str | Path] = ()
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    backend: Mapping[str, Any] = field(default_factory=dict)
+    limits: Limits = field(default_factory=Limits)
+    synonyms: str | None = None
+    weights: Mapping[str, float] | None = None
+
+    def with_limits(self, **limits: Any) -> Source:
+        return replace(self, limits=replace(self.limits, **limits))
+
+    def read_options(self) -> ReadOptions:
+        from xreconrank.store import ReadOptions
+
+        return ReadOptions(**self.reading, limits=self.limits)
+
+    def open_store(self, *, indexed: bool = True, **settings: Any) -> Store:
+        """The loaded store. `settings` are those of `open_store`, such as `writable`."""
+        from xreconrank.store import open_store
+
+        settings = {"options": self.read_options(), "limits": self.limits, **self.backend, **settings}
+        with progress_bars() as progress, ExitStack() as on_failure:
+            store = open_store(self.location, data=self.data, progress=progress, **settings)
+            on_failure.push(store)
+            if indexed:  # Some back ends build their indexes at first use, which should be shown too.
+                with store.snapshot():
+                    pass
+            on_failure.pop_all()
+        return store
+
+    def engine(self, store: Store, **settings: Any) -> Engine:
+        from xreconrank.rewriter import Engine
+
+        return Engine(store, synonyms=self.synonyms, weights=self.weights, **settings)
+
+
+@contextmanager
+def opened_engine(source: Source, **defaults: Any) -> Iterator[Engine]:
+    """An engine on the source, with `defaults` as its search options."""
+    with source.open_store() as store, source.engine(store, **defaults) as engine:
+        yield engine
+
+
+def _flag(*names: str, metavar: str | None, help: str, **settings: Any) -> click.Option:
+    return click.Option(names, metavar=metavar, help=help, **settings)
+
+
+def _each(*names: str, metavar: str, help: str) -> click.Option:
+    return _flag(*names, metavar=metavar, help=f"{help} Repeatable.", multiple=True)
+
+
+def _number(name: str, defaults: object, help: str) -> click.Option:
+    default = getattr(defaults, name.removeprefix("--").replace("-", "_"))
+    return _flag(name, metavar="N", help=help, type=int, default=default, show_default=True)
+
+
+STORE = _flag(
+    "--store", metavar="LOCATION", help="A directory, a SPARQL endpoint's URL or an SQLAlchemy URL."
+)
+DATA = [
+    _each("--data", metavar="FILE", help="An RDF file, archive or folder, or - for standard input."),
+    _flag("--demo", metavar=None, help="The example data: Indonesian tourism, and music.", is_flag=True),
+]
+READING = [
+    _flag("--input-format", metavar="NAME", help="The files' syntax. By default their content decides."),
+    _flag("--graph", metavar="IRI", help="The graph for statements that name none."),
+    _flag("--base", metavar="IRI", help="The base of relative IRIs. By default each file's address."),
+    _flag("--encoding", metavar="NAME", help="The files' code page, such as cp1252. By default UTF-8."),
+    _flag("--lenient", metavar=None, help="Skip and report invalid statements.", is_flag=True),
+]
+LIMITS = [
+    _number("--max-nesting", Limits, "The deepest nesting in a file or query."),
+    _number("--max-unpacked-bytes", Limits, "The most that compressed files may unpack to."),
+    _each(
+        "--allow-host",
+        "allowed_hosts",
+        metavar="HOST[:PORT]",
+        help="A host that JSON-LD contexts, SERVICE and LOAD may contact.",
+    ),
+]
+TUNING = [
+    _flag(
+        "--synonyms",
+        metavar="FILE",
+        help="Names that mean the same, one group a line.",
+        type=click.Path(exists=True, dir_okay=False),
+    ),
+    _each("--weight", metavar="IRI=NUMBER", help="A predicate's weight in ReConRank; 1 if not given."),
+]
+BACKEND: list[Any] = [
+    flag for option in remote_options.OPTIONS for flag in option(click.Command(None)).params
+]
+SEARCH = [
+    _number("--limit", Options, "How many answers."),
+    _number("--offset", Options, "How many answers to pass over first."),
+    _flag(
+        "--method",
+        metavar=None,
+        help="How words are read and answers ranked.",
+        type=click.Choice(METHODS),
+        default=Options.method,
+        show_default=True,
+    ),
+    _number("--max-size", Options, "The largest answer, in resources plus matched literals."),
+    _number("--hops", Options, "How far around a single term's matches ReConRank looks."),
+    _flag("--lang", metavar="TAG", help="Prefer labels in this language."),
+    _each("--graphs", metavar="IRI", help="Search only this named graph."),
+    _each("--pin", metavar="IRI", help="A resource that settles what a term means."),
+    _each("--exclude-link", metavar="IRI", help="A predicate that is not followed."),
+    _each("--exclude-text", metavar="IRI", help="A predicate whose literals are not matched."),
+]
+
+
+def _grouped(
+    name: str, flags: Sequence[click.Option], build: Callable[[dict[str, Any]], object]
+) -> Callable[[Command], Command]:
+    """A decorator that adds `flags`, and passes what `build` makes of their values as the argument `name`."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(*arguments: Any, **values: Any) -> Any:
+            own = {str(flag.name): values.pop(str(flag.name)) for flag in flags}
+            return command(*arguments, **values, **{name: build(own)})
+
+        vars(run)["__click_params__"] = [*getattr(command, "__click_params__", ()), *reversed(flags)]
+        return run
+
+    return decorate
+
+
+def _given(values: Mapping[str, Any], flags: Sequence[click.Option]) -> dict[str, Any]:
+    found = {str(flag.name): values.get(str(flag.name)) for flag in flags}
+    return {name: value for name, value in found.items() if value not in (None, ()) and value is not False}
+
+
+def _source(values: dict[str, Any]) -> Source:
+    location, data = values["store"], list(values.get("data", ()))
+    if values.get("demo"):
+        from xreconrank.examples import DATASETS
+
+        data += DATASETS
+    if location == "":
+        raise click.UsageError("--store is empty.")
+    if location is None and not data:
+        choices = "--data FILE, --demo or --store LOCATION" if "data" in values else "--store LOCATION"
+        raise click.UsageError(f"Name the data with {choices}.")
+    if location is not None and data:
+        raise click.UsageError(
+            "--store goes without --data and --demo. Add files to it with `xreconrank load`."
+        )
+    reading = _given(values, READING)
+    if reading and location is not None and "data" in values:
+        hint = " To search one graph, use --graphs." if "graph" in reading else ""
+        raise click.UsageError(
+            f"--{next(iter(reading)).replace('_', '-')} applies to the files of --data.{hint}"
+        )
+    return Source(
+        location,
+        tuple(data),
+        {name.removeprefix("input_"): value for name, value in reading.items()},
+        remote_options.backend(values),
+        Limits(**_given(values, LIMITS)),
+        values.get("synonyms"),
+        dict(map(_weight, values.get("weight", ()))) or None,
+    )
+
+
+def _weight(text: str) -> tuple[str, float]:
+    predicate, _, number = text.rpartition("=")
+    try:
+        weight = float(number)
+    except ValueError:
+        weight = math.nan
+    if not predicate or not 0 <= weight < math.inf:
+        raise InputError(f"--weight takes a predicate's IRI, = and a number from 0 up, not {text!r}")
+    return predicate.removeprefix("<").removesuffix(">"), weight
+
+
+def _search(values: dict[str, Any]) -> dict[str, Any]:
+    Options.named(**values)  # A wrong value is found before the data is loaded.
+    return _given(values, SEARCH)
+
+
+def _without(*names: str) -> list[click.Option]:
+    return [flag for flag in SEARCH if flag.name not in names]
+
+
+# Each of these gives its command the argument `source`.
+source_options = _grouped("source", [*DATA, STORE, *READING, *LIMITS, *TUNING, *BACKEND], _source)
+data_options = _grouped("source", [*DATA, STORE, *READING, *LIMITS, *BACKEND], _source)
+load_options = _grouped("source", [STORE, *READING, *LIMITS, *BACKEND], _source)
+store_options = _grouped("source", [STORE, *BACKEND], _source)
+# And these the argument `options`: keyword arguments for `Engine.search`.
+search_options = _grouped("options", SEARCH, _search)
+unpaged_search_options = _grouped("options", _without("limit", "offset"), _search)
