@@ -1,0 +1,1 @@
+"""Quads in SQL tables, with a local copy for SPARQL and search."""
