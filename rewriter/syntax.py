@@ -1,0 +1,87 @@
+"""RDF terms as a person would write them in SPARQL."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from xreconrank.store.index.literals import Value
+from xreconrank.store.index.vocabulary import OWL, RDF, RDFS, SKOS, XSD
+
+_WELL_KNOWN = {
+    **{"rdf": RDF, "rdfs": RDFS, "xsd": XSD, "owl": OWL, "skos": SKOS},
+    "dc": "http://purl.org/dc/elements/1.1/",
+    "dcterms": "http://purl.org/dc/terms/",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "geo": "http://www.w3.org/2003/01/geo/wgs84_pos#",
+    "schema": "http://schema.org/",
+}
+# Narrower than the grammar: engines disagree on dots, escapes and letters beyond ASCII.
+_SPLIT = re.compile(r"(.*[/#])([A-Za-z_][\w-]*)", re.ASCII)
+_PREFIX = re.compile(r"([A-Za-z][\w-]*)?", re.ASCII)
+_SAYS_NOTHING = {"schema", "ontology", "vocab", "meta", "ns", "def", "terms", "www", "org", "com", "net"}
+_RESERVED = {"http", "https", "bif", "sql"}
+_ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+# Some parsers replace \uXXXX before they read strings, so a u after a backslash is escaped too.
+_NEEDS_ESCAPE = re.compile(r'[\\"\x00-\x1f\x7f-\x9f\u2028\u2029]|(?<=\\)[uU]')
+_PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]*")
+
+
+def known_prefixes(declared: Mapping[str, str]) -> dict[str, str]:
+    """The data's own prefixes, then well-known ones."""
+    usable = {p: iri for p, iri in sorted(declared.items()) if _PREFIX.fullmatch(p) and p not in _RESERVED}
+    return usable | {prefix: iri for prefix, iri in _WELL_KNOWN.items() if prefix not in usable}
+
+
+class Prefixes:
+    """Shortens the IRIs of one query, and remembers which prefixes that took."""
+
+    def __init__(self, declared: Mapping[str, str]) -> None:
+        self._known = _by_namespace(tuple(declared.items()))
+        self._used: dict[str, str] = {}
+
+    def term(self, iri: str) -> str:
+        namespace, local = _split(iri)
+        if not local:
+            return f"<{iri}>"
+        if namespace not in self._used:
+            prefix = self._known.get(namespace)
+            self._used[namespace] = self._invent(namespace) if prefix is None else prefix
+        return f"{self._used[namespace]}:{local}"
+
+    def header(self) -> str:
+        return "".join(sorted(f"PREFIX {prefix}: <{iri}>\n" for iri, prefix in self._used.items()))
+
+    def _invent(self, namespace: str) -> str:
+        prefix = stem = _telling_word(namespace)
+        taken = {*self._known.values(), *self._used.values()}
+        number = 1
+        while prefix in taken:
+            number += 1
+            prefix = f"{stem}{number}"
+        return prefix
+
+
+def literal(value: Value, prefixes: Prefixes) -> str:
+    if value.datatype == XSD + "integer" and _PLAIN_INTEGER.fullmatch(value.text):
+        return value.text
+    text = _NEEDS_ESCAPE.sub(lambda found: _ESCAPES.get(found[0]) or f"\\U{ord(found[0]):08X}", value.text)
+    if value.language:
+        return f'"{text}"@{value.language}'
+    return f'"{text}"^^{prefixes.term(value.datatype)}' if value.datatype else f'"{text}"'
+
+
+@lru_cache(maxsize=16)
+def _by_namespace(declared: tuple[tuple[str, str], ...]) -> dict[str, str]:
+    return {iri: prefix for prefix, iri in reversed(known_prefixes(dict(declared)).items())}
+
+
+@lru_cache(maxsize=4096)
+def _split(iri: str) -> tuple[str, str]:
+    found = _SPLIT.fullmatch(iri)
+    return (found[1], found[2]) if found and not found[1].endswith("//") else (iri, "")
+
+
+@lru_cache(maxsize=4096)
+def _telling_word(namespace: str) -> str:
+    words = re.findall("[a-z]{2,}", namespace.lower())
+    return next((word for word in reversed(words) if word not in _SAYS_NOTHING | _RESERVED), "ns")
