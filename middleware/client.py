@@ -1,0 +1,148 @@
+"""The Python client: `Engine`'s methods and results, over HTTP."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self
+from urllib.parse import urlsplit
+
+import requests
+
+from xreconrank.middleware.settings import Settings
+from xreconrank.rewriter.export import solutions
+from xreconrank.rewriter.model import Query, Result
+from xreconrank.rewriter.options import Options
+from xreconrank.store.errors import InputError, NotAllowedError, StoreError, TimeLimitError, XReconRankError
+
+if TYPE_CHECKING:
+    from xreconrank.rewriter.route import Route
+
+_ERRORS: dict[int, type[XReconRankError]] = {
+    **dict.fromkeys((400, 406, 413, 414, 415, 422), InputError),
+    **dict.fromkeys((401, 403), NotAllowedError),
+    **dict.fromkeys((503, 504), TimeLimitError),
+}
+
+
+class Client:
+    """A connection to the XReconRank server whose root is `url`.
+
+    `timeout` is the seconds to wait for the connection, and then for each part of a reply. Errors are those
+    that `Engine` raises, with the server's message, and with the HTTP status as `status` if one came.
+    """
+
+    def __init__(self, url: str, *, token: str | None = None, timeout: float | None = 60.0) -> None:
+        if not _is_root(url):
+            raise InputError(f"url must be a server's root, such as http://127.0.0.1:7878, not {url!r}")
+        if timeout is not None and not timeout > 0:
+            raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+        self.url = url.rstrip("/")
+        self.timeout = timeout
+        self._session = requests.Session()
+        if Settings(token=token).token:
+            # As `auth` and not as a header, which an entry in ~/.netrc would replace.
+            self._session.auth = _Bearer(str(token))
+
+    def translate(self, text: str, **options: Any) -> Result:
+        """Terms, ranked answers and their queries, from the server's indexes."""
+        return self._result(text, options, confirm=False)
+
+    def search(self, text: str, **options: Any) -> Result:
+        """As `translate`, with the answers confirmed on the store."""
+        return self._result(text, options, confirm=True)
+
+    def route(
+        self, origins: str | Sequence[str], destinations: str | Sequence[str], **options: Any
+    ) -> "Route":
+        """A small part of the graph that joins the origins to the destinations."""
+        from xreconrank.rewriter.route import Route
+
+        ends = {"from": origins, "to": destinations}
+        body = {side: [given] if isinstance(given, str) else list(given) for side, given in ends.items()}
+        return Route.from_json(self._json("route", json={**body, **options}))
+
+    def query(
+        self, sparql: str | Query, graphs: Sequence[str] = ()
+    ) -> solutions.Rows | solutions.Triples | bool:
+        """The rows of a SELECT, the triples of a CONSTRUCT or DESCRIBE, or the truth of an ASK."""
+        form = {
+            "query": solutions.query_text(sparql),
+            "default-graph-uri": solutions.query_dataset(graphs).default,
+        }
+        accept = f"{solutions.RESULTS_TYPE}, {solutions.GRAPH_TYPE}"
+        response = self._post("sparql", data=form, headers={"Accept": accept})
+        return solutions.read_reply(response.headers.get("Content-Type", ""), response.content)
+
+    def close(self) -> None:
+        self._session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Client({self.url!r})"
+
+    def _result(self, text: str, options: dict[str, Any], *, confirm: bool) -> Result:
+        Options.named(**options)
+        return Result.from_json(self._json("translate", data={"q": text, "confirm": int(confirm), **options}))
+
+    def _json(self, route: str, **request: Any) -> Any:
+        response = self._post(route, headers={"Accept": "application/json"}, **request)
+        try:
+            return response.json()
+        except ValueError:
+            raise StoreError(
+                f"{response.url} sent no JSON; is {self.url} an XReconRank server's root?"
+            ) from None
+
+    def _post(self, route: str, **request: Any) -> requests.Response:
+        url = f"{self.url}/{route}"
+        try:
+            # Following a redirect would turn the POST into a GET without its body.
+            response = self._session.post(url, timeout=self.timeout, allow_redirects=False, **request)
+        except requests.Timeout:
+            raise TimeLimitError(f"{url} did not answer within {self.timeout} seconds") from None
+        except requests.RequestException as error:
+            raise StoreError(f"the request to {url} failed: {_root_cause(error)}") from error
+        if response.status_code >= 300:
+            raise _refusal(response)
+        return response
+
+
+class _Bearer(requests.auth.AuthBase):
+    def __init__(self, token: str) -> None:
+        self._token = token
+
+    def __call__(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {self._token}"
+        return request
+
+
+def _is_root(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    return parts.scheme in ("http", "https") and bool(parts.hostname) and not parts.query + parts.fragment
+
+
+def _root_cause(error: BaseException) -> BaseException:
+    while (cause := error.__cause__ or error.__context__) is not None:
+        error = cause
+    return error
+
+
+def _refusal(response: requests.Response) -> XReconRankError:
+    status = response.status_code
+    try:
+        message = str(response.json()["error"])
+    except (ValueError, KeyError, TypeError):
+        message = f"{response.url} answered {status} {response.reason}"
+    if response.is_redirect:
+        message += f"; it has moved to {response.headers['Location']}"
+    elif status in (404, 405):
+        message += f" (asked for {response.url}; the client's url must be the server's root)"
+    error = _ERRORS.get(status, StoreError)(message)
+    vars(error)["status"] = status
+    return error

@@ -1,0 +1,52 @@
+// A tree of resources and links as nested lists. The browser lays them out, so no label can cover another.
+// The longest path runs across if there is room for it, and down if not.
+
+import { showResource } from "./details.js";
+import { fill, h } from "./dom.js";
+
+const layouts = new WeakMap();
+const resizes = new ResizeObserver((entries) => {
+  // A layout changes the height that is observed, which must wait for the next frame.
+  requestAnimationFrame(() => entries.forEach(({ target }) => layouts.get(target)()));
+});
+
+/**
+ * `node(resource)` gives {content, kind} for a box and `edge(link)` a link's label.
+ * With `scrolls`, a tree that is too wide stays across and is scrolled.
+ */
+export function diagram(tree, { node, edge, label, scrolls = false }) {
+  const element = h("div.diagram", { role: "group", "aria-label": label });
+  let width = null;
+
+  function branch({ resource, children, repeated }, across) {
+    const { content, kind } = node(resource);
+    const box = h("button.node", { title: resource, onclick: () => showResource(resource) }, content);
+    box.classList.add(repeated ? "repeated" : kind);
+    const ordered = [...children].sort((a, b) => (across ? b.depth - a.depth : a.depth - b.depth));
+    const items = ordered.map((child) => h("li", arrow(child.link, resource), branch(child, across)));
+    return h("div.branch", box, items.length > 0 && h("ul", items));
+  }
+
+  function arrow(link, from) {
+    const isForward = link[0] === from;
+    const direction = h("span.unseen", isForward ? " to" : " from");
+    return h(isForward ? "div.edge.forward" : "div.edge.backward", { title: link[1] }, h("span", edge(link)), direction);
+  }
+
+  function draw(across) {
+    element.classList.toggle("across", across);
+    element.classList.toggle("down", !across);
+    fill(element, branch(tree, across));
+  }
+
+  layouts.set(element, () => {
+    if (!element.isConnected) return resizes.unobserve(element);
+    if (element.clientWidth === width || !element.clientWidth) return;
+    width = element.clientWidth;
+    if (element.classList.contains("down")) draw(true);
+    if (!scrolls && element.scrollWidth > width) draw(false);
+  });
+  draw(true);
+  resizes.observe(element);
+  return element;
+}

@@ -1,0 +1,54 @@
+// Building elements. Strings only ever become text nodes, so data cannot become markup.
+
+export const byId = (id) => document.getElementById(id);
+
+/** `h("p.muted", {title: "…", onclick}, "text", child, [children])`. Null and false are left out. */
+export function h(selector, ...children) {
+  const [tag, ...classes] = selector.split(".");
+  const element = document.createElement(tag);
+  element.classList.add(...classes);
+  if (children[0]?.constructor === Object) {
+    for (const [name, value] of Object.entries(children.shift())) {
+      if (typeof value === "function") element.addEventListener(name.slice("on".length), value);
+      else if (isPresent(value)) element.setAttribute(name, value);
+    }
+  }
+  return fill(element, children);
+}
+
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter(isPresent));
+  return element;
+}
+
+const isPresent = (value) => value !== null && value !== undefined && value !== false;
+
+/** An IRI as a link if it is a web address, and else as text. */
+export function iriLink(iri) {
+  if (!/^https?:\/\//i.test(iri)) return h("span.iri", iri);
+  return h("a.iri", { href: iri, target: "_blank", rel: "noopener noreferrer" }, iri);
+}
+
+export const counted = (count, one, many = `${one}s`) =>
+  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+
+/** The first `first` items, and a button that appends `step` more to the list. */
+export function inPortions(list, items, draw, first, step = Infinity) {
+  let shown = 0;
+  const more = h("button.quiet.more", { onclick: () => focusOn(show(step)[0]) });
+  function show(count) {
+    const drawn = items.slice(shown, shown + count).map(draw);
+    list.append(...drawn);
+    shown += drawn.length;
+    more.hidden = shown === items.length;
+    more.textContent = `Show ${Math.min(step, items.length - shown)} more`;
+    return drawn;
+  }
+  show(first);
+  return more;
+}
+
+function focusOn(element) {
+  element.tabIndex = -1;
+  element.focus({ preventScroll: true });
+}

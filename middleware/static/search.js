@@ -1,0 +1,93 @@
+// The search view: the box, the examples of an empty page, and the answers grouped by query.
+
+import { addressOf, current, only, visit } from "./address.js";
+import { answerItem } from "./answer.js";
+import { form, getJson, request } from "./api.js";
+import { byId, counted, h, inPortions } from "./dom.js";
+import { Editor } from "./editor.js";
+import { Outcome, announce } from "./outcome.js";
+import { reading } from "./reading.js";
+import { offerSuggestions } from "./suggestions.js";
+
+/** Options in the address that hold for every request made from it. */
+export const SCOPE = ["lang", "default-graph-uri", "exclude_link", "exclude_text"];
+const SETTINGS = [...SCOPE, "method", "max_size", "hops"];
+const PAGE = 10;
+
+const box = byId("words");
+const found = new Outcome(byId("found"));
+let editors = [];
+let shownWords = null;
+
+export const searchAddress = (q) => addressOf({ q: q.trim() || null }, only(current(), SETTINGS));
+
+offerSuggestions(box, byId("suggestions"));
+byId("search-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  visit(searchAddress(box.value));
+});
+addEventListener("keydown", (event) => {
+  if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target.closest("input, textarea")) return;
+  event.preventDefault();
+  box.focus();
+});
+
+export async function showSearch(state, again) {
+  const words = state.get("q")?.trim() ?? "";
+  if (words !== shownWords) box.value = shownWords = words;
+  byId("welcome").hidden = Boolean(words);
+  if (!words) {
+    if (!state.has("resource")) box.focus();
+    return found.show("", (signal) => examples(only(state, ["lang"]), signal), { again });
+  }
+  const asked = only(state, ["q", "pin", "limit", "offset", ...SETTINGS]);
+  await found.show(String(asked), (signal) => results(asked, signal), { again, waiting: "Searching…" });
+  for (const editor of editors) editor.follow(current());
+}
+
+async function examples(options, signal) {
+  editors = [];
+  const requests = (await getJson("examples", options, { signal })).examples;
+  if (!requests.length) return h("p.examples.muted", "The store holds no names to draw examples from.");
+  const links = requests.map((q) => h("li", h("a.chip", { href: searchAddress(q), dir: "auto" }, q)));
+  return h("div.examples", h("p.muted", "Try one from your data"), h("ul.chips", links));
+}
+
+async function results(asked, signal) {
+  const result = await (await request("translate", { ...form(asked), signal })).json();
+  const groups = result.queries.map((query) => ({
+    query,
+    answers: result.answers.filter((answer) => answer.query === query.rank),
+    editor: new Editor(query),
+  }));
+  editors = groups.map((group) => group.editor);
+  announce(counted(result.answers.length, "answer"));
+  if (!result.answers.length) return [reading(result, asked), nothingFound(result, asked)];
+  const others = groups.filter((group) => !group.answers.length);
+  const limit = Number(asked.get("limit") || PAGE);
+  const showMore = () => visit(addressOf({ limit: limit + 2 * PAGE }), { replace: true });
+  return [
+    reading(result, asked),
+    groups.filter((group) => group.answers.length).map((group) => groupCard(group, result)),
+    result.answers.length >= limit && h("p.centred", h("button", { onclick: showMore }, "More answers")),
+    others.length > 0 && [h("h2.aside", "Other kinds of connection"), others.map(otherCard)],
+  ];
+}
+
+function groupCard({ query, answers, editor }, result) {
+  const list = h("ol.answers");
+  const more = inPortions(list, answers, (answer) => answerItem(answer, result), answers.length > 4 ? 3 : 4);
+  const head = h("header", h("h2", query.description), h("span.muted", counted(answers.length, "answer")));
+  return h("article.card.group", h("div.drawn", head, list, more), editor.panel, editor.results);
+}
+
+function otherCard({ query, editor }) {
+  return h("details.card.other", h("summary", query.description), editor.panel, editor.results);
+}
+
+function nothingFound(result, asked) {
+  let advice = "Check the spelling, or pick one of the suggestions that appear as you type.";
+  if (result.terms.some((term) => term.matches)) advice = "The words are in the data, but nothing joins them. Try fewer.";
+  if (asked.has("pin")) advice = "Nothing joins the words in the chosen reading. Choose another.";
+  return h("div.notice.empty", h("h2", "Nothing found"), h("p.muted", advice));
+}

@@ -1,0 +1,84 @@
+"""What the data says of one resource."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from xreconrank.rewriter.browse.labels import check_options, importance
+from xreconrank.rewriter.naming import Names
+from xreconrank.store.errors import InputError
+from xreconrank.store.index import Index
+from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.kernels import rows_of
+from xreconrank.store.index.vocabulary import name_rank
+
+MOST_VALUES = 1000
+
+
+@dataclass(frozen=True)
+class Item:
+    """A literal, or a resource with its label as `text`."""
+
+    text: str
+    resource: str | None = None
+    language: str | None = None
+    datatype: str | None = None
+
+
+@dataclass(frozen=True)
+class Property:
+    """The first `values` of `count`. If `incoming`, they are the subjects that link to the resource."""
+
+    predicate: str
+    label: str
+    incoming: bool
+    count: int
+    values: tuple[Item, ...]
+
+
+@dataclass(frozen=True)
+class Description:
+    resource: str
+    label: str
+    types: tuple[Item, ...]
+    properties: tuple[Property, ...]
+
+
+def describe(index: Index, resource: str, *, limit: int = 20, lang: str | None = None) -> Description:
+    """The classes, literals and links of an IRI, prefixed name or `_:id`, with `limit` values a property."""
+    check_options(limit, MOST_VALUES, lang)
+    names = Names(index, lang)
+    node = index.find(resource)
+    if node is None and (expanded := names.expand(resource)):
+        node = index.find(expanded)
+    if node is None:
+        raise InputError(f"the data holds no resource {resource!r}")
+
+    def item(other: int) -> Item:
+        return Item(names.label(other), index.nodes[other])
+
+    def listed(predicate: int, incoming: bool, count: int, values: list[Item]) -> Property:
+        return Property(index.nodes[predicate], names.label(predicate), incoming, count, tuple(values))
+
+    literals, links = [], []
+    rows = rows_of(index.values.arrays, node)
+    for predicate, held in _grouped(rows[:, 0], rows[:, 1]):
+        values = map(index.value, held[:limit].tolist())
+        items = [Item(text, None, language, datatype) for text, language, datatype in values]
+        literals.append(listed(predicate, False, len(held), items))
+    rows = rows_of(index.links.arrays, node)
+    for code, others in _grouped(rows[:, 1], rows[:, 0]):
+        first = others[np.argsort(-importance(index, others), kind="stable")[:limit]]
+        links.append(listed(code >> 1, bool(code & 1), len(others), list(map(item, first.tolist()))))
+    literals.sort(key=lambda said: (name_rank(said.predicate), said.label.casefold()))
+    links.sort(key=lambda said: (said.incoming, said.label.casefold()))
+    classes = dict.fromkeys(row[0] for row in index.types.rows(node))
+    return Description(index.nodes[node], names.label(node), tuple(map(item, classes)), (*literals, *links))
+
+
+def _grouped(keys: Ints, values: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each key with its distinct values: a statement held in two graphs counts once."""
+    pairs = np.unique(keys.astype(np.int64) << 32 | values)
+    distinct, starts = np.unique(pairs >> 32, return_index=True)
+    return zip(distinct.tolist(), np.split(pairs & 0xFFFFFFFF, starts[1:]), strict=False)

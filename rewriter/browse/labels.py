@@ -1,0 +1,43 @@
+"""What completions and examples share: which texts can be offered, how they are typed, and importance."""
+
+import re
+
+import numpy as np
+
+from xreconrank.rewriter.options import Options
+from xreconrank.store.errors import InputError
+from xreconrank.store.index import Index
+from xreconrank.store.index.arrays import Floats, Ints
+from xreconrank.store.index.literals import Value
+from xreconrank.store.index.ranks import saved_ranks
+
+QUOTES = '"“”„«»'
+_LONGEST_NAME, _LONGEST_VALUE = 100, 40
+_OPERATORS = re.compile(f"[{QUOTES}*]")
+
+
+def check_options(limit: int, most: int, lang: str | None) -> None:
+    if isinstance(limit, bool) or not isinstance(limit, int) or not 1 <= limit <= most:
+        raise InputError(f"limit must be a whole number from 1 to {most}, not {limit!r}")
+    Options(lang=lang)
+
+
+def is_offered(value: Value, is_name: bool) -> bool:
+    """Names, and other strings short enough to be typed. Numbers, dates and prose are left out."""
+    return value.datatype is None and len(value.text) <= (_LONGEST_NAME if is_name else _LONGEST_VALUE)
+
+
+def as_term(label: str) -> str:
+    """The label as it is typed in a request, so that it is read as one term."""
+    plain = " ".join(_OPERATORS.sub(" ", label).split())
+    return plain if plain.isalnum() else f'"{plain}"'
+
+
+def importance(index: Index, resources: Ints) -> Floats:
+    """The saved ranks if there are any, else the number of links when the index was built."""
+    ranks = saved_ranks(index)
+    offsets = index.links.arrays[0]
+    if ranks is None or not len(ranks):
+        links = offsets.take(resources + 1, mode="clip") - offsets.take(resources, mode="clip")
+        return links.astype(np.float64)
+    return np.where(resources < len(ranks), ranks.take(resources, mode="clip"), 0.0)

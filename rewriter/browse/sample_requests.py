@@ -1,0 +1,118 @@
+"""Example requests, read off small trees around the data's most linked resources, so each has an answer."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import cycle, islice
+
+import numpy as np
+
+from xreconrank.rewriter.browse.labels import as_term, check_options, is_offered
+from xreconrank.rewriter.naming import Names
+from xreconrank.store.index import Index
+from xreconrank.store.index.vocabulary import NOT_A_NAME, local_name, name_rank
+
+MOST_EXAMPLES = 20
+_CENTRES, _NEIGHBOURS, _VISITS = 300, 30, 200
+_LONGEST_LABEL = 28
+_MOST_NAMESAKES = 5
+
+
+def examples(index: Index, *, limit: int = 6, lang: str | None = None) -> list[str]:
+    """Requests of several forms: two names, a class and a name, an attribute and a name, three names."""
+    check_options(limit, MOST_EXAMPLES, lang)
+    sampler = _Sampler(index, lang)
+    forms: Iterator[Callable[[int], list[str]]] = cycle(
+        [sampler.pair, sampler.with_class, sampler.pair, sampler.with_attribute, sampler.pair, sampler.triple]
+    )
+    found: list[str] = []
+    for centre in sampler.centres():
+        if (name := sampler.fresh_name(centre)) is None:
+            continue
+        sampler.used.add(name)
+        others = next(forms)(centre) or sampler.pair(centre)
+        sampler.used.update(others)
+        found.append(" ".join(map(as_term, [name, *others])))
+        if len(found) == limit:
+            break
+    return found
+
+
+class _Sampler:
+    """Each form gives the terms to put after a centre's name, or none if it does not fit there."""
+
+    def __init__(self, index: Index, lang: str | None) -> None:
+        self._index, self._names, self._lang = index, Names(index, lang), lang
+        self.used: set[str] = set()
+
+    def centres(self) -> list[int]:
+        """The most linked resources, taking their classes in turn."""
+        index = self._index
+        weights = 2 * index.links.counts(index.node_count) + (index.values.counts(index.node_count) > 0)
+        best = (
+            np.argpartition(-weights, _CENTRES)[:_CENTRES] if len(weights) > _CENTRES else weights.argsort()
+        )
+        turns: dict[int | None, int] = {}
+        order = []
+        for node in sorted(best[weights[best] > 0].tolist(), key=lambda node: (-weights[node], node)):
+            kind = self._names.type_of(node)
+            turns[kind] = turns.get(kind, 0) + 1
+            order.append((turns[kind], len(order), node))
+        return [node for _, _, node in sorted(order)]
+
+    def fresh_name(self, node: int) -> str | None:
+        """A short text that few other resources hold, and that no earlier example has."""
+        index = self._index
+        choices = []
+        for predicate, literal, _ in index.values.rows(node, 50):
+            value, rank = index.value(literal), name_rank(index.nodes[predicate])
+            if is_offered(value, False) and index.holders.count(literal) <= _MOST_NAMESAKES:
+                foreign = (value.language or "en").partition("-")[0] != (self._lang or "en").partition("-")[0]
+                choices.append((rank, foreign, value.text))
+        if index.has_name(node):
+            label = self._names.label(node)
+            choices = [choice for choice in choices if choice[0] < NOT_A_NAME and choice[2] == label]
+        elif not index.values.count(node) and not index.nodes[node].startswith("_:"):
+            choices = [(0, False, local_name(index.nodes[node]))]
+        return next((text for _, _, text in sorted(choices) if self._is_fresh(text)), None)
+
+    def pair(self, centre: int) -> list[str]:
+        return list(islice(self._names_near(centre), 1))
+
+    def triple(self, centre: int) -> list[str]:
+        return list(islice(self._names_near(centre), 2))
+
+    def with_class(self, centre: int) -> list[str]:
+        own = self._names.type_label(centre)
+        named = (node for node in self._near(centre) if self._index.has_name(node))
+        labels = filter(None, map(self._names.type_label, named))
+        return list(islice((t.lower() for t in labels if t != own and self._is_fresh(t.lower())), 1))
+
+    def with_attribute(self, centre: int) -> list[str]:
+        index = self._index
+        predicates = {row[0] for row in index.values.rows(centre, 50)}
+        attributes = [p for p in predicates if name_rank(index.nodes[p]) == NOT_A_NAME]
+        labels = map(self._names.label, sorted(attributes, key=lambda p: (-index.uses.count(p), p)))
+        return list(islice(filter(self._is_fresh, labels), 1))
+
+    def _is_fresh(self, text: str) -> bool:
+        # A short Latin word may be a code or one of the little words that a search passes over.
+        telling = text[:1].isalpha() and (len(text) > 3 or not text.isascii())
+        return telling and len(text) <= _LONGEST_LABEL and text not in self.used
+
+    def _names_near(self, centre: int) -> Iterator[str]:
+        for name in filter(None, map(self.fresh_name, self._near(centre))):
+            self.used.add(name)
+            yield name
+
+    def _near(self, centre: int) -> Iterator[int]:
+        """Resources within two links, the better linked first."""
+        links = self._index.links
+        distances, queue = {centre: 0}, deque([centre])
+        while queue and len(distances) < _VISITS and distances[queue[0]] < 2:
+            node = queue.popleft()
+            for neighbour, _, _ in links.rows(node, _NEIGHBOURS):
+                if neighbour not in distances:
+                    distances[neighbour] = distances[node] + 1
+                    queue.append(neighbour)
+        del distances[centre]
+        return iter(sorted(distances, key=lambda node: (-links.count(node), node)))
