@@ -1,6 +1,6 @@
 """Ranking all resources by one of four methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -49,13 +49,18 @@ def rank_resources(index: Index, method: str = "pagerank", **options: Any) -> Ra
     `pagerank` and `dpc` give PageRank, `walk` estimates it, and `mdpc` approximates it in one pass.
     Raises `InputError` for a wrong option, and `NotConvergedError` if the steps run out.
     """
+    chosen = checked_options(method, options)
+    graph = LinkGraph.of(index, chosen.undirected)
+    return Ranking(index, graph.resources, scores_by(method, graph, chosen))
+
+
+def checked_options(method: str, options: Mapping[str, Any]) -> RankOptions:
     chosen = RankOptions.named(**options)
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if chosen.scheduler is not None and method not in DISTRIBUTED:
         raise InputError(f"a scheduler is for the methods {' and '.join(DISTRIBUTED)}, not {method}")
-    graph = LinkGraph.of(index, chosen.undirected)
-    return Ranking(index, graph.resources, scores_by(method, graph, chosen))
+    return chosen
 
 
 def scores_by(method: str, graph: LinkGraph, options: RankOptions) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 from xreconrank.store.errors import InputError, XReconRankError
 
 CLUSTERINGS = ("graph", "host", "namespace")
-_RANGES = {
+_RANGES: dict[str, tuple[Any, float, float]] = {
     "damping": (Real, 0, 0.99),
     "tolerance": (Real, 1e-12, 1),
     "max_steps": (Integral, 1, 1_000_000),
@@ -45,11 +45,11 @@ class RankOptions:
             value = getattr(self, name)
             if name == "walkers" and value is None:
                 continue
-            if isinstance(value, bool) or not isinstance(value, kind) or not low <= float(value) <= high:
+            if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
                 noun = "a whole number" if kind is Integral else "a number"
                 raise InputError(f"{name} must be {noun} from {low} to {high}, not {value!r}")
             # Numba would compile again for each type of number.
-            object.__setattr__(self, name, int(float(value)) if kind is Integral else float(value))
+            object.__setattr__(self, name, int(value) if kind is Integral else float(value))
         if self.clusters is not None and self.clusters not in CLUSTERINGS:
             raise InputError(f"clusters must be one of {', '.join(CLUSTERINGS)}, not {self.clusters!r}")
 
