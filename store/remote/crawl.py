@@ -1,0 +1,198 @@
+"""Reading all quads of an endpoint that cuts results, refuses deep pages and relabels blank nodes.
+
+The quads are divided into parts that the endpoint has counted. A part is tried in one way after another,
+and accepted only when its distinct rows are as many as its count.
+"""
+
+import logging
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+from pyoxigraph import Literal, NamedNode
+
+from xreconrank.store.base import Progress
+from xreconrank.store.remote import patterns
+from xreconrank.store.remote.errors import RefusedError
+from xreconrank.store.remote.reader import Reader
+from xreconrank.store.remote.spool import Page, Spool, distinct_rows
+from xreconrank.store.remote.survey import Area, Survey, tally
+
+log = logging.getLogger("xreconrank")
+
+PAGE_ROWS = 50_000
+# Beyond this an area is read predicate by predicate, which keeps offsets short.
+LARGEST_WHOLE = 200_000
+_DEEPEST_TREE = 8
+_RECOUNTS = 3
+_BLANK_NODE = re.compile(rb"_:b[0-9a-f]{24}")
+
+# A way to read a part, given its count.
+_Way = Callable[[int], Iterator[Page]]
+
+
+class Crawl:
+    """One pass over an endpoint. `directory` keeps the replies, for a later pass to resume from."""
+
+    def __init__(
+        self, reader: Reader, survey: Survey, directory: Path, progress: Progress | None = None
+    ) -> None:
+        self._reader, self._survey = reader, survey
+        self._spool = Spool(directory, reader)
+        self._progress: Progress = progress or (lambda *_: None)
+        self._most_rows = PAGE_ROWS  # in one reply, as far as is known
+        self._done = self._total = 0
+
+    def write(self, areas: Sequence[Area], target: BinaryIO) -> int:
+        """Write the areas' quads as N-Quads. Returns the number of invalid ones, which are left out."""
+        self._progress("Counting", 0, None)
+        sizes = [self._reader.count(area.pattern()) for area in areas]
+        self._total = sum(sizes)
+        areas, sizes = [area for area, size in zip(areas, sizes, strict=True) if size], [*filter(None, sizes)]
+        blank = self._reader.count(patterns.with_blank_nodes(areas)) if areas else 0
+        pages = self._blank_part(areas, blank) if blank else []
+        for area, size in zip(areas, sizes, strict=True):
+            for pattern, count in self._ground_parts(area, size, patterns.GROUND if blank else ""):
+                ways = [partial(self._by_offset, pattern), partial(self._by_hash, patterns.hashed(pattern))]
+                pages += self._part(pattern, count, ways)
+        invalid = 0
+        for page in pages:
+            for line in page.lines():
+                if line == b"\n":
+                    invalid += 1
+                else:
+                    target.write(line)
+        if invalid:
+            log.warning(
+                "%s quads of %s are left out: RDF does not allow their IRIs or language tags",
+                *(f"{invalid:,}", self._reader.endpoint.name),
+            )
+        return invalid
+
+    def _ground_parts(self, area: Area, size: int, condition: str) -> Iterator[tuple[str, int]]:
+        whole = f"{area.pattern()} {condition}"
+        if size <= LARGEST_WHOLE:
+            yield whole, self._reader.count(whole) if condition else size
+            return
+        for predicate, count in sorted(tally(self._reader, whole, "p").items()):
+            try:
+                term = str(NamedNode(predicate))
+            except ValueError:
+                yield f"{whole} FILTER(STR(?p) = {Literal(predicate)})", count
+            else:
+                yield f"{area.pattern(term)} {condition} BIND({term} AS ?p)", count
+
+    def _blank_part(self, areas: Sequence[Area], count: int) -> list[Page]:
+        pattern = patterns.with_blank_nodes(areas)
+        if self._keeps_labels(areas):
+            ways = [partial(self._by_offset, pattern), partial(self._by_hash, patterns.hashed(pattern))]
+        else:
+            ways = [partial(self._at_once, pattern)]
+        return self._part(pattern, count, [*ways, partial(self._by_tree, areas)])
+
+    def _keeps_labels(self, areas: Sequence[Area]) -> bool:
+        """Whether a blank node has the same label when it comes second in a reply as when it comes first."""
+        query = f"SELECT DISTINCT ?b WHERE {{ {patterns.blank_nodes(areas)} }}"
+        try:
+            both = self._reader.rows(f"{query} LIMIT 2")
+            return len(both) == 2 and both[1:] == self._reader.rows(f"{query} LIMIT 1 OFFSET 1")
+        except RefusedError:
+            return False
+
+    def _part(self, pattern: str, count: int, ways: Sequence[_Way]) -> list[Page]:
+        tried: list[Page] = []
+        causes: list[str] = []
+        for _ in range(_RECOUNTS):
+            for way in ways:
+                pages: list[Page] = []
+                rows = 0
+                try:
+                    for page in way(count):
+                        pages.append(page)
+                        tried.append(page)
+                        rows += page.rows
+                        self._progress(
+                            "Reading the endpoint", min(self._done + rows, self._total), self._total
+                        )
+                    if (found := distinct_rows(pages)) == count:
+                        self._done += count
+                        return pages
+                    causes.append(f"it gave {found:,}")
+                except RefusedError as error:
+                    causes.append(str(error))
+                if (recount := self._reader.count(pattern)) != count:
+                    causes.append("its data changed meanwhile")
+                    count = recount
+                    break
+            else:
+                break
+        for page in tried:
+            page.path.unlink(missing_ok=True)
+        raise RefusedError(
+            f"{self._reader.endpoint.name} counts {count:,} quads in a part of its data that cannot be read "
+            f"in full ({'; '.join(dict.fromkeys(causes))}). Build the index from a dump instead (--from-dump)"
+        )
+
+    def _select(self, pattern: str) -> str:
+        return patterns.select_quads(pattern, self._survey.engine)
+
+    def _by_offset(self, pattern: str, count: int) -> Iterator[Page]:
+        """Pages in the endpoint's own order: sorting is slow, and refused past a limit."""
+        offset = 0
+        while offset < count:
+            # Without OFFSET 0, which some endpoints refuse as they do any other.
+            window = f"LIMIT {PAGE_ROWS} OFFSET {offset}" if offset else f"LIMIT {PAGE_ROWS}"
+            page = self._spool.fetch(f"{self._select(pattern)} {window}", count)
+            if not page.rows:
+                return
+            offset += page.rows
+            if offset < count:
+                self._most_rows = page.rows
+            yield page
+
+    def _at_once(self, pattern: str, count: int) -> Iterator[Page]:
+        page = self._spool.fetch(self._select(pattern), count, own_labels=True)
+        if 0 < page.rows < count:
+            self._most_rows = page.rows
+        yield page
+
+    def _by_hash(
+        self, within: Callable[[range], str], count: int, *, own_labels: bool = False
+    ) -> Iterator[Page]:
+        """Ranges of a hash, narrowed until each fits in one reply. It needs no order and no offset."""
+        pending = [(patterns.HASHES, count)]
+        while pending:
+            hashes, size = pending.pop()
+            if size <= self._most_rows:
+                page = self._spool.fetch(self._select(within(hashes)), count, own_labels=own_labels)
+                if page.rows >= size or not page.rows:
+                    yield page
+                    continue
+                self._most_rows = page.rows
+            if len(hashes) == 1:
+                raise RefusedError(
+                    f"{size:,} quads that belong together exceed its {self._most_rows:,} rows a reply"
+                )
+            step = math.ceil(len(hashes) / math.ceil(1.25 * size / self._most_rows))
+            for start in range(0, len(hashes), step):
+                narrower = hashes[start : start + step]
+                if inside := self._reader.count(within(narrower)):
+                    pending.append((narrower, inside))
+
+    def _by_tree(self, areas: Sequence[Area], count: int) -> Iterator[Page]:
+        """Each resource's blank nodes in one reply, so that their labels need not last."""
+        for depth in range(1, _DEEPEST_TREE + 1):
+            within = partial(patterns.trees, areas, depth)
+            if self._reader.count(within(patterns.HASHES)) == count:
+                break
+        else:
+            raise RefusedError(f"its blank nodes form cycles, or chains of more than {_DEEPEST_TREE}")
+        nodes = 0
+        for page in self._by_hash(within, count, own_labels=True):
+            nodes += len({label for line in page.lines() for label in _BLANK_NODE.findall(line)})
+            yield page
+        if nodes != self._reader.count(patterns.blank_nodes(areas), "DISTINCT ?b"):
+            raise RefusedError("it relabels blank nodes in each reply, and some are shared between resources")

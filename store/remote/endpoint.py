@@ -1,0 +1,218 @@
+"""The SPARQL Protocol over HTTP: credentials, time-outs, retries, and errors that name their cause."""
+
+import logging
+import math
+import os
+import random
+import re
+import threading
+import time
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+from urllib.parse import urljoin, urlsplit
+
+import requests
+from requests.auth import HTTPDigestAuth
+from urllib3.exceptions import HTTPError
+
+from xreconrank.store.errors import InputError
+from xreconrank.store.remote.credentials import Address, Credentials
+from xreconrank.store.remote.errors import EndpointError, RefusedError, UnavailableError
+
+log = logging.getLogger("xreconrank")
+Form = Sequence[tuple[str, str]]
+
+_CONNECT_SECONDS = 10
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 30
+_CHUNK_BYTES = 1 << 16
+_LONGEST_CAUSE = 500
+_BUSY = (429, 503)
+_PASSING = (*_BUSY, 408, 502, 504)
+
+
+@dataclass(frozen=True)
+class Patience:
+    """How long one reply, or one pause before a retry, may take, and how many retries there are."""
+
+    seconds: float
+    retries: int
+
+    def __post_init__(self) -> None:
+        if not 0 < self.seconds < math.inf:
+            raise InputError(f"the endpoint's time-out must be a positive number, not {self.seconds}")
+        if self.retries < 0:
+            raise InputError(f"the number of retries must be 0 or more, not {self.retries}")
+
+    def pause(self, attempt: int, error: EndpointError) -> None:
+        """Wait before the next try, or raise `error` if there is to be none."""
+        backoff = min(_FIRST_PAUSE * 2 ** min(attempt, 10), _LONGEST_PAUSE) * random.uniform(1, 1.5)
+        seconds = max(backoff, error.retry_after or 0)
+        # A query that ran out of time would only do so again.
+        if attempt >= self.retries or seconds > self.seconds or error.status == 504:
+            raise error
+        log.info("%s; trying again in %.1f s", error, seconds)
+        time.sleep(seconds)
+
+
+class Endpoint:
+    """One address. Each thread and process has its own connection."""
+
+    def __init__(self, address: Address, credentials: Credentials) -> None:
+        self.address = address
+        self.name = f"the endpoint {address.shown}"
+        self.server = ""  # as the last reply named it
+        self._credentials = credentials.at(address)
+        self._auth = self._credentials.auth
+        self._local = threading.local()
+
+    def read(self, form: Form, accept: str, patience: Patience) -> requests.Response:
+        """Send a query until it is answered. The caller takes the reply's `chunks`, or closes it."""
+        attempt = 0
+        while True:
+            try:
+                return self.send(form, accept, patience.seconds)
+            except UnavailableError as error:
+                patience.pause(attempt, error)
+            attempt += 1
+
+    def send(self, form: Form, accept: str, seconds: float) -> requests.Response:
+        """One try. Only a reply about the request itself is returned, whatever its status."""
+        response = self._post(form, accept, seconds)
+        if response.status_code == 401 and self._credentials.user and not self._auth:
+            response.close()
+            offers = response.headers.get("WWW-Authenticate", "").lower()
+            self._auth = "digest" if "digest" in offers else "basic"
+            response = self._post(form, accept, seconds)
+        self.server = response.headers.get("Server", "")
+        status = response.status_code
+        if status in _PASSING:
+            wait = _retry_after(response)
+            advice = "" if wait is None else f" (it asks for a pause of {wait} s)"
+            own = status if status in _BUSY else 502 if status == 502 else 504
+            raise UnavailableError(self.complaint(response) + advice, own, wait)
+        if status in (401, 407):
+            given = self._credentials.user or self._credentials.token
+            response.close()
+            problem = "refused the credentials" if given else "needs credentials (see --endpoint-user)"
+            raise EndpointError(f"{self.name} {problem}: status {status}")
+        if 300 <= status < 400:
+            response.close()
+            # It is not followed: the query would be lost on the way, or the password sent elsewhere.
+            target = urlsplit(urljoin(self.address.shown, response.headers.get("Location", "")))
+            shown = f"{target.scheme}://{target.netloc.rpartition('@')[2]}{target.path}"
+            raise EndpointError(f"{self.name} redirects to {shown}; give that address instead")
+        if status in (404, 405):
+            response.close()
+            raise EndpointError(
+                f"{self.address.shown} is no SPARQL endpoint for this request: status {status}"
+            )
+        return response
+
+    def chunks(self, response: requests.Response, seconds: float) -> Generator[bytes, None, None]:
+        """The body as it arrives, within `seconds` of waiting for it."""
+        left = seconds - response.elapsed.total_seconds()
+        with response:
+            while left > 0:
+                start = time.monotonic()
+                try:
+                    chunk = response.raw.read1(_CHUNK_BYTES, decode_content=True)
+                except (OSError, HTTPError) as error:
+                    raise self._failure(error, seconds, "broke off its reply") from None
+                if not chunk:
+                    return
+                left -= time.monotonic() - start
+                yield chunk
+        raise self._late(seconds)
+
+    def error_text(self, response: requests.Response) -> str:
+        """The start of an error reply, which is then closed."""
+        with response:
+            try:
+                body = next(response.iter_content(_CHUNK_BYTES), b"")
+            except OSError:
+                body = b""
+        return self._credentials.hidden_in(body.decode(errors="replace"), self.address)
+
+    def complaint(self, response: requests.Response) -> str:
+        """What an error reply says, in one line."""
+        text = self.error_text(response)
+        if "html" in response.headers.get("Content-Type", ""):
+            text = re.sub(r"<[^<>]*>", " ", text)
+        # Virtuoso quotes the whole query after its message.
+        words = "".join(c if c.isprintable() else " " for c in text.partition("SPARQL query:")[0]).split()
+        cause = " ".join(words)[:_LONGEST_CAUSE] or response.reason
+        return f"{self.name} answered with status {response.status_code}: {cause}"
+
+    def check_complete(self, response: requests.Response) -> None:
+        """Raise RefusedError unless this is a successful reply that the endpoint had time to finish."""
+        if response.status_code != 200:
+            raise RefusedError(self.complaint(response))
+        if response.headers.get("X-SQL-State") == "S1TAT":
+            response.close()
+            raise RefusedError(f"{self.name} ran out of time and gave only part of a result", 504)
+
+    def close(self) -> None:
+        if session := getattr(self._local, "session", None):
+            session.close()
+
+    def _post(self, form: Form, accept: str, seconds: float) -> requests.Response:
+        local = self._local
+        if getattr(local, "process", None) != os.getpid():
+            local.process, local.session, local.digest = os.getpid(), requests.Session(), None
+        credentials, auth = self._credentials, None
+        if credentials.token:
+            auth = _Header(f"Bearer {credentials.token}")
+        elif self._auth == "basic":
+            auth = _Header(f"Basic {credentials.basic}")
+        elif self._auth == "digest":
+            auth = local.digest = local.digest or HTTPDigestAuth(
+                credentials.user or "", credentials.password or ""
+            )
+        try:
+            response: requests.Response = local.session.post(
+                self.address.url,
+                data=form,
+                headers={"Accept": accept, "User-Agent": "XReconRank (keyword search for SPARQL endpoints)"},
+                auth=auth,
+                timeout=(min(_CONNECT_SECONDS, seconds), seconds),
+                stream=True,
+                allow_redirects=False,
+            )
+        except (OSError, HTTPError) as error:
+            raise self._failure(error, seconds, "cannot be reached") from None
+        return response
+
+    def _failure(self, error: BaseException, seconds: float, what: str) -> EndpointError:
+        # The outer exceptions quote the whole URL; the innermost names the cause.
+        while inner := error.__cause__ or error.__context__:
+            if isinstance(error, OSError) and not isinstance(error, requests.RequestException):
+                break
+            error = inner
+        if isinstance(error, TimeoutError):
+            return self._late(seconds)
+        cause = getattr(error, "strerror", None) or str(error)
+        return UnavailableError(f"{self.name} {what}: {self._credentials.hidden_in(cause, self.address)}")
+
+    def _late(self, seconds: float) -> EndpointError:
+        return RefusedError(f"{self.name} did not answer within {seconds:g} s", 504)
+
+
+class _Header(requests.auth.AuthBase):
+    def __init__(self, value: str) -> None:
+        self._value = value
+
+    def __call__(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = self._value
+        return request
+
+
+def _retry_after(response: requests.Response) -> int | None:
+    value = response.headers.get("Retry-After", "").strip()
+    try:
+        seconds = (
+            float(value) if value[:1].isdigit() else parsedate_to_datetime(value).timestamp() - time.time()
+        )
+        return max(math.ceil(seconds), 0)
+    except (ValueError, OverflowError):
+        return None

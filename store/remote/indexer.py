@@ -1,0 +1,215 @@
+"""Bringing the index into step with the endpoint: all of it, or what a write touched.
+
+Every method is for the holder of the directory's lock.
+"""
+
+import re
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from xreconrank.store.base import Progress
+from xreconrank.store.errors import InputError
+from xreconrank.store.files import ReadOptions, stage
+from xreconrank.store.index import Index
+from xreconrank.store.remote import indexed
+from xreconrank.store.remote.crawl import Crawl
+from xreconrank.store.remote.directory import IndexDirectory, State
+from xreconrank.store.remote.errors import RefusedError
+from xreconrank.store.remote.footprint import Footprint
+from xreconrank.store.remote.reader import Reader
+from xreconrank.store.remote.survey import Area, Survey
+
+_SUBJECTS_A_QUERY = 500
+_MOST_COMPARED = 50_000  # quads; past this, building anew is faster than recording a change
+_QUAD = re.compile(r'([^ ]++ [^ ]++ )("[^\n]*"[^ ]*+|<<\([^\n]*\)>>|[^ ]++) (?:([^ \n]++) )?\.\n')
+
+
+@dataclass(frozen=True)
+class Indexer:
+    directory: IndexDirectory
+    reader: Reader
+    progress: Progress | None = None
+
+    def build(self, chosen: Sequence[str]) -> None:
+        """Index the endpoint anew. After a failure, the next call goes on where this one stopped."""
+        survey = Survey.take(self.reader, chosen)
+        for graph in chosen:
+            if not self.reader.rows(f"SELECT ?s WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }} LIMIT 1"):
+                raise InputError(f"{self.reader.endpoint.name} has no graph <{graph}>, or it is empty")
+        self._crawl(survey)
+
+    def _crawl(self, survey: Survey) -> None:
+        with self._scratch() as scratch:
+            with (scratch / "quads.nq").open("wb") as file:
+                Crawl(self.reader, survey, self._replies, self.progress).write(survey.areas(), file)
+            with self.directory.generation(scratch / "quads.nq", {}, False, self.progress) as generation:
+                self._finish(generation, survey)
+
+    def build_from_dump(
+        self, chosen: Sequence[str], dump: Sequence[str | Path], options: ReadOptions, *, trusted: bool
+    ) -> None:
+        survey = Survey.take(self.reader, chosen)
+        with self._scratch() as scratch:
+            staged = stage(
+                dump, scratch / "dump.nq", replace(options, graph=self._home(survey)), self.progress
+            )
+            unindexed = _keep_covered(staged.path, scratch / "quads.nq", survey)
+            staged.path.unlink()
+            # These two engines hold numbers and dates by value, not as they were written.
+            normalise = survey.engine in ("oxigraph", "virtuoso")
+            with self.directory.generation(
+                scratch / "quads.nq", staged.prefixes, normalise, self.progress
+            ) as generation:
+                if not trusted:
+                    found = Index.open(generation / "index").built + unindexed
+                    held = sum(self.reader.count(area.pattern()) for area in survey.areas())
+                    if found != held:
+                        raise InputError(
+                            f"the dump holds {found:,} quads, but {self.reader.endpoint.name} {held:,}. "
+                            "Take a new dump, name its graphs with --index-graph, or accept it with --trust-dump"
+                        )
+                self._finish(generation, survey)
+
+    def _home(self, survey: Survey) -> str | None:
+        """The graph of a dump's triples that name none: the only one that is indexed, if there is only one."""
+        if survey.chosen:
+            return survey.chosen[0] if len(survey.chosen) == 1 else None
+        if survey.covers(None):
+            return None
+        graphs = self.reader.rows(f"SELECT DISTINCT ?g WHERE {{ {survey.areas()[0].pattern()} }} LIMIT 2")
+        return graphs[0]["g"]["value"] if len(graphs) == 1 else None
+
+    def _finish(self, generation: Path, survey: Survey) -> None:
+        self.directory.switch(generation, survey, self.reader.endpoint.address.shown)
+        self.directory.unread = None
+        self.forget_replies()
+
+    def forget_replies(self) -> None:
+        """After a write, an interrupted crawl cannot be resumed."""
+        shutil.rmtree(self._replies, ignore_errors=True)
+
+    def catch_up(self) -> None:
+        """Read back what the writes so far have touched."""
+        if (footprint := self.directory.unread) is None:
+            return
+        state = self.directory.current()
+        if state.survey.union is None:  # Its first named graph shows what its default graph is.
+            state = replace(state, survey=Survey.take(self.reader, state.survey.chosen))
+            if state.survey.union is not None:
+                self.directory.switch(state.index.directory.parent, state.survey, state.endpoint)
+        if not (self._by_subject(state, footprint) or self._by_graph(state, footprint)):
+            self._crawl(state.survey)
+        self.directory.unread = None
+        if (state := self.directory.current()).index.outgrown:
+            self._rebuild(state, indexed.lines(state.index, indexed.id_quads(state.index)))
+
+    def _by_subject(self, state: State, footprint: Footprint) -> bool:
+        if (subjects := footprint.subjects) is None:
+            return False
+        areas = [
+            replace(area, subjects=subjects[start : start + _SUBJECTS_A_QUERY])
+            for start in range(0, len(subjects), _SUBJECTS_A_QUERY)
+            for area in state.survey.areas()
+        ]
+        try:
+            new = {line for area in areas for line in self._read(state.survey, [area])}
+        except RefusedError:
+            return False
+        old = set(indexed.subject_lines(state.index, subjects))
+        (old_ground, old_blank), (new_ground, new_blank) = _split_blank(old), _split_blank(new)
+        if old_blank != new_blank:
+            return False
+        self._record(old_ground, new_ground)
+        return True
+
+    def _by_graph(self, state: State, footprint: Footprint) -> bool:
+        graphs, index = footprint.graphs, state.index
+        # Virtuoso writes what names no graph into one that its settings name.
+        if graphs is None or (None in graphs and state.survey.engine == "virtuoso"):
+            return False
+        quads = indexed.id_quads(index)
+        inside = indexed.in_graphs(index, quads, graphs)
+        # Read again, a blank node may get another label, and so part from its quads in other graphs.
+        blank = indexed.blank_nodes(index, quads[inside])
+        if blank and blank & indexed.blank_nodes(index, quads[~inside]):
+            return False
+        areas = state.survey.areas(graphs)
+        if max(inside.sum(), sum(self.reader.count(area.pattern()) for area in areas)) <= _MOST_COMPARED:
+            self._record(set(indexed.lines(index, quads[inside])), set(self._read(state.survey, areas)))
+        else:
+            self._rebuild(state, indexed.lines(index, quads[~inside]), self._read(state.survey, areas))
+        return True
+
+    def _record(self, old: set[str], new: set[str]) -> None:
+        if old != new:
+            self.directory.append(sorted(new - old), sorted(old - new))
+
+    def _rebuild(self, state: State, *parts: Iterator[str]) -> None:
+        with self._scratch() as scratch:
+            with (scratch / "quads.nq").open("w", encoding="utf-8", newline="") as file:
+                for part in parts:
+                    file.writelines(part)
+            with self.directory.generation(
+                scratch / "quads.nq", state.index.prefixes, False, None
+            ) as generation:
+                self._finish(generation, state.survey)
+
+    def _read(self, survey: Survey, areas: Sequence[Area]) -> Iterator[str]:
+        with tempfile.TemporaryDirectory(prefix="scratch-", dir=self.directory.work) as scratch:
+            with Path(scratch, "quads.nq").open("w+b") as file:
+                Crawl(self.reader, survey, Path(scratch, "replies")).write(areas, file)
+                file.seek(0)
+                yield from map(bytes.decode, file)
+
+    @property
+    def _replies(self) -> Path:
+        return self.directory.work / "replies"
+
+    @contextmanager
+    def _scratch(self) -> Iterator[Path]:
+        for left in self.directory.work.glob("scratch-*"):  # by a process that was killed
+            shutil.rmtree(left, ignore_errors=True)
+        with tempfile.TemporaryDirectory(prefix="scratch-", dir=self.directory.work) as scratch:
+            yield Path(scratch)
+
+
+def split_quad(line: str) -> tuple[str, str, str | None]:
+    """A line's subject with its predicate, its object, and its graph, as they are written."""
+    parts = _QUAD.fullmatch(line)
+    assert parts, line
+    return parts[1], parts[2], parts[3]
+
+
+def _split_blank(lines: set[str]) -> tuple[set[str], Counter[tuple[str, str | None]]]:
+    """The lines without a blank object, and a count of the others that ignores the labels."""
+    ground: set[str] = set()
+    blank: Counter[tuple[str, str | None]] = Counter()
+    for line in lines:
+        start, value, graph = split_quad(line)
+        if value.startswith("_:"):
+            blank[start, graph] += 1
+        else:
+            ground.add(line)
+    return ground, blank
+
+
+def _keep_covered(dump: Path, target: Path, survey: Survey) -> int:
+    """Copy the quads of the indexed graphs, and count those with a triple term, which no index holds."""
+    left_out = {f"<{graph}>" for graph in survey.left_out}
+    chosen = {f"<{graph}>" for graph in survey.chosen}
+    unindexed = 0
+    with (
+        dump.open(encoding="utf-8", newline="\n") as source,
+        target.open("w", encoding="utf-8", newline="") as file,
+    ):
+        for line in source:
+            _, value, graph = split_quad(line)
+            if graph is None or (graph in chosen if chosen else graph not in left_out):
+                file.write(line)
+                unindexed += value.startswith("<<")
+    return unindexed

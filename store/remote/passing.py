@@ -1,0 +1,106 @@
+"""Passing users' queries and updates on."""
+
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pyoxigraph
+from pyoxigraph import RdfFormat
+
+from xreconrank.store.base import Dataset, Reply, graph_node
+from xreconrank.store.errors import InputError
+from xreconrank.store.remote.crawl import Crawl
+from xreconrank.store.remote.endpoint import Endpoint, Form
+from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError
+from xreconrank.store.remote.reader import Reader
+from xreconrank.store.remote.survey import Survey
+from xreconrank.store.sparql.prologue import Prologue
+from xreconrank.store.sparql.tokens import Token
+
+_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
+# The only signs that Virtuoso gives of a result that it has cut, by size or by time.
+_KEPT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
+_ABSOLUTE = re.compile(r"<[A-Za-z][A-Za-z0-9+.-]*:")
+
+
+def query_form(tokens: Sequence[Token]) -> str:
+    """SELECT, ASK, CONSTRUCT or DESCRIBE. Nothing else is passed on: Virtuoso runs an update sent as a query."""
+    first = tokens[Prologue.read(tokens).length :][:1]
+    for form in _FORMS:
+        if first and first[0].keyword.startswith(form):
+            return form
+    found = repr(first[0].text[:40]) if first else "nothing"
+    raise InputError(f"a query begins with SELECT, ASK, CONSTRUCT or DESCRIBE, not with {found}")
+
+
+def with_base(text: str, tokens: Sequence[Token], base: str | None) -> str:
+    """The text with a BASE line if it needs one, since the protocol has no other way to give it."""
+    if base is None or (tokens and tokens[0].keyword == "BASE"):
+        return text
+    if all(_ABSOLUTE.match(token.text) for token in tokens if token.kind == "iri"):
+        return text
+    return f"BASE {graph_node(base)} {text}"
+
+
+def dataset_form(
+    dataset: Dataset | None, default: str = "default-graph-uri", named: str = "named-graph-uri"
+) -> Form:
+    dataset = dataset or Dataset()
+    pairs = [(default, graph) for graph in dataset.default] + [(named, graph) for graph in dataset.named]
+    return [(name, graph_node(graph).value) for name, graph in pairs]
+
+
+def pass_on(reader: Reader, form: Form, accept: str) -> Reply:
+    """The endpoint's reply to a query, with its own status and media type, as it arrives."""
+    endpoint = reader.endpoint
+    response = endpoint.read(form, accept, reader.patience)
+    if response.status_code >= 400:
+        # A page of the endpoint's is not served as one of ours.
+        kind = "application/json" if "json" in response.headers.get("Content-Type", "") else "text/plain"
+        return Reply(f"{kind}; charset=utf-8", _once(endpoint.error_text(response)), response.status_code)
+    return Reply(
+        response.headers.get("Content-Type", accept),
+        endpoint.chunks(response, reader.patience.seconds),
+        response.status_code,
+        {name: response.headers[name] for name in _KEPT_HEADERS if name in response.headers},
+    )
+
+
+def _once(text: str) -> Iterator[bytes]:
+    yield text.encode()
+
+
+def send_update(endpoint: Endpoint, form: Form, seconds: float) -> None:
+    """Send it once: an update whose reply is lost may have been applied."""
+    try:
+        response = endpoint.send(form, "*/*", seconds)
+        if response.status_code < 300:
+            for _ in endpoint.chunks(response, seconds):
+                pass
+            return
+    except EndpointError as error:
+        if error.status == 504:
+            raise EndpointError(f"{error}; the update may still be applied", 504) from None
+        raise
+    if response.status_code < 500:
+        raise RejectedUpdateError(endpoint.complaint(response), response.status_code)
+    raise EndpointError(endpoint.complaint(response), response.status_code)
+
+
+def whole_graph(reader: Reader, survey: Survey, graph: str | None, media_type: str) -> Reply:
+    syntax = RdfFormat.from_media_type(media_type)
+    if syntax is None:
+        raise InputError(f"{media_type} is not an RDF format")
+
+    def body() -> Iterator[bytes]:
+        with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
+            quads, triples = Path(scratch, "quads"), Path(scratch, "triples")
+            with quads.open("wb") as file:
+                Crawl(reader, survey, Path(scratch, "replies")).write(survey.areas([graph]), file)
+            parsed = pyoxigraph.parse(path=quads, format=RdfFormat.N_QUADS)
+            pyoxigraph.serialize((quad.triple for quad in parsed), triples, syntax)
+            with triples.open("rb") as written:
+                yield from iter(lambda: written.read(1 << 16), b"")
+
+    return Reply(media_type, body())

@@ -1,0 +1,289 @@
+"""The `Store` whose quads are at a SPARQL endpoint."""
+
+import hashlib
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+from pyoxigraph import QuerySolution
+
+from xreconrank.store.base import Dataset, Progress, Reply, Store, graph_node
+from xreconrank.store.errors import InputError, StoreError
+from xreconrank.store.files import ReadOptions, Staged, stage
+from xreconrank.store.index import Index
+from xreconrank.store.limits import Limits
+from xreconrank.store.remote import passing
+from xreconrank.store.remote.crawl import Crawl
+from xreconrank.store.remote.credentials import Address, Credentials
+from xreconrank.store.remote.directory import IndexDirectory, State
+from xreconrank.store.remote.endpoint import Endpoint, Form, Patience
+from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError
+from xreconrank.store.remote.footprint import NOTHING, Footprint, footprint
+from xreconrank.store.remote.indexed import graph_names
+from xreconrank.store.remote.indexer import Indexer
+from xreconrank.store.remote.inserting import insertion
+from xreconrank.store.remote.reader import Reader
+from xreconrank.store.remote.results import solutions
+from xreconrank.store.remote.survey import Survey
+from xreconrank.store.sparql.guards import checked_tokens, names_dataset
+
+log = logging.getLogger("xreconrank")
+Sources = Sequence[str | Path | BinaryIO]
+
+_RETRIES_WHILE_SERVING = 2  # Someone is waiting.
+
+
+class RemoteStore(Store):
+    """Queries and updates go to the endpoint; the indexes are in a directory, built at the first snapshot.
+
+    index: that directory. By default one in the user's cache.
+    graphs_to_index: only these graphs. By default all but the engine's own.
+    from_dump: files with the endpoint's data, to build the index from. `trust_dump` skips the check of their count.
+    update_url: where updates go. By default `url`, or …/update beside …/query.
+    user, password, token, auth: see `Credentials`.
+    timeout, retries: for each read while indexing. While serving, `limits.query_seconds` is the time-out.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        writable: bool = False,
+        union: bool = True,
+        limits: Limits | None = None,
+        progress: Progress | None = None,
+        index: str | Path | None = None,
+        graphs_to_index: Sequence[str] = (),
+        from_dump: Sequence[str | Path] | str | Path = (),
+        trust_dump: bool = False,
+        update_url: str | None = None,
+        user: str | None = None,
+        password: str | None = None,
+        token: str | None = None,
+        auth: str | None = None,
+        timeout: float = 300,
+        retries: int = 6,
+    ) -> None:
+        self.writable, self.union, self.limits = writable, union, limits or Limits()
+        address = Address.parse(url)
+        credentials = Credentials(user, password, token, auth)
+        self._endpoint = Endpoint(address, credentials)
+        self._updates = Endpoint(_update_address(address, update_url), credentials)
+        self._patient = Reader(self._endpoint, Patience(timeout, retries))
+        self._quick = Reader(
+            self._endpoint, Patience(self.limits.query_seconds, min(retries, _RETRIES_WHILE_SERVING))
+        )
+        graphs = [graphs_to_index] if isinstance(graphs_to_index, str) else graphs_to_index
+        self._chosen = sorted({graph_node(graph).value for graph in graphs})
+        self._dump = [from_dump] if isinstance(from_dump, str | Path) else list(from_dump)
+        if trust_dump and not self._dump:
+            raise InputError("--trust-dump goes with --from-dump")
+        self._trust_dump, self._progress = trust_dump, progress
+        self.index_directory = (
+            Path(index).expanduser().absolute() if index else _cached(address, self._chosen)
+        )
+        self._indexes = IndexDirectory(self.index_directory)
+        self._opened = False
+        self._graphs: tuple[Index, list[str | None]] | None = None
+
+    def refresh(self, progress: Progress | None = None) -> int:
+        """Build the index anew, and return its number of quads. Every process that uses it switches to it."""
+        with self._indexes.writing(progress=progress or self._progress):
+            self._build(progress or self._progress)
+        return self._indexes.current().index.built
+
+    def _build(self, progress: Progress | None) -> None:
+        indexer = Indexer(self._indexes, self._patient, progress)
+        chosen = self._chosen or self._indexes.chosen_graphs()
+        if self._dump:
+            indexer.build_from_dump(
+                chosen, self._dump, ReadOptions(limits=self.limits), trusted=self._trust_dump
+            )
+        else:
+            indexer.build(chosen)
+
+    def _state(self) -> State:
+        if not self._opened:
+            self._open()
+        return self._indexes.current()
+
+    def _open(self) -> None:
+        if not self._indexes.built:
+            with self._indexes.writing(progress=self._progress):
+                if not self._indexes.built:
+                    self._build(self._progress)
+        state = self._indexes.current()
+        if self._chosen and list(state.survey.chosen) != self._chosen:
+            raise InputError(
+                f"the index in {self.index_directory} was built for other graphs; "
+                "run `xreconrank refresh` with these --index-graph flags, or name another --index"
+            )
+        if state.endpoint != self._endpoint.address.shown:
+            log.warning("The index in %s was built from %s", self.index_directory, state.endpoint)
+        self._opened = True
+        if self.writable and self._indexes.unread:
+            # Whoever holds the lock is reading it back already; and a failure leaves it for the next write.
+            with suppress(EndpointError), self._indexes.writing(0):
+                Indexer(self._indexes, self._patient, self._progress).catch_up()
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Index]:
+        """The current indexes. The endpoint may have moved on, which is why answers are confirmed."""
+        yield self._state().index
+
+    def select(self, query: str, graphs: Sequence[str] = ()) -> list[QuerySolution]:
+        state = self._state()
+        if graphs := graphs or state.survey.chosen:
+            forms = [passing.dataset_form(Dataset(graphs, graphs))]
+        else:
+            forms = self._unions(state)
+        return solutions([row for form in forms for row in self._quick.rows(query, form, whole=True)])
+
+    def _unions(self, state: State) -> list[Form]:
+        """The parameters that make all graphs the default graph, in two requests if one cannot."""
+        if state.survey.engine == "oxigraph":
+            return [[("union-default-graph", "")]]
+        if state.survey.union is not False:
+            return [[]]
+        known = self._graphs
+        if known is None or known[0] is not state.index:
+            known = self._graphs = state.index, graph_names(state.index)
+        named = [graph for graph in known[1] if graph and not graph.startswith("_:")]
+        form = passing.dataset_form(Dataset(named, named))
+        return [form, []] if named and None in known[1] else [form]
+
+    def query(
+        self,
+        query: str,
+        *,
+        results_type: str,
+        graph_type: str,
+        dataset: Dataset | None = None,
+        base: str | None = None,
+    ) -> Reply:
+        tokens = checked_tokens(query, self.limits, base)
+        accept = results_type if passing.query_form(tokens) in ("SELECT", "ASK") else graph_type
+        form = passing.dataset_form(dataset)
+        if self.union and not form and not names_dataset(tokens):
+            form = self._unions(self._state())[-1]
+        return passing.pass_on(
+            self._quick, [("query", passing.with_base(query, tokens, base)), *form], accept
+        )
+
+    def has_graph(self, graph: str | None) -> bool:
+        return graph is None or bool(
+            self._quick.rows(f"SELECT ?s WHERE {{ GRAPH {graph_node(graph)} {{ ?s ?p ?o }} }} LIMIT 1")
+        )
+
+    def read_graph(self, graph: str | None, media_type: str) -> Reply:
+        """The whole graph, even where the endpoint would cut a CONSTRUCT."""
+        if graph is not None:
+            graph_node(graph)
+        survey = replace(self._state().survey, chosen=(), left_out=())
+        return passing.whole_graph(self._quick, survey, graph, media_type)
+
+    def dump(self, stream: BinaryIO) -> None:
+        survey = Survey.take(self._patient, self._chosen)
+        with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
+            Crawl(self._patient, survey, Path(scratch), self._progress).write(survey.areas(), stream)
+
+    def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
+        self.check_writable()
+        update = passing.with_base(update, checked_tokens(update, self.limits, base), base)
+        tokens = checked_tokens(update, self.limits)
+        self._write(
+            [("update", update), *passing.dataset_form(dataset, "using-graph-uri", "using-named-graph-uri")],
+            lambda: footprint(tokens, self._quick, passing.dataset_form(dataset)),
+            self.limits.query_seconds,
+        )
+
+    def load(
+        self, sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None
+    ) -> Staged:
+        self.check_writable()
+        return self._insert(sources, options or ReadOptions(limits=self.limits), progress, [], NOTHING)
+
+    def write_graph(
+        self, graph: str | None, sources: Sources, options: ReadOptions, *, replace: bool
+    ) -> bool:
+        self.check_writable()
+        is_new = not self.has_graph(graph)
+        clear = "CLEAR DEFAULT" if graph is None else f"DROP SILENT GRAPH {graph_node(graph)}"
+        before, touched = ([clear], Footprint([graph])) if replace else ([], NOTHING)
+        self._insert(sources, _into(options, graph), None, before, touched, only=[graph])
+        return is_new
+
+    def _insert(
+        self,
+        sources: Sources,
+        options: ReadOptions,
+        progress: Progress | None,
+        before: list[str],
+        touched: Footprint,
+        only: Sequence[str | None] | None = None,
+    ) -> Staged:
+        with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
+            staged = stage(sources, Path(scratch, "quads.nq"), options, progress)
+            operations, inserted = insertion(staged.path)
+        if only is not None and set(inserted.graphs or ()) - set(only):
+            raise InputError("the data names other graphs than the one that it is written to")
+        if before or operations:
+            form = [("update", " ;\n".join(before + operations))]
+            self._write(form, lambda: touched | inserted, self._patient.patience.seconds)
+        return staged
+
+    def _write(self, form: Form, touched: Callable[[], Footprint], seconds: float) -> None:
+        indexes = self._indexes
+        indexer = Indexer(indexes, self._patient)
+        with indexes.writing(self.limits.query_seconds):
+            indexer.forget_replies()
+            if not indexes.built:
+                passing.send_update(self._updates, form, seconds)
+                return
+            # Noted first, so that a crash or a lost reply leaves word of what to read back.
+            before = indexes.unread
+            indexes.unread = touched() | (before or NOTHING)
+            try:
+                passing.send_update(self._updates, form, seconds)
+            except RejectedUpdateError:
+                indexes.unread = before
+                raise
+            try:
+                indexer.catch_up()
+            except StoreError as error:
+                raise EndpointError(
+                    f"the update was applied, but searches will miss it until the next write or refresh: {error}"
+                ) from error
+
+    def close(self) -> None:
+        self._endpoint.close()
+        self._updates.close()
+
+
+def _into(options: ReadOptions, graph: str | None) -> ReadOptions:
+    return replace(options, graph=graph)
+
+
+def _update_address(address: Address, update_url: str | None) -> Address:
+    if update_url is None:
+        return replace(
+            address,
+            shown=re.sub(r"(?<!/)/query$", "/update", address.shown),
+            url=re.sub(r"^([^?]*[^/?])/query(?=$|\?)", r"\1/update", address.url),
+        )
+    given = Address.parse(update_url)
+    if given.user is None and given.origin == address.origin:
+        return replace(given, user=address.user, password=address.password)
+    return given
+
+
+def _cached(address: Address, graphs: Sequence[str]) -> Path:
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    key = hashlib.sha256(repr((address.url, address.user, graphs)).encode()).hexdigest()[:16]
+    return cache / "xreconrank" / f"endpoint-{key}"
