@@ -1,61 +1,52 @@
 """The flags for a store that is reached over the network. Their names are arguments of `open_store`."""
 
+from typing import Any
+
 import click
-
-
-def _flag(*names: str, metavar: str | None, help: str, **settings: object) -> click.Option:
-    return click.Option(names, metavar=metavar, help=help, **settings)  # type: ignore[arg-type]
-
 
 # Passwords and tokens have no flag, since a command line is visible to every user of the machine.
 OPTIONS = [
-    _flag(
+    click.option(
         "--index",
         metavar="DIR",
-        help="Where an endpoint's index, or a database's local copy, is kept. By default in the user's cache.",
+        help="The folder of an endpoint's index, or of a database's local copy. By default in your cache.",
         type=click.Path(file_okay=False),
     ),
-    _flag(
+    click.option(
         "--index-graph",
         "graphs_to_index",
         metavar="IRI",
         help="Index only this graph of the endpoint. Repeatable.",
         multiple=True,
     ),
-    _flag(
+    click.option(
         "--from-dump",
         metavar="FILE",
         help="Build the endpoint's index from this dump of its data. Repeatable.",
         multiple=True,
     ),
-    _flag(
-        "--trust-dump",
-        metavar=None,
-        help="Do not check the dump against the endpoint's count.",
-        is_flag=True,
-    ),
-    _flag("--update-url", metavar="URL", help="Where the endpoint takes updates, if at another address."),
-    _flag(
+    click.option("--trust-dump", help="Do not check the dump against the endpoint's count.", is_flag=True),
+    click.option("--update-url", metavar="URL", help="Where the endpoint takes updates, if elsewhere."),
+    click.option(
         "--endpoint-user",
         "user",
         metavar="NAME",
         help="The account at the endpoint. Its password is read from XRECONRANK_ENDPOINT_PASSWORD.",
     ),
-    _flag(
+    click.option(
         "--endpoint-auth",
         "auth",
-        metavar=None,
         help="How the password is sent. By default as the endpoint asks.",
         type=click.Choice(["basic", "digest"]),
     ),
-    _flag(
+    click.option(
         "--endpoint-timeout",
         "timeout",
         metavar="SECONDS",
         help="The longest wait for one reply while indexing; 300 if not given.",
         type=float,
     ),
-    _flag(
+    click.option(
         "--endpoint-retries",
         "retries",
         metavar="N",
@@ -63,3 +54,10 @@ OPTIONS = [
         type=int,
     ),
 ]
+
+
+def backend(values: dict[str, Any]) -> dict[str, Any]:
+    """Take these flags out of a command's values, and return those that were given."""
+    flags = (flag for option in OPTIONS for flag in option(click.Command(None)).params)
+    own = {str(flag.name): values.pop(str(flag.name), None) for flag in flags}
+    return {name: value for name, value in own.items() if value not in (None, ()) and value is not False}

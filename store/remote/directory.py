@@ -34,7 +34,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class State:
-    """`pointer` is the text of `current.json`; `applied` counts the bytes of `changes` that are in `index`."""
+    """`pointer` is the text of `current.json`; `index` holds the first `applied` bytes of `changes`."""
 
     index: Index
     survey: Survey

@@ -43,7 +43,7 @@ NOTHING, EVERYTHING = Footprint((), ()), Footprint()
 
 
 def footprint(tokens: Sequence[Token], reader: Reader, dataset: Form) -> Footprint:
-    """The footprint of an update. What is not understood, such as an engine's own syntax, may change anything."""
+    """What is not understood, such as an engine's own syntax, may change anything."""
     found = NOTHING
     declarations: list[Token] = []
     for number, operation in enumerate(_operations(tokens)):

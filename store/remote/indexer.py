@@ -71,12 +71,12 @@ class Indexer:
                     if found != held:
                         raise InputError(
                             f"the dump holds {found:,} quads, but {self.reader.endpoint.name} {held:,}. "
-                            "Take a new dump, name its graphs with --index-graph, or accept it with --trust-dump"
+                            "Take a new one, name its graphs (--index-graph), or accept it (--trust-dump)"
                         )
                 self._finish(generation, survey)
 
     def _home(self, survey: Survey) -> str | None:
-        """The graph of a dump's triples that name none: the only one that is indexed, if there is only one."""
+        """The graph of a dump's triples that name none: the indexed one, if there is only one."""
         if survey.chosen:
             return survey.chosen[0] if len(survey.chosen) == 1 else None
         if survey.covers(None):
@@ -160,11 +160,13 @@ class Indexer:
                 self._finish(generation, state.survey)
 
     def _read(self, survey: Survey, areas: Sequence[Area]) -> Iterator[str]:
-        with tempfile.TemporaryDirectory(prefix="scratch-", dir=self.directory.work) as scratch:
-            with Path(scratch, "quads.nq").open("w+b") as file:
-                Crawl(self.reader, survey, Path(scratch, "replies")).write(areas, file)
-                file.seek(0)
-                yield from map(bytes.decode, file)
+        with (
+            tempfile.TemporaryDirectory(prefix="scratch-", dir=self.directory.work) as scratch,
+            Path(scratch, "quads.nq").open("w+b") as file,
+        ):
+            Crawl(self.reader, survey, Path(scratch, "replies")).write(areas, file)
+            file.seek(0)
+            yield from map(bytes.decode, file)
 
     @property
     def _replies(self) -> Path:

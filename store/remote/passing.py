@@ -25,7 +25,7 @@ _ABSOLUTE = re.compile(r"<[A-Za-z][A-Za-z0-9+.-]*:")
 
 
 def query_form(tokens: Sequence[Token]) -> str:
-    """SELECT, ASK, CONSTRUCT or DESCRIBE. Nothing else is passed on: Virtuoso runs an update sent as a query."""
+    """The query's first keyword. Only queries are passed on: Virtuoso would run an update sent as one."""
     first = tokens[Prologue.read(tokens).length :][:1]
     for form in _FORMS:
         if first and first[0].keyword.startswith(form):

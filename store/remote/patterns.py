@@ -1,6 +1,7 @@
 """The SPARQL with which quads are read. Each pattern binds ?s ?p ?o, and ?g in a named graph."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from xreconrank.store.index.vocabulary import XSD
 from xreconrank.store.remote.survey import Area
@@ -55,7 +56,7 @@ def trees(areas: Sequence[Area], depth: int, hashes: range) -> str:
             links = " ".join(
                 f"{above} ?p{step} ?head{step} . FILTER(isBlank(?head{step})) ?head{step} {_REST}* {below} ."
                 f" FILTER(isBlank({below}))"
-                for step, (above, below) in enumerate(zip(nodes, nodes[1:], strict=False))
+                for step, (above, below) in enumerate(pairwise(nodes))
             )
             unreferenced = f"NOT EXISTS {{ {area.beside(f'?x ?y {root} .')} }}"
             owner = f'IF(isIRI({root}), STR({root}), "")'

@@ -44,7 +44,8 @@ class RemoteStore(Store):
 
     index: that directory. By default one in the user's cache.
     graphs_to_index: only these graphs. By default all but the engine's own.
-    from_dump: files with the endpoint's data, to build the index from. `trust_dump` skips the check of their count.
+    from_dump: files with the endpoint's data, to build the index from.
+    trust_dump: do not check their number of quads against the endpoint's.
     update_url: where updates go. By default `url`, or …/update beside …/query.
     user, password, token, auth: see `Credentials`.
     timeout, retries: for each read while indexing. While serving, `limits.query_seconds` is the time-out.
@@ -258,7 +259,7 @@ class RemoteStore(Store):
                 indexer.catch_up()
             except StoreError as error:
                 raise EndpointError(
-                    f"the update was applied, but searches will miss it until the next write or refresh: {error}"
+                    f"the update was applied, but searches miss it until the next write or refresh: {error}"
                 ) from error
 
     def close(self) -> None:
