@@ -1,7 +1,6 @@
 """Who may read and write: the bearer token, a write's origin, and CORS."""
 
 import hmac
-import ipaddress
 from urllib.parse import urlsplit
 
 from flask import Response, current_app, request
@@ -9,19 +8,12 @@ from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
 from xreconrank.middleware.context import engine
-from xreconrank.middleware.settings import Settings
+from xreconrank.middleware.settings import Settings, is_loopback
 from xreconrank.store.errors import NotAllowedError
 
 # These hold no data: a load balancer needs the first, a browser the others before it can ask for a token.
-_OPEN_ENDPOINTS = ("service.health", "browse.page", "browse.static")
+_OPEN_ENDPOINTS = ("service.health", "service.openapi", "browse.page", "browse.static")
 _EXPOSED = "XReconRank-Dropped, XReconRank-Truncated, Content-Disposition"
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def check_read() -> None:

@@ -6,12 +6,12 @@ from typing import Any
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
-from xreconrank.middleware import access, service
+from xreconrank.middleware import access, graph_store, protocol, service
 from xreconrank.middleware.failures import error_response
 from xreconrank.middleware.settings import Settings
 from xreconrank.rewriter import Engine
 
-BLUEPRINTS = (service.blueprint,)
+BLUEPRINTS = (protocol.blueprint, graph_store.blueprint, service.blueprint)
 
 
 class _UnsortedJSON(DefaultJSONProvider):
@@ -36,11 +36,12 @@ def create_app(
     settings = Settings(token=token, guard_reads=guard_reads, cors=cors, prefix=prefix)
     engine = source if isinstance(source, Engine) else Engine(source)
     engine.warm_up()
+    engine.store.warm_up()
 
     app = Flask(__name__, static_folder=None)
     app.json = _UnsortedJSON(app)
     app.extensions["xreconrank"] = engine
-    app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.request_size)
+    app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.max_request_bytes)
     app.before_request(access.check_read)
     app.after_request(access.add_headers)
     app.register_error_handler(Exception, error_response)

@@ -1,7 +1,7 @@
 """What a route needs of the app and of the request: the engine, parameters and search options."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qsl
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Parameters = MultiDict[str, str]
 FORM = "application/x-www-form-urlencoded"
 MAX_PARAMETERS = 10_000
+_CHUNK = 1 << 18
 # Client libraries and query editors add these to every request, for one server or another.
 CLIENT_PARAMETERS = {
     "_", "CXML_redir_for_hrefs", "CXML_redir_for_subjs", "callback", "debug", "distinct", "force-accept",
@@ -36,9 +37,9 @@ def engine() -> "Engine":
 
 def parameters(*, form: bool = True) -> Parameters:
     """The parameters of the URL, and of a posted form. Unlike Flask's, they are refused unless UTF-8."""
-    limit = engine().store.limits.request_size
+    limit = engine().store.limits.max_request_bytes
     if len(request.query_string) > limit:
-        raise RequestURITooLarge(f"the URL is longer than the request size limit of {limit} bytes")
+        raise RequestURITooLarge(f"the URL is longer than {limit:,} bytes, the limit max_request_bytes")
     encoded = _decoded(request.query_string)
     if form and request.method == "POST" and request.mimetype == FORM:
         encoded += "&" + body_text()
@@ -55,12 +56,34 @@ def body_text() -> str:
     charset = request.mimetype_params.get("charset", "utf-8")
     if charset.lower() not in ("utf-8", "utf8", "us-ascii"):
         raise UnsupportedMediaType(f"the encoding of a request must be UTF-8, not {charset}")
-    limit = engine().store.limits.request_size
+    return _decoded(b"".join(body_chunks("max_request_bytes"))).removeprefix("\ufeff")
+
+
+def body_chunks(limit_name: str) -> Iterator[bytes]:
+    """The request's body, which must arrive whole and keep to the named limit. It can be read once."""
+    limit = getattr(engine().store.limits, limit_name)
+    too_long = RequestEntityTooLarge(f"the body is longer than {limit:,} bytes, the limit {limit_name}")
+    if (request.content_length or 0) > limit:
+        raise too_long
     # A chunked body is cut at this length without an error, so one byte more is what shows it.
     request.max_content_length = limit + 1
-    if (request.content_length or 0) > limit or len(body := request.get_data()) > limit:
-        raise RequestEntityTooLarge(f"the body is longer than the request size limit of {limit} bytes")
-    return _decoded(body).removeprefix("\ufeff")
+    size = 0
+    while chunk := request.stream.read(min(_CHUNK, request.content_length or _CHUNK)):
+        size += len(chunk)
+        if size > limit:
+            raise too_long
+        yield chunk
+    # The first part of an update or of a file may be valid by itself.
+    if size < (request.content_length or 0):
+        raise InputError(f"the body ended after {size} of its {request.content_length} bytes")
+
+
+def base_iri() -> str | None:
+    """The address that was asked for, against which relative IRIs are resolved."""
+    try:
+        return NamedNode(request.base_url).value
+    except ValueError:
+        return None
 
 
 def single(given: Parameters, name: str) -> str | None:

@@ -30,6 +30,8 @@ def error_response(error: Exception) -> Response:
     elif isinstance(error, XReconRankError):
         usual = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
         status, cause = getattr(error, "status", usual), str(error)
+        if wait := getattr(error, "retry_after", None):
+            headers = [("Retry-After", str(wait))]
         if status >= 500:
             log.error("%s", cause)
     else:

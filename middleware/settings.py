@@ -1,5 +1,6 @@
 """The settings of the HTTP interface. Those of the store are in `xreconrank.store.limits`."""
 
+import ipaddress
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -33,3 +34,10 @@ class Settings:
                 raise InputError(f"an origin is * or looks like https://example.org, not {origin!r}")
         if not re.fullmatch(r"(/[A-Za-z0-9._~-]+)*/?", self.prefix):
             raise InputError(f"the prefix must be a path such as /search, not {self.prefix!r}")
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

@@ -1,0 +1,158 @@
+"""xreconrank serve"""
+
+from __future__ import annotations
+
+import logging
+import os
+import tempfile
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from xreconrank.middleware.cli.options import Source, source_options, unpaged_search_options
+from xreconrank.middleware.cli.terminal import progress_bars, tell
+from xreconrank.middleware.settings import Settings, is_loopback
+from xreconrank.store.errors import InputError
+from xreconrank.store.limits import Limits
+
+TOKEN_VARIABLE = "XRECONRANK_TOKEN"
+_MOST_DEFAULT_WORKERS = 4
+_LIMITS = {
+    "query_seconds": "How long a query may run.",
+    "query_memory_bytes": "The memory of the process that runs a query.",
+    "max_request_bytes": "The longest query, update or form.",
+    "max_upload_bytes": "The longest file sent to /store, as sent.",
+    "max_running_queries": "How many queries run at once, in each worker.",
+    "max_waiting_queries": "How many more may wait.",
+}
+
+
+def _limit_options(function: Any) -> Any:
+    for name, help in reversed(_LIMITS.items()):
+        flag, default = "--" + name.replace("_", "-"), getattr(Limits, name)
+        function = click.option(flag, default=default, metavar="N", show_default=True, help=help)(function)
+    return function
+
+
+@click.command("serve")
+@source_options
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port", default=7878, type=click.IntRange(0, 65535), show_default=True, help="0 takes a free one."
+)
+@click.option("--writable", is_flag=True, help="Take updates and Graph Store writes.")
+@click.option("--no-union", is_flag=True, help="Keep the named graphs out of a query's default graph.")
+@click.option(
+    "--token-file",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help=f"A file with the bearer token that writes need. Or set {TOKEN_VARIABLE}.",
+)
+@click.option("--guard-reads", is_flag=True, help="Reads need the token too.")
+@click.option(
+    "--cors", multiple=True, metavar="ORIGIN", help="An origin whose pages may read, or *. Repeatable."
+)
+@click.option("--prefix", default="", metavar="PATH", help="Serve all routes under this path.")
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 64),
+    help=f"Processes, for a read-only local store. By default one a core, up to {_MOST_DEFAULT_WORKERS}.",
+)
+@_limit_options
+@unpaged_search_options
+def command(
+    source: Source,
+    options: dict[str, Any],
+    host: str,
+    port: int,
+    writable: bool,
+    no_union: bool,
+    token_file: Path | None,
+    guard_reads: bool,
+    cors: tuple[str, ...],
+    prefix: str,
+    workers: int | None,
+    **limits: float,
+) -> None:
+    """
+    Run a SPARQL endpoint that also takes keywords, with a web page.
+
+    The search options given here are the defaults of each request.
+    """
+    settings = Settings(token=_token(token_file), guard_reads=guard_reads, cors=cors, prefix=prefix)
+    if writable and settings.token is None and not is_loopback(host):
+        raise InputError(
+            f"writing on {host or 'all addresses'} needs a token: set {TOKEN_VARIABLE}, or give --token-file"
+        )
+    source = source.with_limits(**limits)
+    workers = _worker_count(workers, source, writable)
+    _start_log()
+
+    from xreconrank.middleware.app import create_app
+    from xreconrank.middleware.server.supervisor import Server, bound, run_apart
+
+    with bound(host, port) as listener, tempfile.TemporaryDirectory(prefix="xreconrank-") as folder:
+        scratch = Path(folder)
+        note = "read-only" if not writable else "writes are lost at the end" if source.data else "writable"
+        if source.data:
+            # In a folder of ours, the store outlives any one worker.
+            files = source
+            source = replace(source, location=str(scratch / "store"), data=(), reading={})
+            run_apart(lambda: _load(files, source), scratch)
+        url = _url(listener.getsockname(), settings.prefix)
+
+        def open_app(resources: ExitStack) -> Any:
+            store = resources.enter_context(_open_in_turn(source, scratch, writable, not no_union))
+            engine = resources.enter_context(source.engine(store, **options))
+            return create_app(engine, **asdict(settings))
+
+        def announce() -> None:
+            tell(f"Serving {url}/ with the endpoint {url}/sparql ({note}). Stop with Ctrl-C.")
+
+        Server(open_app, announce, workers, scratch).serve(listener)
+
+
+def _token(file: Path | None) -> str | None:
+    # Taken out of the environment, which the processes that run queries inherit.
+    token = os.environ.pop(TOKEN_VARIABLE, None)
+    if file is None:
+        return token
+    return file.read_text(encoding="utf-8-sig", errors="replace").strip()
+
+
+def _worker_count(asked: int | None, source: Source, writable: bool) -> int:
+    if not writable and "://" not in (source.location or ""):
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return asked or min(cores, _MOST_DEFAULT_WORKERS)
+    if asked not in (None, 1):
+        raise InputError("--workers above 1 needs files or a directory, served without --writable")
+    return 1
+
+
+def _start_log() -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    log = logging.getLogger("xreconrank")
+    log.handlers, log.propagate = [handler], False
+    log.setLevel(logging.INFO)
+
+
+def _load(files: Source, target: Source) -> None:
+    with target.open_store(indexed=False, create=True) as store, progress_bars() as progress:
+        store.load(files.data, files.read_options(), progress)
+
+
+def _open_in_turn(source: Source, scratch: Path, writable: bool, union: bool) -> Any:
+    """The first worker may have to repair the indexes, which the others then find ready."""
+    import fcntl
+
+    with (scratch / "opening").open("w") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        return source.open_store(writable=writable, union=union)
+
+
+def _url(address: tuple[Any, ...], prefix: str) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address[0], address[0])
+    return f"http://{f'[{host}]' if ':' in host else host}:{address[1]}{prefix.rstrip('/')}"
