@@ -54,6 +54,16 @@ def encoding_of(document: Document, given: str | None) -> str:
     return "utf-8"
 
 
+def looks_like_utf8(head: bytes, encoding: str) -> bool:
+    """Whether text said to be in a code page is UTF-8, which legacy text hardly ever is by chance."""
+    if codecs.lookup(encoding).name.startswith("utf"):
+        return False
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(head).isascii()
+    except UnicodeDecodeError:
+        return False
+
+
 def decoded(document: Document, encoding: str) -> Iterator[bytes]:
     """
     The text in UTF-8 chunks.
@@ -72,7 +82,7 @@ def decoded(document: Document, encoding: str) -> Iterator[bytes]:
         if line_end not in ("", "\n"):
             text = text.replace("\r\n", "\n") if line_end == "\r\n" else re.sub(r"\r{0,2}\n|\r", "\n", text)
         # Files joined by `cat` keep their marks.
-        yield text.replace("\n\ufeff", "\n").encode()
+        yield text.replace("\n\ufeff", "\n").encode(errors="surrogatepass")
 
 
 def _texts(document: Document, encoding: str) -> Iterator[str]:
@@ -88,6 +98,8 @@ def _texts(document: Document, encoding: str) -> Iterator[str]:
                 "name the file's own, as in --encoding cp1252"
             )
             raise FileError(document.name, line, cause) from None
+        except UnicodeError as error:
+            raise FileError(document.name, line, f"it is not in the encoding {encoding}: {error}") from None
         line += text.count("\n")
         yield text if started else text.lstrip("\ufeff")
         started = True

@@ -27,6 +27,8 @@ TREE_FORMATS = (RdfFormat.RDF_XML, RdfFormat.JSON_LD)
 XML = re.compile(r"\s*<(?:\?xml\s|!--|!DOCTYPE\s|[\w.:-]+\s+[\w.:-]+\s*=\s*[\"'])", re.IGNORECASE)
 JSON = re.compile(r"""\s*(?:\[\s*)*(?:\{\s*(?:"|\}\s*(?:[,\]]|\Z))|\[\s*\]\s*\Z)""")
 HTML = re.compile(r"\s*<(?:!DOCTYPE\s+html|html[\s>])", re.IGNORECASE)
+OWL_XML = re.compile(r"<(?:owl:)?(?:Declaration>|Prefix\s|Ontology\s[^>]*ontologyIRI)")
+RDF_NAMESPACE = "22-rdf-syntax-ns#"
 DIRECTIVE = re.compile(r"^[ \t]*@?(?:prefix\s+\S*:|base)\s*<", re.IGNORECASE | re.MULTILINE)
 COMMENTS = re.compile(r"\s*(?:#.*\n\s*)*")
 STATEMENT = re.compile(r"(?:<[^<>\s]*>|_:\S+)\s*(?:<\w+:[^<>\s]*>|a\s|\{)")
@@ -53,6 +55,12 @@ def candidates(extension: str, head: str) -> list[RdfFormat]:
         return [RdfFormat.RDF_XML]
     if JSON.match(head):
         return [RdfFormat.JSON_LD]
+    # With something in front of it, such a file is still best refused by its own parser.
+    if not DIRECTIVE.search(head) and not STATEMENT.search(head):
+        if extension in ("json", "jsonld") and '"@' in head:
+            return [RdfFormat.JSON_LD]
+        if "xmlns:rdf=" in head:
+            return [RdfFormat.RDF_XML]
     # TriG includes Turtle and N-Triples.
     general = [RdfFormat.TRIG, RdfFormat.N_QUADS]
     if not DIRECTIVE.search(head):
@@ -64,12 +72,23 @@ def candidates(extension: str, head: str) -> list[RdfFormat]:
     return list(dict.fromkeys([claimed, *general]))
 
 
+def other_kind(head: str) -> str | None:
+    """What markup is that RDF/XML's parser would turn into nonsense."""
+    if HTML.match(head):
+        return "a web page, not RDF"
+    if not XML.match(head):
+        return None
+    if OWL_XML.search(head) and "RDF" not in re.findall(r"<(?:\w+:)?(\w+)", head):
+        return "OWL/XML, not RDF/XML: save it as RDF/XML or Turtle"
+    return None if RDF_NAMESPACE in head else "XML, but not RDF/XML; if it is, use --input-format rdfxml"
+
+
 def looks_like_rdf(extension: str, head: str) -> bool:
     """Whether to read a file that was only found in a folder or an archive."""
     if extension in EXTENSIONS:
         return True
     if XML.match(head):
-        return "22-rdf-syntax-ns#" in head and not HTML.match(head) and extension != "svg"
+        return not other_kind(head) and extension != "svg"
     if JSON.match(head):
         return '"@context"' in head or '"@id"' in head
     start = COMMENTS.sub("", head, count=1)

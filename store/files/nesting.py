@@ -27,9 +27,9 @@ def too_deep(limit: int) -> str:
 
 def check_nesting(text: Text, syntax: RdfFormat, limit: int) -> None:
     """For every syntax but XML. `<<(` counts as two."""
+    if syntax in LINE_FORMATS and not _has_triple_terms(text):
+        return
     with text.mapped() as content:
-        if syntax in LINE_FORMATS and content.find(b"<<") < 0:
-            return
         depth = 0
         for bracket in BRACKET.finditer(content):
             if bracket.lastindex == 1:
@@ -38,3 +38,14 @@ def check_nesting(text: Text, syntax: RdfFormat, limit: int) -> None:
                     raise text.fault_at(bracket.end(), too_deep(limit))
             elif depth:
                 depth -= 1
+
+
+def _has_triple_terms(text: Text) -> bool:
+    """Read in pieces, since a mapped dump would count in full as the process's memory."""
+    with text.path.open("rb") as file:
+        last = b""
+        while piece := file.read(1 << 20):
+            if b"<<" in last + piece:
+                return True
+            last = piece[-1:]
+    return False

@@ -5,6 +5,7 @@ Oxigraph's accepts a file that is cut short, expands entities without bound, and
 double-quoted ones. So Expat reads the file first, and its view of the prolog replaces the original.
 """
 
+import re
 import shutil
 from xml.parsers import expat
 from xml.sax.saxutils import escape
@@ -20,6 +21,11 @@ PREDEFINED = ("amp", "apos", "gt", "lt", "quot")
 
 def prepare_xml(text: Text, limits: Limits) -> Text:
     """A well-formed copy within the limits, with the same line numbers."""
+    with text.path.open("r+b") as file:
+        # Nothing may precede the declaration, so blank lines swap places with it.
+        if late := re.match(rb"(\s+)(<\?xml\s[^>]*>)", file.read(1 << 16)):
+            file.seek(0)
+            file.write(late[2] + late[1])
     scan = _Scan(text, limits)
     scan.run()
     with text.path.open("rb") as original, (copy := text.path.with_suffix(".xml")).open("wb") as file:

@@ -1,6 +1,8 @@
 """One decoded document through the parser of its syntax."""
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from pyoxigraph import RdfFormat
 
@@ -11,8 +13,12 @@ from xreconrank.store.files.model import FileError, Report
 from xreconrank.store.files.nesting import check_nesting
 from xreconrank.store.files.output import Output
 from xreconrank.store.files.rdfxml import prepare_xml
-from xreconrank.store.files.text import Text
+from xreconrank.store.files.text import RELATIVE, Text
 from xreconrank.store.limits import Limits
+
+NODE = rb"(?:<[^<>\s]*+>|_:[^\s<]*[^\s<.])"
+LITERAL = rb'"(?:[^"\\]++|\\.)*+"(?:@[\w-]++|\^\^<[^<>\s]*+>)?'
+QUAD = re.compile(rb"\s*(%b\s*%b\s*(?:%b|%b))\s*(%b)\s*\.\s*(?:#.*\s*)?" % (NODE, NODE, NODE, LITERAL, NODE))
 
 
 def read(
@@ -28,9 +34,17 @@ def read(
         if all(tried in LINE_FORMATS for tried in faults):
             check_nesting(text, syntax, limits.max_nesting)
         try:
-            return _read_whole(text, syntax, output)
+            prefixes = _read_whole(text, syntax, output)
         except FileError as fault:
             faults[syntax] = fault
+        else:
+            _note_relative_iris(text, faults.get(syntaxes[0]), report)
+            return prefixes
+    if text.base and (fault_of_quads := faults.get(RdfFormat.N_QUADS)) and RELATIVE in fault_of_quads.cause:
+        with suppress(FileError):
+            prefixes = _read_whole(_quads_as_trig(text), RdfFormat.TRIG, output)
+            _note_relative_iris(text, fault_of_quads, report)
+            return prefixes
     # The syntax that got furthest is the one that was meant.
     syntax = max(faults, key=lambda syntax: faults[syntax].line or 0)
     if not report.lenient:
@@ -40,6 +54,23 @@ def read(
     if not output.quads:
         raise faults[syntax]
     return salvage.prefixes
+
+
+def _note_relative_iris(text: Text, first_fault: FileError | None, report: Report) -> None:
+    """N-Triples and N-Quads forbid them, so they may as well be damage."""
+    if first_fault and RELATIVE in first_fault.cause:
+        report.note(
+            str(text.fault_on(first_fault.line or 1, f"relative IRIs were resolved against {text.base}"))
+        )
+
+
+def _quads_as_trig(text: Text) -> Text:
+    """Only TriG's parser resolves relative IRIs."""
+    with text.path.open("rb") as lines, (copy := text.path.with_suffix(".trig")).open("wb") as file:
+        for line in lines:
+            quad = QUAD.fullmatch(line)
+            file.write(b"%b { %b }\n" % (quad[2], quad[1]) if quad else line)
+    return Text(text.name, copy, text.base)
 
 
 def _read_whole(text: Text, syntax: RdfFormat, output: Output) -> Mapping[str, str]:

@@ -13,8 +13,8 @@ from pyoxigraph import NamedNode
 
 from xreconrank.store.base import Progress
 from xreconrank.store.errors import InputError, StoreError
-from xreconrank.store.files.decode import check_encoding, decoded, encoding_of
-from xreconrank.store.files.formats import HTML, candidates, looks_like_rdf, named_format
+from xreconrank.store.files.decode import check_encoding, decoded, encoding_of, looks_like_utf8
+from xreconrank.store.files.formats import candidates, looks_like_rdf, named_format, other_kind
 from xreconrank.store.files.model import FileError, ReadOptions, Report, Source, Staged
 from xreconrank.store.files.output import Output
 from xreconrank.store.files.reading import read
@@ -92,14 +92,15 @@ class _Load:
         if not (document.named or looks_like_rdf(extension(document.name), head)):
             self.report.note(f"{document.name}: passed over, as it is not RDF")
             return False
-        if HTML.match(head):
-            raise FileError(document.name, 1, "this is a web page, not RDF")
+        if not self._format and (kind := other_kind(head)):
+            raise FileError(document.name, 1, f"this is {kind}")
         text = Text(document.name, self._scratch / "text", options.base or document.base)
         digest = hashlib.sha256(salt + repr((options.graph, options.base)).encode())
         with text.path.open("wb") as file:
             for chunk in decoded(document, encoding):
                 digest.update(chunk)
                 file.write(chunk)
+        before = self.quads
         if text.path.stat().st_size:
             # Copies of one file are different documents too.
             self._seen[digest.digest()] += 1
@@ -108,6 +109,10 @@ class _Load:
             syntaxes = [self._format] if self._format else candidates(extension(document.name), head)
             self.prefixes = {**read(text, syntaxes, output, options.limits, self.report), **self.prefixes}
             self.quads += output.quads
+        if self.quads == before and document.base:
+            self.report.note(f"{document.name}: it holds no statements")
+        if looks_like_utf8(document.head, encoding):
+            self.report.note(f"{document.name}: it was read in the encoding {encoding}, but looks like UTF-8")
         return True
 
     def _parsed(self, quads: int) -> None:

@@ -13,6 +13,7 @@ from pyoxigraph import QuadParser, RdfFormat, parse
 
 from xreconrank.store.files.model import FileError
 
+RELATIVE = "No scheme found"
 POSITION = re.compile(r"^Parser error (?:at|between) line [^:]*: ")
 
 
@@ -71,7 +72,10 @@ class Text:
                     for _ in quads:
                         pass
                 line = reached()
-        return self.fault_on(line, f"{cause_of(error)} (read as {syntax.name})")
+        cause = f"{cause_of(error)} (read as {syntax.name})"
+        if RELATIVE in cause and not self.base:
+            cause += "; relative IRIs need a base IRI (--base)"
+        return self.fault_on(line, cause)
 
 
 def cause_of(error: SyntaxError | MemoryError) -> str:
@@ -80,8 +84,6 @@ def cause_of(error: SyntaxError | MemoryError) -> str:
     cause = POSITION.sub("", error.msg)
     if len(cause) > 300:
         cause = f"{cause[:200]} … {cause[-80:]}"
-    if "No scheme found" in cause:
-        cause += "; relative IRIs need a base IRI (--base)"
     return cause
 
 
