@@ -72,12 +72,9 @@ class Route:
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """Nodes have `label`, `role` and `step`; edges have `predicate`, `label` and, if named, `graph`."""
-        try:
-            import networkx
-        except ImportError as error:
-            raise ImportError("to_networkx needs NetworkX: pip install 'xreconrank[interchange]'") from error
+        from xreconrank.rewriter.export.libraries import library
 
-        network = networkx.MultiDiGraph()
+        network = library("networkx").MultiDiGraph()
         for step, (resource, role) in enumerate(self.roles.items(), 1):
             network.add_node(resource, label=self.labels[resource], role=role, step=step)
         for subject, predicate, object_, graph in self.links:

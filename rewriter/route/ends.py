@@ -1,0 +1,134 @@
+"""From what a user wrote to the resources at the ends of a route."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
+
+from xreconrank.rewriter.naming import Names
+from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
+from xreconrank.store.errors import InputError
+from xreconrank.store.index.vocabulary import NOT_A_NAME
+
+_MOST_FAULTS, _MOST_CANDIDATES = 5, 10
+_IDENTIFIER = re.compile(r"<[^\s<>]*>|(_:|urn:|[A-Za-z][\w+.-]*://)\S*")
+_QUOTED = re.compile(r'["“](.+)["”]', re.DOTALL)
+_ESCAPED = re.compile(r'[\\"\x00-\x1f\x7f\ufffe\uffff]')
+
+
+def listed(ends: object, role: str) -> list[str]:
+    """One end or several, as a list of distinct strings."""
+    given = list(ends) if isinstance(ends, Iterable) and not isinstance(ends, str | bytes | dict) else [ends]
+    if not given:
+        raise InputError(f"a route needs at least one {role}")
+    for end in given:
+        if not isinstance(end, str) or not end.strip():
+            raise InputError(f"each {role} must be an IRI, a prefixed name or some text, not {end!r}")
+        if len(end) > MAX_REQUEST_LENGTH:
+            raise InputError(f"the {role} {end[:40]!r}… is longer than {MAX_REQUEST_LENGTH} characters")
+        if not end.isprintable() and re.search("[\ud800-\udfff]", end):
+            raise InputError(f"the {role} {end!r} is not valid Unicode")
+    return list(dict.fromkeys(end.strip() for end in given))
+
+
+def identify(names: Names, name: str) -> int | None:
+    """The node of an IRI, bare or in angle brackets, or of a prefixed name."""
+    if ":" not in name:
+        return None
+    if name.startswith("<") and name.endswith(">"):
+        return names.index.find(name[1:-1])
+    node = names.index.find(name)
+    if node is None and (iri := names.expand(name)):
+        return names.index.find(iri)
+    return node
+
+
+class EndFinder:
+    """Looks up the ends of one request. `graphs` confines the look-up of text, unless it is empty."""
+
+    def __init__(self, names: Names, graphs: Collection[int]) -> None:
+        self._index, self._names, self._graphs = names.index, names, graphs
+
+    def find_all(self, ends: Iterable[str], check_time: Callable[[], None]) -> dict[str, int]:
+        """The resource of each end. The error names several wrong ends, so that one round can mend them."""
+        found: dict[str, int] = {}
+        faults: list[str] = []
+        for end in ends:
+            check_time()
+            if len(faults) == _MOST_FAULTS:
+                faults.append("The remaining ends were not looked up.")
+                break
+            try:
+                found[end] = self._find(end)
+            except InputError as error:
+                faults.append(str(error))
+        if faults:
+            raise InputError("\n".join(faults))
+        return found
+
+    def _find(self, end: str) -> int:
+        if (node := identify(self._names, end)) is not None:
+            if not self._index.is_resource(node):
+                raise InputError(
+                    f"{end} is not a resource: no statement is about it, and no link leads to it."
+                )
+            return node
+        text = quoted[1] if (quoted := _QUOTED.fullmatch(end)) else end
+        fitting = self._named_exactly(text)
+        if not fitting and (_IDENTIFIER.fullmatch(end) or (" " not in end and self._names.expand(end))):
+            raise InputError(f"The data has no resource {end}.")
+        fitting = fitting or self._looked_up(text)
+        if len(fitting) == 1:
+            return fitting[0]
+        if fitting:
+            raise InputError(
+                f"“{text}” fits {len(fitting)} resources equally; give one's IRI: {self._shown(fitting)}."
+            )
+        words = text.split()[:_MOST_CANDIDATES] if " " in text else []
+        partly = list(dict.fromkeys(node for word in words for node in self._looked_up(word)[:3]))
+        hint = f" Some of its words fit: {self._shown(partly)}." if partly else ""
+        raise InputError(f"“{text}” fits no resource{' in the chosen graphs' if self._graphs else ''}.{hint}")
+
+    def _named_exactly(self, text: str) -> list[int]:
+        """The resources with this very name, under the most official predicate that gives it to any."""
+        if _ESCAPED.search(text):
+            return []
+        strings, start = self._index.literals, f'"{text}"'
+        # Saved literals are sorted, so those that differ only in language or datatype stand together.
+        first = last = strings.position(start)
+        while last < strings.built and strings[last].startswith(start):
+            last += 1
+        holders = [
+            (self._names.predicate(predicate)[0], node)
+            for literal in (*range(first, last), *self._new_literals.get(start, ()))
+            for node, predicate, graph in self._index.holders.rows(literal)
+            if not self._graphs or graph in self._graphs
+        ]
+        best = min(holders)[0] if holders else NOT_A_NAME
+        return sorted({node for rank, node in holders if rank == best < NOT_A_NAME})
+
+    @cached_property
+    def _new_literals(self) -> dict[str, list[int]]:
+        """The literals that updates have added, by their quoted text."""
+        strings = self._index.literals
+        found: dict[str, list[int]] = {}
+        for literal in range(strings.built, len(strings)):
+            found.setdefault(strings[literal].rpartition('"')[0] + '"', []).append(literal)
+        return found
+
+    def _looked_up(self, text: str) -> list[int]:
+        from xreconrank.rewriter.match import candidates
+
+        index, graphs = self._index, self._graphs
+        return [
+            node
+            for node in candidates(index, text, lang=self._names.lang)
+            if not graphs or any(row[2] in graphs for row in index.values.rows(node) + index.links.rows(node))
+        ]
+
+    def _shown(self, nodes: Sequence[int]) -> str:
+        shown = []
+        for node in nodes[:_MOST_CANDIDATES]:
+            about = filter(None, [self._names.label(node)[:60], self._names.type_label(node)])
+            shown.append(f"{self._index.nodes[node]} ({', '.join(about)})")
+        rest = len(nodes) - len(shown)
+        return ", ".join(shown) + (f" and {rest} more" if rest else "")

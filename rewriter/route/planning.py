@@ -1,0 +1,114 @@
+"""From ends and options to a `Route`."""
+
+import math
+import time
+from collections.abc import Callable, Sequence, Set
+
+import numpy as np
+
+from xreconrank.rewriter.model import Link
+from xreconrank.rewriter.naming import Names
+from xreconrank.rewriter.route.costs import Costs, cheapest_links
+from xreconrank.rewriter.route.ends import EndFinder, identify
+from xreconrank.rewriter.route.model import Route
+from xreconrank.rewriter.route.options import RouteOptions
+from xreconrank.rewriter.route.paths import astar, dijkstra, union_of_paths
+from xreconrank.rewriter.route.steiner import steiner_trees
+from xreconrank.store.errors import InputError, TimeLimitError
+from xreconrank.store.index import Index
+from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.layout import DEFAULT_GRAPH
+
+
+def plan(index: Index, origins: Sequence[str], destinations: Sequence[str], options: RouteOptions) -> Route:
+    check_time = _stopwatch(options.timeout)
+    costs = _costs(Names(index), options)
+    graphs = frozenset(costs[2].tolist())
+    names = Names(index, options.lang, graphs)
+    nodes = EndFinder(names, graphs).find_all(dict.fromkeys([*origins, *destinations]), check_time)
+    starts, goals = (dict.fromkeys(nodes[end] for end in ends).keys() for ends in (origins, destinations))
+    pairs = _join(index, costs, starts, goals, options, check_time)
+    order = _order(pairs, starts, goals)
+    quads, prices = cheapest_links(index.links.arrays, costs, pairs)
+    step = {node: position for position, node in enumerate(order)}
+    links = sorted(quads.tolist(), key=lambda link: sorted((step[link[0]], step[link[2]]), reverse=True))
+    ends = dict.fromkeys([*starts, *goals])
+    iris = {node: index.nodes[node] for node in dict.fromkeys([*order, *ends, *(link[1] for link in links)])}
+    contexts = {g: None if g == DEFAULT_GRAPH else index.nodes[g] for g in {link[3] for link in links}}
+    return Route(
+        resources=tuple(sorted(iris[node] for node in order)),
+        links=tuple(Link(iris[s], iris[p], iris[o], contexts[g]) for s, p, o, g in links),
+        order=tuple(iris[node] for node in order),
+        origins=tuple(iris[node] for node in starts),
+        destinations=tuple(iris[node] for node in goals),
+        unreachable=tuple(iris[node] for node in ends if node not in step),
+        method=options.method,
+        cost=math.fsum(prices.tolist()),
+        labels={iri: names.label(node) for node, iri in iris.items()},
+        prefixes=dict(index.prefixes),
+    )
+
+
+def _join(
+    index: Index,
+    costs: Costs,
+    origins: Set[int],
+    destinations: Set[int],
+    options: RouteOptions,
+    check_time: Callable[[], None],
+) -> Ints:
+    if options.method == "steiner":
+        return steiner_trees(index, costs, origins, destinations)
+    if options.method == "dijkstra":
+        searches = dijkstra(origins, destinations)
+    else:
+        searches = astar(index, costs, origins, destinations, options.heuristic != "common-neighbours")
+    return union_of_paths(index, costs, searches, check_time)
+
+
+def _order(pairs: Ints, origins: Set[int], destinations: Set[int]) -> list[int]:
+    """The origins, then the rest breadth first. A tree without an origin starts at its first destination."""
+    neighbours: dict[int, list[int]] = {node: [] for node in origins & destinations}
+    for one, other in pairs.tolist():
+        neighbours.setdefault(one, []).append(other)
+        neighbours.setdefault(other, []).append(one)
+    order = [node for node in origins if node in neighbours]
+    order = order or [node for node in destinations if node in neighbours][:1]
+    known = set(order)
+    for node in order:
+        new = sorted(set(neighbours[node]) - known)
+        known.update(new)
+        order += new
+    return order
+
+
+def _costs(names: Names, options: RouteOptions) -> Costs:
+    weights = {}
+    for name, weight in [*(options.weights or {}).items(), *((p, math.inf) for p in options.exclude_link)]:
+        predicate = identify(names, name) if isinstance(name, str) else None
+        if predicate is None or not names.index.uses.count(predicate):
+            raise InputError(f"no link has the predicate {name}; give its IRI or prefixed name")
+        weights[predicate] = float(weight)
+    graphs = set()
+    for name in options.graphs:
+        if (graph := identify(names, name)) is None:
+            raise InputError(f"the data has no graph {name}")
+        graphs.add(graph)
+    return (
+        np.array(sorted(weights), np.int64),
+        np.array([weights[predicate] for predicate in sorted(weights)], np.float64),
+        np.array(sorted(graphs), np.int64),
+    )
+
+
+def _stopwatch(seconds: float | None) -> Callable[[], None]:
+    deadline = math.inf if seconds is None else time.monotonic() + seconds
+
+    def check_time() -> None:
+        if time.monotonic() >= deadline:
+            raise TimeLimitError(
+                f"the route was stopped at its time limit of {seconds:g} s; "
+                "fewer ends, ends given as IRIs, and the method steiner take less time"
+            )
+
+    return check_time

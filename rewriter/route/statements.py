@@ -1,0 +1,86 @@
+"""A route's links as RDF, and as the query that fetches them."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, serialize
+
+from xreconrank.rewriter.model import Link
+from xreconrank.rewriter.syntax import Prefixes
+from xreconrank.store.errors import InputError
+
+if TYPE_CHECKING:
+    from xreconrank.rewriter.route.model import Route
+
+_SYNTAXES = {
+    "turtle": RdfFormat.TURTLE,
+    "ntriples": RdfFormat.N_TRIPLES,
+    "trig": RdfFormat.TRIG,
+    "nquads": RdfFormat.N_QUADS,
+}
+
+
+def as_rdf(route: "Route", format: str) -> str:
+    if format not in _SYNTAXES:
+        raise InputError(f"format must be one of {', '.join(_SYNTAXES)}, not {format!r}")
+    syntax = _SYNTAXES[format]
+    links = {(g or "" if syntax.supports_datasets else "", s, p, o) for s, p, o, g in route.links}
+    quads = [Quad(_node(s), NamedNode(p), _node(o), _node(g) if g else None) for g, s, p, o in sorted(links)]
+    names = {name for link in links for name in link}
+    used = {prefix: iri for prefix, iri in route.prefixes.items() if any(n.startswith(iri) for n in names)}
+    return (serialize(quads, format=syntax, prefixes=used) or b"").decode()
+
+
+def as_construct(route: "Route") -> str:
+    """
+    Links between IRIs are rows of VALUES. A query cannot name a blank node, so the links around each
+    cluster of them become a pattern, of which one match is taken.
+    """
+    prefixes = Prefixes(route.prefixes)
+    blanks = [resource for resource in route.order if resource.startswith("_:")]
+    variables = {blank: f"?blank{number}" for number, blank in enumerate(blanks, 1)}
+
+    def written(link: Link) -> str:
+        return " ".join(variables.get(name) or prefixes.term(name) for name in link[:3])
+
+    named = [link for link in route.links if link.subject not in variables and link.object not in variables]
+    template, branches = [], []
+    if named or not route.links:
+        template.append("?s ?p ?o .")
+        branches.append(
+            ["VALUES (?s ?p ?o) {", *(f"  ({written(link)})" for link in named), "}", "?s ?p ?o ."]
+        )
+    for cluster in _clusters(route.links):
+        patterns = [f"{written(link)} ." for link in cluster]
+        own = dict.fromkeys(variables[name] for link in cluster for name in link[:3] if name in variables)
+        tests = [f"FILTER isBlank({variable})" for variable in own]
+        template += patterns
+        branches.append([f"SELECT {' '.join(own)} WHERE {{", *_indented(patterns + tests), "} LIMIT 1"])
+    where = branches[0]
+    if len(branches) > 1:
+        where = [line for branch in branches for line in ("UNION {", *_indented(branch), "}")]
+        where[0] = "{"
+    lines = ["CONSTRUCT {", *_indented(template), "}", "WHERE {", *_indented(where), "}"]
+    return prefixes.header() + "\n".join(lines) + "\n"
+
+
+def _clusters(links: Sequence[Link]) -> Iterator[list[Link]]:
+    """The links that touch blank nodes, in groups that share none."""
+    at: dict[str, list[Link]] = {}
+    for link in links:
+        for name in (link.subject, link.object):
+            if name.startswith("_:"):
+                at.setdefault(name, []).append(link)
+    while at:
+        cluster = at.pop(next(iter(at)))
+        for link in cluster:
+            cluster += at.pop(link.subject, []) + at.pop(link.object, [])
+        yield list(dict.fromkeys(cluster))
+
+
+def _indented(lines: Sequence[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
+
+
+def _node(name: str) -> NamedNode | BlankNode:
+    return BlankNode(name[2:]) if name.startswith("_:") else NamedNode(name)

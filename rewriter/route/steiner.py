@@ -1,0 +1,48 @@
+"""One tree over all ends that links can join."""
+
+from collections.abc import Set
+
+import numpy as np
+
+from xreconrank.rewriter.route.approximation import approximate
+from xreconrank.rewriter.route.costs import Costs
+from xreconrank.rewriter.route.improvement import improve
+from xreconrank.rewriter.route.network import Network, network_of
+from xreconrank.store.index import Index
+from xreconrank.store.index.arrays import Ints
+
+# The local search sees this many rows of the link table around the ends, however large the graph is.
+ROOM = 300_000
+# It looks at this many arcs for each one that it sees and for each end, up to a total.
+EFFORT_PER_ARC, EFFORT_PER_END, MOST_EFFORT = 150, 5000, 12_000_000
+
+
+def steiner_trees(index: Index, costs: Costs, origins: Set[int], destinations: Set[int]) -> Ints:
+    """
+    The pairs of neighbours in a tree over all ends, with only ends as leaves.
+
+    It costs at most twice the optimum. If the ends lie in separate parts of the graph, each part with both
+    an origin and a destination gets a tree; if none has both, the part with the most ends does.
+    """
+    links, ends = index.links.arrays, np.array(sorted(origins | destinations), np.int64)
+    pairs, around, groups = approximate(links, costs, index.node_count, ends, ROOM)
+    wanted = {groups[node] for node in origins} & {groups[node] for node in destinations}
+    trees = [pairs[:0]]
+    for group in sorted(wanted) or [np.bincount(groups[ends]).argmax()]:
+        tree, joined = pairs[groups[pairs[:, 0]] == group], ends[groups[ends] == group]
+        if len(joined) > 2:  # Between two ends, the first tree is a shortest path.
+            nodes = np.union1d(tree, around[groups[around] == group])
+            tree = _improved(
+                network_of(links, costs, nodes, joined), nodes, tree, MOST_EFFORT // max(len(wanted), 1)
+            )
+        trees.append(tree)
+    return np.concatenate(trees)
+
+
+def _improved(network: Network, nodes: Ints, pairs: Ints, most_effort: int) -> Ints:
+    tails, heads = network.tails, network.heads
+    near, far = np.searchsorted(nodes, pairs).T
+    tree = np.searchsorted(tails * len(nodes) + heads, near * len(nodes) + far)
+    effort = EFFORT_PER_ARC * len(tails) + EFFORT_PER_END * int(network.is_end.sum())
+    tree = improve(network, tree, min(effort, most_effort))
+    return np.stack([nodes[tails[tree]], nodes[heads[tree]]], axis=1)
