@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, BinaryIO, Self
 
 from pyoxigraph import NamedNode, QuerySolution
@@ -41,6 +41,7 @@ class Reply:
     media_type: str
     body: Iterator[bytes]
     status: int = 200
+    headers: Mapping[str, str] = field(default_factory=dict)
 
 
 def graph_node(iri: str) -> NamedNode:
@@ -63,6 +64,8 @@ class Store(ABC):
     limits: Limits
     # Where other processes can open this store read-only while it is open read-only here.
     directory: Path | None = None
+    # What `open_store` read from its `data`, with what was skipped.
+    loaded: Staged | None = None
 
     @abstractmethod
     def snapshot(self) -> AbstractContextManager[Index]:
@@ -130,6 +133,9 @@ class Store(ABC):
         existed = self.has_graph(graph)
         self.update("CLEAR DEFAULT" if graph is None else f"DROP SILENT GRAPH {graph_node(graph)}")
         return existed
+
+    def warm_up(self) -> None:  # noqa: B027
+        """Do ahead of time what the first query would wait for."""
 
     def check_writable(self) -> None:
         if not self.writable:

@@ -17,6 +17,10 @@ class TimeLimitError(XReconRankError):
     """A query or update ran past its time limit and was stopped."""
 
 
+class BusyError(TimeLimitError):
+    """Too many queries are running or waiting. The same request may succeed later."""
+
+
 class StoreError(XReconRankError):
     """The store cannot be opened, read or written."""
 

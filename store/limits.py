@@ -34,9 +34,12 @@ class Limits:
         hosts = [self.allowed_hosts] if isinstance(self.allowed_hosts, str) else self.allowed_hosts
         object.__setattr__(self, "allowed_hosts", tuple(host.lower() for host in hosts))
 
+    def allows(self, url: str) -> bool:
+        """Whether `url` is an http(s) address on an allowed host."""
+        return any(name in self.allowed_hosts for name in _host_names(url))
+
     def check_host(self, url: str, purpose: str) -> None:
-        """Raise NotAllowedError unless `url` is an http(s) address on an allowed host."""
-        if not any(name in self.allowed_hosts for name in _host_names(url)):
+        if not self.allows(url):
             raise NotAllowedError(
                 f"{purpose} <{url}> is not allowed: only http(s) addresses on the allowed hosts are contacted"
             )

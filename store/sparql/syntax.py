@@ -1,4 +1,4 @@
-"""Oxigraph's parser, without evaluation. It can crash or stall, so users' text belongs in a worker process."""
+"""Oxigraph's parser, without evaluation. It can crash or stall, so users' text belongs in a query process."""
 
 from __future__ import annotations
 

@@ -1,0 +1,67 @@
+"""What Oxigraph leaves to us: loading with blank nodes kept, syncing, noticing other writers."""
+
+import hashlib
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import pyoxigraph
+from pyoxigraph import RdfFormat
+
+from xreconrank.store.base import Progress
+from xreconrank.store.embedded.directory import sync
+
+# Oxigraph's loader takes memory for each core that it finds. Feeding it in portions bounds that.
+_PORTION_BYTES, _PORTION_QUADS = 256 << 20, 900_000
+_BLOCK_BYTES = 1 << 20
+
+
+def bulk_load(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> None:
+    """Add a checked file, not atomically, and keep the labels of its blank nodes."""
+    size = nquads.stat().st_size
+    plain: list[bytes] = []
+    labelled: list[bytes] = []
+    quads = start = 0
+    progress("Storing", 0, size)
+    with nquads.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES) + file.readline():
+            if b"_:" in block:
+                for line in block.splitlines(keepends=True):
+                    (labelled if b"_:" in line else plain).append(line)
+            else:
+                plain.append(block)
+            quads += block.count(b"\n")
+            if quads >= _PORTION_QUADS or file.tell() >= min(start + _PORTION_BYTES, size):
+                # `bulk_load` lets other threads run, but renames blank nodes.
+                if plain:
+                    database.bulk_load(_drained(plain), RdfFormat.N_QUADS, lenient=True)
+                if labelled:
+                    database.bulk_extend(
+                        pyoxigraph.parse(_drained(labelled), RdfFormat.N_QUADS, lenient=True)
+                    )
+                quads, start = 0, file.tell()
+                progress("Storing", start, size)
+
+
+def _drained(pieces: list[bytes]) -> bytes:
+    joined = b"".join(pieces)
+    pieces.clear()
+    return joined
+
+
+def sync_log(folder: Path) -> None:
+    """Oxigraph hands its write-ahead log to the system, but does not wait for the disk."""
+    for log in folder.glob("*.log"):
+        with suppress(FileNotFoundError):  # Its contents have moved to a table, which is synced.
+            sync(log)
+
+
+def opening(folder: Path) -> str:
+    """A name that changes whenever any program opens the database for writing."""
+    return " ".join((folder / name).read_text("ascii", "replace").strip() for name in ("IDENTITY", "CURRENT"))
+
+
+def seal(files: Iterable[Path]) -> str:
+    """A digest of the names and sizes of files that are only ever appended to."""
+    listing = sorted((path.name, path.stat().st_size) for path in files if path.exists())
+    return hashlib.sha256(repr(listing).encode()).hexdigest()[:16]

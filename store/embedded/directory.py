@@ -1,0 +1,149 @@
+"""A store's directory: who may open it, and the one file that says which of its folders count."""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from xreconrank.store.errors import StoreError
+
+FORMAT = 1
+_STATE, _NEXT_STATE, _LOCK = "xreconrank.json", "xreconrank.json.next", "xreconrank.lock"
+_OWN_FOLDERS = ("oxigraph-", "index-", "scratch-")
+
+
+@dataclass(frozen=True)
+class State:
+    """Replacing this file is what commits a load or a rebuilt index."""
+
+    database: str
+    index: str = ""
+    # The database's last opening for writing, and a digest of the files as their writer left them.
+    opening: str = ""
+    seal: str | None = None
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    mark: str | None = None
+
+
+class Directory:
+    """One writer, or any number of readers. The system releases the lock when a process dies."""
+
+    def __init__(self, path: Path, *, writable: bool) -> None:
+        self.path = path
+        if writable and not path.exists():
+            path.mkdir(parents=True, exist_ok=True)
+        self._check_contents(writable)
+        self._lock = os.open(path / _LOCK, os.O_CREAT | (os.O_RDWR if writable else os.O_RDONLY), 0o666)
+        try:
+            fcntl.flock(self._lock, (fcntl.LOCK_EX if writable else fcntl.LOCK_SH) | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self.close()
+            holder = "in use, and a writer needs it alone" if writable else "open for writing"
+            raise StoreError(
+                f"the store in {path} is {holder}; stop the other program, or go through its server"
+            ) from None
+
+    @staticmethod
+    def is_store(path: Path) -> bool:
+        return (path / _STATE).exists()
+
+    def _check_contents(self, writable: bool) -> None:
+        path = self.path
+        if not path.exists():
+            raise StoreError(f"there is no store at {path}; make one with `xreconrank load --store`")
+        if not path.is_dir():
+            raise StoreError(f"{path} is a file, not a store's directory; an RDF file is given with --data")
+        if self.read() is not None:
+            return
+        names = {child.name for child in path.iterdir() if not child.name.startswith(".")} - {"lost+found"}
+        if "CURRENT" in names:
+            raise StoreError(f"{path} is a plain Oxigraph store; `oxigraph dump` it, and load the dump")
+        if names and _LOCK not in names:
+            raise StoreError(f"{path} holds other files and is not a store; name a new or empty directory")
+        if any(name.startswith("oxigraph-") for name in names) and _NEXT_STATE not in names:
+            raise StoreError(f"{path / _STATE} is missing; {_RESCUE}")
+        if not writable:
+            raise StoreError(f"there is no store in {path} yet; make one with `xreconrank load --store`")
+
+    def read(self) -> State | None:
+        """The state, or None before the first one is written."""
+        try:
+            fields = json.loads((self.path / _STATE).read_bytes())
+            if (found := fields.pop("format")) != FORMAT:
+                raise StoreError(
+                    f"the store in {self.path} has format {found}, and this version reads format {FORMAT}; "
+                    "upgrade xreconrank, or dump the store with the version that wrote it"
+                )
+            state = State(**fields)
+            if not all(Path(name).name == name for name in (state.database, state.index)):
+                raise ValueError("it names a folder outside the directory")
+        except FileNotFoundError:
+            return None
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise StoreError(f"{self.path / _STATE} is damaged ({error}); {_RESCUE}") from error
+        return state
+
+    def begin(self) -> None:
+        """Note that a first state is on its way, so that what a kill leaves is not taken for a lost store."""
+        (self.path / _NEXT_STATE).touch()
+
+    def write(self, state: State) -> None:
+        following = self.path / _NEXT_STATE
+        following.write_text(json.dumps({"format": FORMAT, **asdict(state)}, indent=1), "utf-8")
+        sync(following)
+        following.replace(self.path / _STATE)
+        sync(self.path)
+
+    def new_folder(self, kind: str) -> Path:
+        """A path that was never used. It counts for nothing until a state names it."""
+        return self.path / f"{kind}-{secrets.token_hex(4)}"
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory(
+            prefix="scratch-", dir=self.path, ignore_cleanup_errors=True
+        ) as name:
+            yield Path(name)
+
+    def sweep(self, state: State) -> None:
+        """Remove what killed processes left, and folders that were replaced."""
+        for child in self.path.iterdir():
+            if child.name.startswith(_OWN_FOLDERS) and child.name not in (state.database, state.index):
+                remove(child)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Readers take turns at checking the index, so that only the first one repairs it."""
+        folder = os.open(self.path, os.O_RDONLY)
+        try:
+            fcntl.flock(folder, fcntl.LOCK_EX)
+            yield
+        finally:
+            os.close(folder)
+
+    def close(self) -> None:
+        os.close(self._lock)
+
+
+_RESCUE = "the quads are in its oxigraph-* folder: `oxigraph dump` them, and load the dump into a new store"
+
+
+def sync(path: Path) -> None:
+    """Wait until a file, or a folder's list of files, is on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def remove(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)

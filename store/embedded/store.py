@@ -1,0 +1,235 @@
+"""The `Store` interface over a directory's contents, its writer and its query processes."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import tempfile
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import pyoxigraph
+from pyoxigraph import DefaultGraph, Quad, QuerySolution, QuerySolutions, RdfFormat
+
+from xreconrank.store.base import Dataset, Progress, Reply, Store, graph_node
+from xreconrank.store.changes import Changes, Draft, Mirror
+from xreconrank.store.embedded.contents import Contents
+from xreconrank.store.embedded.directory import Directory, remove
+from xreconrank.store.embedded.replicas import Replicas
+from xreconrank.store.embedded.writer import Writer, quiet
+from xreconrank.store.errors import InputError, StoreError
+from xreconrank.store.files import ReadOptions, Staged, stage
+from xreconrank.store.index import Index
+from xreconrank.store.limits import Limits
+from xreconrank.store.workers.jobs import QueryJob, UpdateJob
+from xreconrank.store.workers.pool import Pool
+
+Sources = Sequence[str | Path | BinaryIO]
+
+
+class EmbeddedStore(Store):
+    """Oxigraph and the indexes in a directory, or in a temporary one that `close` removes."""
+
+    def __init__(
+        self,
+        directory: str | Path | None = None,
+        *,
+        writable: bool = False,
+        union: bool = True,
+        limits: Limits | None = None,
+        progress: Progress | None = None,
+        create: bool = False,
+        mirror: Mirror | None = None,
+        initial: Staged | None = None,
+    ) -> None:
+        """A missing directory is made for a writer, or with `create`, with the quads of `initial`."""
+        self.writable, self.union, self.limits = writable, union, limits or Limits()
+        self._mirror, self._progress = mirror, progress or quiet
+        held = ExitStack()
+        self._finalizer = weakref.finalize(self, _release, held, os.getpid())
+        self._path = Path(
+            tempfile.mkdtemp(prefix="xreconrank-") if directory is None else directory
+        ).absolute()
+        if directory is None:
+            held.callback(remove, self._path)
+        try:
+            with self._failures("open"):
+                if not writable and (directory is None or (create and not Directory.is_store(self._path))):
+                    with ExitStack() as creating:
+                        self._open(creating, initial, writable=True)
+                self._open(held, initial, writable=writable)
+        except BaseException:
+            self._finalizer()
+            raise
+        self.directory = None if writable else self._path
+
+    def _open(self, held: ExitStack, initial: Staged | None, *, writable: bool) -> None:
+        directory = Directory(self._path, writable=writable)
+        held.callback(directory.close)
+        contents = self._contents = Contents(directory)
+        held.callback(contents.close)
+        writer = self._writer = Writer(contents)
+        held.callback(writer.close)
+        with directory.turn():
+            if state := directory.read():
+                contents.open(state, writable=writable, progress=self._progress)
+            else:
+                directory.begin()
+                nquads, prefixes = (initial.path, initial.prefixes) if initial else (Path(os.devnull), {})
+                writer.reset(nquads, prefixes, lambda: None, self._progress)
+        self._pool = Pool(Replicas(contents, writable=writable), self.limits)
+        held.callback(self._pool.close)
+
+    @property
+    def mark(self) -> str | None:
+        """What the mirror returned for the last write; None if another program has written since."""
+        return self._contents.mark
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Index]:
+        with self._contents.gate.reading():
+            self._check_open()
+            yield self._contents.index
+
+    def select(self, query: str, graphs: Sequence[str] = ()) -> list[QuerySolution]:
+        named = [graph_node(graph) for graph in graphs] or None
+        with self._failures("read"):
+            rows = self._database().query(
+                query, use_default_graph_as_union=not named, default_graph=named, named_graphs=named
+            )
+            assert isinstance(rows, QuerySolutions)
+            return list(rows)
+
+    def query(
+        self,
+        query: str,
+        *,
+        results_type: str,
+        graph_type: str,
+        dataset: Dataset | None = None,
+        base: str | None = None,
+    ) -> Reply:
+        return self._run(QueryJob(query, results_type, graph_type, dataset or Dataset(), base, self.union))
+
+    def read_graph(self, graph: str | None, media_type: str) -> Reply:
+        dataset = Dataset([] if graph is None else [graph])
+        return self._run(QueryJob("CONSTRUCT WHERE { ?s ?p ?o }", "", media_type, dataset, None, False))
+
+    def _run(self, job: QueryJob) -> Reply:
+        with self._failures("read"):
+            return self._pool.query(job)
+
+    def has_graph(self, graph: str | None) -> bool:
+        return graph is None or self._database().contains_named_graph(graph_node(graph))
+
+    def quads(self) -> Iterator[Quad]:
+        return iter(self._database())
+
+    def dump(self, stream: BinaryIO) -> None:
+        self._database().dump(stream, RdfFormat.N_QUADS)
+
+    def warm_up(self) -> None:
+        self.query("ASK {}", results_type="text/csv", graph_type="text/turtle")
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Keep other threads from writing."""
+        self.check_writable()
+        if self._contents.gate.is_reading:
+            raise StoreError("a thread cannot write while it holds a snapshot")
+        with self._writer.lock, self._failures("write"):
+            yield
+
+    def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
+        with self.writing():
+            self._commit(self._pool.changes(UpdateJob(update, dataset or Dataset(), base, self.union)))
+
+    def drop_graph(self, graph: str | None) -> bool:
+        with self.writing():
+            return super().drop_graph(graph)
+
+    def _commit(self, changes: Changes) -> None:
+        if changes:
+            self._writer.commit(changes, lambda: self._mirror.commit(changes) if self._mirror else None)
+
+    def load(
+        self, sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None
+    ) -> Staged:
+        with self._staged(sources, options or ReadOptions(limits=self.limits), progress) as staged:
+            self.load_staged(staged, progress)
+        return staged
+
+    def load_staged(self, staged: Staged, progress: Progress | None = None) -> None:
+        """Add a checked N-Quads file, all or nothing, and keep the labels of its blank nodes."""
+        with self.writing():
+            self._writer.load(staged, self._mirror, progress or quiet)
+
+    def write_graph(
+        self, graph: str | None, sources: Sources, options: ReadOptions, *, replace: bool
+    ) -> bool:
+        name = DefaultGraph() if graph is None else graph_node(graph)
+        with self._staged(sources, dataclasses.replace(options, graph=graph), None) as staged:
+            for quad in pyoxigraph.parse(path=staged.path, format=RdfFormat.N_QUADS, lenient=True):
+                if quad.graph_name != name:
+                    raise InputError(f"the data names another graph, {quad.graph_name}; send triples only")
+            with self.writing():
+                is_new = not self.has_graph(graph)
+                self._writer.load(staged, self._mirror, quiet, [name] if replace or is_new else [])
+        return is_new
+
+    @contextmanager
+    def _staged(self, sources: Sources, options: ReadOptions, progress: Progress | None) -> Iterator[Staged]:
+        self.check_writable()
+        with self._failures("write"), self._contents.directory.scratch() as scratch:
+            yield stage(sources, scratch / "staged.nq", options, progress)
+
+    def apply(self, changes: Changes, *, mark: str | None = None) -> None:
+        """Follow a write that the mirror already has. Changes that make no difference are passed over."""
+        with self.writing():
+            draft = Draft(self._database())
+            draft.include(changes)
+            self._writer.commit(draft.changes(), lambda: mark)
+
+    def reset(
+        self,
+        nquads: Path,
+        *,
+        prefixes: Mapping[str, str] | None = None,
+        mark: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        """Replace everything by what the mirror already has, given as canonical N-Quads."""
+        with self.writing():
+            self._writer.reset(nquads, prefixes or {}, lambda: mark, progress or quiet)
+
+    def close(self) -> None:
+        try:
+            self._finalizer()
+        except OSError as error:
+            raise StoreError(f"cannot close the store in {self._path}: {error}") from error
+
+    def _database(self) -> pyoxigraph.Store:
+        with self.snapshot():
+            return self._contents.database
+
+    def _check_open(self) -> None:
+        if not self._finalizer.alive:
+            raise StoreError("the store is closed")
+
+    @contextmanager
+    def _failures(self, action: str) -> Iterator[None]:
+        """Oxigraph raises RuntimeError for damaged files."""
+        self._check_open()
+        try:
+            yield
+        except (OSError, RuntimeError) as error:
+            raise StoreError(f"cannot {action} the store in {self._path}: {error}") from error
+
+
+def _release(held: ExitStack, owner: int) -> None:
+    # A forked child holds copies of things that its parent still uses.
+    if os.getpid() == owner:
+        held.close()

@@ -1,0 +1,188 @@
+"""Choosing how a write is made: through the journal if it is small, in new folders if it is large."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pyoxigraph
+from pyoxigraph import DefaultGraph, NamedNode, RdfFormat
+
+from xreconrank.store.base import Progress
+from xreconrank.store.changes import Changes, Draft, Mirror
+from xreconrank.store.embedded.contents import Contents
+from xreconrank.store.embedded.database import bulk_load
+from xreconrank.store.embedded.directory import remove
+from xreconrank.store.errors import StoreError
+from xreconrank.store.files import Staged
+
+log = logging.getLogger("xreconrank")
+
+# A quad costs about ten times more through the journal than in a rebuild.
+_ALWAYS_SMALL, _ALWAYS_LARGE, _SHARE = 2_000, 200_000, 10
+
+
+def quiet(stage: str, done: int, total: int | None) -> None:
+    """Progress that is shown nowhere."""
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class Writer:
+    """Its methods are called while `lock` is held."""
+
+    def __init__(self, contents: Contents) -> None:
+        self.lock = threading.RLock()
+        self._contents = contents
+        self._rebuilding: threading.Thread | None = None
+        self._cancelled = threading.Event()
+
+    def commit(self, changes: Changes, get_mark: Callable[[], str | None]) -> None:
+        """Apply changes that all make a difference. `get_mark` is called last before that, and may refuse."""
+        if self._is_small(len(changes)):
+            self._contents.commit(changes, get_mark())
+            self._rebuild_if_outgrown()
+            return
+
+        def edit(database: pyoxigraph.Store) -> None:
+            for quad in changes.removed:
+                database.remove(quad)
+            database.bulk_extend(changes.added)
+            Changes(created=changes.created, dropped=changes.dropped).apply(database)
+
+        self._rewrite(edit, self._contents.state.prefixes, get_mark, quiet)
+
+    def load(
+        self,
+        staged: Staged,
+        mirror: Mirror | None,
+        progress: Progress,
+        cleared: Sequence[NamedNode | DefaultGraph] = (),
+    ) -> None:
+        """Empty the `cleared` graphs, which exist afterwards, and add a staged file."""
+        contents = self._contents
+        prefixes = {**staged.prefixes, **contents.state.prefixes}
+        named = [graph for graph in cleared if isinstance(graph, NamedNode)]
+
+        def get_mark() -> str | None:
+            return mirror.load(staged.path, cleared) if mirror else None
+
+        def edit(database: pyoxigraph.Store) -> None:
+            for graph in cleared:
+                database.clear_graph(graph)
+            Changes(created=named).apply(database)
+            bulk_load(database, staged.path, progress)
+
+        if staged.quads and not cleared and self._is_empty():
+            self.reset(staged.path, prefixes, get_mark, progress)
+        elif not self._is_small(staged.quads):
+            self._rewrite(edit, prefixes, get_mark, progress)
+        else:
+            draft = Draft(contents.database)
+            for graph in cleared:
+                draft.clear(graph)
+            draft.include(Changes(created=named))
+            draft.add(pyoxigraph.parse(path=staged.path, format=RdfFormat.N_QUADS, lenient=True))
+            if changes := draft.changes():
+                self.commit(changes, lambda: mirror.commit(changes) if mirror else None)
+            contents.add_prefixes(prefixes)
+
+    def reset(
+        self,
+        nquads: Path,
+        prefixes: Mapping[str, str],
+        get_mark: Callable[[], str | None],
+        progress: Progress,
+    ) -> None:
+        """Replace everything by a staged file."""
+        with self._new_folders() as (folder, index_folder):
+            index = self._contents.build(nquads, index_folder, prefixes, progress)
+            database = pyoxigraph.Store(folder)
+            bulk_load(database, nquads, progress)
+            self._contents.adopt_database(database, folder, index, get_mark())
+
+    def _rewrite(
+        self,
+        edit: Callable[[pyoxigraph.Store], None],
+        prefixes: Mapping[str, str],
+        get_mark: Callable[[], str | None],
+        progress: Progress,
+    ) -> None:
+        with self._new_folders() as (folder, index_folder):
+            self._contents.database.backup(folder)  # by hard links, so at no cost in time or space
+            database = pyoxigraph.Store(folder)
+            edit(database)
+            index = self._contents.build(database, index_folder, prefixes, progress)
+            self._contents.adopt_database(database, folder, index, get_mark())
+
+    @contextmanager
+    def _new_folders(self) -> Iterator[tuple[Path, Path]]:
+        self._stop_rebuilding()
+        directory = self._contents.directory
+        folders = directory.new_folder("oxigraph"), directory.new_folder("index")
+        try:
+            yield folders
+        except BaseException:
+            state = directory.read()
+            if state is None or state.database != folders[0].name:
+                for folder in folders:
+                    remove(folder)
+            raise
+
+    def _is_small(self, quads: int) -> bool:
+        return quads <= min(max(self._contents.index.built // _SHARE, _ALWAYS_SMALL), _ALWAYS_LARGE)
+
+    def _is_empty(self) -> bool:
+        database = self._contents.database
+        return next(database.named_graphs(), None) is None and not database
+
+    def _rebuild_if_outgrown(self) -> None:
+        """Fold the journal into a new index, in the background, while searches and writes go on."""
+        if self._contents.index.outgrown and not (self._rebuilding and self._rebuilding.is_alive()):
+            self._cancelled.clear()
+            self._rebuilding = threading.Thread(
+                target=self._rebuild, args=(self._contents.journal.size,), name="index rebuild", daemon=True
+            )
+            self._rebuilding.start()
+
+    def _rebuild(self, journal_offset: int) -> None:
+        # The dump may already hold some of the later records. Replaying those again does no harm.
+        contents = self._contents
+        folder = contents.directory.new_folder("index")
+        try:
+            with suppress(_Cancelled):
+                index = contents.build(
+                    contents.database, folder, contents.state.prefixes, self._check_cancelled
+                )
+                while not self.lock.acquire(timeout=0.05):
+                    self._check_cancelled()
+                try:
+                    contents.adopt_index(index, journal_offset)
+                finally:
+                    self.lock.release()
+        except (OSError, StoreError) as error:
+            log.error("cannot rebuild the index, so the old one stays in use: %s", error)
+            self._cancelled.wait(60)  # Else the next write would try again at once.
+        state = contents.directory.read()
+        if state and state.index != folder.name:
+            remove(folder)
+
+    def _check_cancelled(self, *_: object) -> None:
+        if self._cancelled.is_set():
+            raise _Cancelled
+
+    def close(self) -> None:
+        """Wait for the write that is under way."""
+        with self.lock:
+            self._stop_rebuilding()
+
+    def _stop_rebuilding(self) -> None:
+        if self._rebuilding:
+            self._cancelled.set()
+            self._rebuilding.join()
+            self._rebuilding = None

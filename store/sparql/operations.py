@@ -1,0 +1,153 @@
+"""An update cut into its operations. Templates and patterns stay text, for Oxigraph to read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import pyoxigraph
+from pyoxigraph import DefaultGraph, NamedNode
+
+from xreconrank.store.errors import InputError
+from xreconrank.store.sparql.prologue import Prologue
+from xreconrank.store.sparql.tokens import Token
+
+_KEYWORDS = "INSERT|DELETE|DATA|WHERE|WITH|USING|NAMED|"
+"LOAD|SILENT|INTO|GRAPH|CLEAR|DROP|CREATE|ADD|MOVE|COPY|TO|DEFAULT|ALL"
+# The grammar lets keywords touch, as in DELETEWHERE.
+_KEYWORD = re.compile(_KEYWORDS)
+_KEYWORD_RUN = re.compile(f"(?:{_KEYWORDS})+")
+
+
+@dataclass(frozen=True)
+class Block:
+    """A template or pattern, with its braces."""
+
+    text: str = "{}"
+    variables: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Modify:
+    """Any INSERT or DELETE. The DATA forms have no `where`."""
+
+    prologue: Prologue
+    delete: Block = Block()
+    insert: Block = Block()
+    where: Block | None = None
+    graph: NamedNode | None = None  # WITH
+    using: tuple[NamedNode, ...] = ()
+    using_named: tuple[NamedNode, ...] = ()
+
+
+@dataclass(frozen=True)
+class Manage:
+    """An operation on whole graphs. `graphs` may hold "NAMED" or "ALL"; LOAD has its address first."""
+
+    verb: str
+    silent: bool
+    graphs: tuple[NamedNode | DefaultGraph | str, ...]
+
+
+_Part = str | NamedNode | Block
+
+
+def read_operations(text: str, tokens: Sequence[Token], base: str | None) -> list[Modify | Manage]:
+    """Raises SyntaxError, with the parser's message, if `text` is not an update."""
+    _check_syntax(text, base)
+    operations: list[Modify | Manage] = []
+    prologue = Prologue.read([], base)
+    for own in _split(tokens):
+        declared = Prologue.read(own)
+        prologue = replace(prologue, text=f"{prologue.text} {declared.text}".strip())
+        if parts := list(_parts(text, own[declared.length :], prologue)):
+            is_modify = parts[0] in ("INSERT", "DELETE", "WITH")
+            operations.append(_modify(parts, prologue) if is_modify else _manage(parts))
+    return operations
+
+
+def _check_syntax(text: str, base: str | None) -> None:
+    """Parse without running: Oxigraph reads the whole request first, and stops at the first failure."""
+    try:
+        pyoxigraph.Store().update(f"DROP GRAPH <urn:none> ;\n{text}", base_iri=base)
+    except RuntimeError:
+        return
+    except SyntaxError as error:
+        raise SyntaxError(
+            re.sub(r"(?<=error at )\d+", lambda line: str(int(line[0]) - 1), error.msg)
+        ) from None
+    raise AssertionError("pyoxigraph dropped a graph that does not exist")
+
+
+def _split(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
+    depth = start = 0
+    for position, token in enumerate(tokens):
+        depth += _opens(token)
+        if token.text == ";" and not depth:
+            yield tokens[start:position]
+            start = position + 1
+    yield tokens[start:]
+
+
+def _opens(token: Token) -> int:
+    return token.text.count("{") - token.text.count("}") if token.kind == "symbol" else 0
+
+
+def _parts(text: str, tokens: Sequence[Token], prologue: Prologue) -> Iterator[_Part]:
+    depth = start = 0
+    for position, token in enumerate(tokens):
+        if depth or _opens(token):
+            start = start if depth else position
+            depth += _opens(token)
+            if not depth:
+                variables = {
+                    inner.text[1:]: None for inner in tokens[start:position] if inner.kind == "variable"
+                }
+                yield Block(text[tokens[start].start : token.end], tuple(variables))
+        elif token.kind in ("iri", "name"):
+            yield prologue.resolve(token)
+        elif _KEYWORD_RUN.fullmatch(token.keyword):
+            yield from _KEYWORD.findall(token.keyword)
+        else:
+            raise InputError(f"put spaces between the keywords and names around {token.text!r}")
+
+
+def _modify(parts: list[_Part], prologue: Prologue) -> Modify:
+    operation = Modify(prologue)
+    words: list[str] = []
+    for part in parts:
+        if isinstance(part, str):
+            words.append(part)
+            continue
+        match words, part:
+            case ["WITH"], NamedNode() as graph:
+                operation = replace(operation, graph=graph)
+            case ["USING"], NamedNode() as graph:
+                operation = replace(operation, using=(*operation.using, graph))
+            case ["USING", "NAMED"], NamedNode() as graph:
+                operation = replace(operation, using_named=(*operation.using_named, graph))
+            case ["INSERT"] | ["INSERT", "DATA"], Block() as block:
+                operation = replace(operation, insert=block)
+            case ["DELETE"] | ["DELETE", "DATA"], Block() as block:
+                operation = replace(operation, delete=block)
+            case ["DELETE", "WHERE"], Block() as block:
+                operation = replace(operation, delete=block, where=block)
+            case ["WHERE"], Block() as block:
+                operation = replace(operation, where=block)
+            case _:
+                raise InputError("put spaces between the keywords and names of the update")
+        words = []
+    return operation
+
+
+def _manage(parts: list[_Part]) -> Manage:
+    verb, *rest = parts
+    graphs = tuple(
+        DefaultGraph() if part == "DEFAULT" else part
+        for part in rest
+        if not isinstance(part, Block) and part not in ("SILENT", "GRAPH", "INTO", "TO")
+    )
+    if not isinstance(verb, str) or not graphs:
+        raise InputError("put spaces between the keywords and names of the update")
+    return Manage(verb, "SILENT" in rest, graphs)
