@@ -1,7 +1,7 @@
 """The Python client: `Engine`'s methods and results, over HTTP."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Sequence
+from typing import Any, Self, TypeVar
 from urllib.parse import urlsplit
 
 import requests
@@ -10,11 +10,10 @@ from xreconrank.middleware.settings import Settings
 from xreconrank.rewriter.export import solutions
 from xreconrank.rewriter.model import Query, Result
 from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.route import Route
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, TimeLimitError, XReconRankError
 
-if TYPE_CHECKING:
-    from xreconrank.rewriter.route import Route
-
+_Reply = TypeVar("_Reply")
 _ERRORS: dict[int, type[XReconRankError]] = {
     **dict.fromkeys((400, 406, 413, 414, 415, 422), InputError),
     **dict.fromkeys((401, 403), NotAllowedError),
@@ -49,15 +48,11 @@ class Client:
         """As `translate`, with the answers confirmed on the store."""
         return self._result(text, options, confirm=True)
 
-    def route(
-        self, origins: str | Sequence[str], destinations: str | Sequence[str], **options: Any
-    ) -> "Route":
+    def route(self, origins: str | Sequence[str], destinations: str | Sequence[str], **options: Any) -> Route:
         """A small part of the graph that joins the origins to the destinations."""
-        from xreconrank.rewriter.route import Route
-
         ends = {"from": origins, "to": destinations}
         body = {side: [given] if isinstance(given, str) else list(given) for side, given in ends.items()}
-        return Route.from_json(self._json("route", json={**body, **options}))
+        return self._ask("route", Route.from_json, json={**body, **options})
 
     def query(
         self, sparql: str | Query, graphs: Sequence[str] = ()
@@ -85,16 +80,16 @@ class Client:
 
     def _result(self, text: str, options: dict[str, Any], *, confirm: bool) -> Result:
         Options.named(**options)
-        return Result.from_json(self._json("translate", data={"q": text, "confirm": int(confirm), **options}))
+        return self._ask("translate", Result.from_json, data={"q": text, "confirm": int(confirm), **options})
 
-    def _json(self, route: str, **request: Any) -> Any:
+    def _ask(self, route: str, read: Callable[[Any], _Reply], **request: Any) -> _Reply:
         response = self._post(route, headers={"Accept": "application/json"}, **request)
         try:
-            return response.json()
-        except ValueError:
+            return read(response.json())
+        except (ValueError, KeyError, TypeError) as error:
             raise StoreError(
-                f"{response.url} sent no JSON; is {self.url} an XReconRank server's root?"
-            ) from None
+                f"the reply of {response.url} cannot be read; is {self.url} the root of an XReconRank server?"
+            ) from error
 
     def _post(self, route: str, **request: Any) -> requests.Response:
         url = f"{self.url}/{route}"

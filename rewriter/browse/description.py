@@ -11,6 +11,7 @@ from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import rows_of
+from xreconrank.store.index.ranks import saved_ranks
 from xreconrank.store.index.vocabulary import name_rank
 
 MOST_VALUES = 1000
@@ -61,7 +62,7 @@ def describe(index: Index, resource: str, *, limit: int = 20, lang: str | None =
     def listed(predicate: int, incoming: bool, count: int, values: list[Item]) -> Property:
         return Property(index.nodes[predicate], names.label(predicate), incoming, count, tuple(values))
 
-    literals, links = [], []
+    literals, links, ranks = [], [], saved_ranks(index)
     rows = rows_of(index.values.arrays, node)
     for predicate, held in _grouped(rows[:, 0], rows[:, 1]):
         values = map(index.value, held[:limit].tolist())
@@ -69,7 +70,7 @@ def describe(index: Index, resource: str, *, limit: int = 20, lang: str | None =
         literals.append(listed(predicate, False, len(held), items))
     rows = rows_of(index.links.arrays, node)
     for code, others in _grouped(rows[:, 1], rows[:, 0]):
-        first = others[np.argsort(-importance(index, others), kind="stable")[:limit]]
+        first = others[np.argsort(-importance(index, others, ranks), kind="stable")[:limit]]
         links.append(listed(code >> 1, bool(code & 1), len(others), list(map(item, first.tolist()))))
     literals.sort(key=lambda said: (name_rank(said.predicate), said.label.casefold()))
     links.sort(key=lambda said: (said.incoming, said.label.casefold()))

@@ -9,7 +9,6 @@ from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.literals import Value
-from xreconrank.store.index.ranks import saved_ranks
 
 QUOTES = '"“”„«»'
 _LONGEST_NAME, _LONGEST_VALUE = 100, 40
@@ -24,7 +23,9 @@ def check_options(limit: int, most: int, lang: str | None) -> None:
 
 def is_offered(value: Value, is_name: bool) -> bool:
     """Names, and other strings short enough to be typed. Numbers, dates and prose are left out."""
-    return value.datatype is None and len(value.text) <= (_LONGEST_NAME if is_name else _LONGEST_VALUE)
+    text = value.text
+    is_short = len(text) <= _LONGEST_NAME if is_name else len(text) <= _LONGEST_VALUE and text.count(" ") < 3
+    return is_short and value.datatype is None
 
 
 def as_term(label: str) -> str:
@@ -33,9 +34,8 @@ def as_term(label: str) -> str:
     return plain if plain.isalnum() else f'"{plain}"'
 
 
-def importance(index: Index, resources: Ints) -> Floats:
+def importance(index: Index, resources: Ints, ranks: Floats | None) -> Floats:
     """The saved ranks if there are any, else the number of links when the index was built."""
-    ranks = saved_ranks(index)
     offsets = index.links.arrays[0]
     if ranks is None or not len(ranks):
         links = offsets.take(resources + 1, mode="clip") - offsets.take(resources, mode="clip")

@@ -1,8 +1,7 @@
 """Completions of a request's last term.
 
-The literals' dictionary is sorted, so those that begin as typed are one slice of `holders`, and ranking
-them is a few array operations even for one letter. The text index adds what the slice cannot hold: other
-accents and capitals, later words of a label, names taken from IRIs, and literals written since the build.
+Most come from `beginnings`. The text index adds what that cannot find: other accents and capitals, later
+words of a label, names taken from IRIs, and literals written since the build.
 """
 
 import re
@@ -20,19 +19,19 @@ from xreconrank.rewriter.naming import Names
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
-from xreconrank.store.index import text as text_index
 from xreconrank.store.index.analysis import words
-from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.literals import Value
+from xreconrank.store.index.ranks import saved_ranks
+from xreconrank.store.index.text import LENGTH_SHIFT, prefix, primary_language
 from xreconrank.store.index.vocabulary import local_name
 
 MOST_SUGGESTIONS = 50
 _LONGEST_TERM = 5  # words
-_SHORTLIST = 6  # candidates for each suggestion wanted
-# A shorter beginning fits so much of the text index that it is asked only if the slices come short.
+_SHORTLIST = 4  # candidates for each suggestion wanted
+# The text index is slow on shorter beginnings and on phrases: it gets those only if others come short.
 _SELECTIVE = 4
 _QUOTE = re.compile(f"[{QUOTES}]")
-_NO_PREDICATE = -1
+_HOLDERS = 500  # of one literal
 
 
 @dataclass(frozen=True)
@@ -61,12 +60,12 @@ def suggest(index: Index, text: str, *, limit: int = 8, lang: str | None = None)
     if len(text) > MAX_REQUEST_LENGTH:
         raise InputError(f"a request may have at most {MAX_REQUEST_LENGTH} characters")
     text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
-    names, schema = Names(index, lang), Schema.of(index, lang)
-    found: dict[tuple[str, str], Suggestion] = {}
+    names, completer = Names(index, lang), _Completer(index, limit, lang)
+    found: dict[tuple[str, bool], Suggestion] = {}
     for before, typed in _endings(text):
-        for label, kind, node in _completions(index, schema, typed, limit, lang):
+        for label, kind, node in completer.completions(typed):
             is_data = kind in ("resource", "value")
-            key = label.casefold(), "data" if is_data else kind
+            key = label.casefold(), is_data
             if key not in found:
                 type_label = names.type_label(node) if is_data else None
                 found[key] = Suggestion(before + as_term(label), label, kind, index.nodes[node], type_label)
@@ -88,80 +87,51 @@ def _endings(text: str) -> Iterator[tuple[str, str]]:
             yield text[:kept], typed
 
 
-def _completions(
-    index: Index, schema: Schema, typed: str, limit: int, lang: str | None
-) -> Iterator[_Completion]:
-    """A few classes and properties, then the data, then the other classes and properties."""
-    key = " ".join(words(typed)) + (" " if typed.endswith(" ") else "")
-    of_schema = (_Completion(entry.label, entry.kind, entry.node) for entry in schema.starting(key))
-    yield from islice(of_schema, (limit + 1) // 3)
-    wanted = _SHORTLIST * limit
-    documents = _beginning_with(index, schema, typed, wanted)
-    if len(key) >= _SELECTIVE or len(documents) < wanted:
-        hits = index.text.hits(text_index.prefix(key.split()), wanted)
-        documents += [hit & ((1 << text_index.LENGTH_SHIFT) - 1) for hit in hits]
-    yield from chain(_ranked(index, schema, documents, key, lang), of_schema)
+class _Completer:
+    def __init__(self, index: Index, limit: int, lang: str | None) -> None:
+        self._index, self._limit = index, limit
+        self._language = lang and primary_language(lang)
+        self._schema, self._ranks = Schema.of(index, lang), saved_ranks(index)
 
+    def completions(self, typed: str) -> Iterator[_Completion]:
+        """A few classes and properties, then the data, then the other classes and properties."""
+        key = " ".join(words(typed)) + (" " if typed.endswith(" ") else "")
+        of_schema = (_Completion(entry.label, entry.kind, entry.node) for entry in self._schema.starting(key))
+        yield from islice(of_schema, (self._limit + 1) // 3)
+        wanted = _SHORTLIST * self._limit
+        literals = self._schema.beginnings.best(self._index, typed, wanted, self._ranks)
+        documents = {2 * literal for literal in literals}
+        if len(literals) < wanted or (len(key) >= _SELECTIVE and " " not in key):
+            hits = self._index.text.hits(prefix(key.split()), wanted)
+            documents.update(hit & ((1 << LENGTH_SHIFT) - 1) for hit in hits)
+        in_other_languages = []
+        for value, is_name, node in self._ranked(documents) if documents else ():
+            if is_offered(value, is_name) and f" {key}" in " " + " ".join(words(value.text)):
+                completion = _Completion(value.text, "resource" if is_name else "value", node)
+                if self._language and value.language and primary_language(value.language) != self._language:
+                    in_other_languages.append(completion)
+                else:
+                    yield completion
+        yield from chain(in_other_languages, of_schema)
 
-def _beginning_with(index: Index, schema: Schema, typed: str, wanted: int) -> list[int]:
-    """The documents of the best literals that begin as typed, in its usual capitalisations."""
-    offsets, rows = index.holders.arrays[:2]
-    spans = []
-    for spelling in sorted({typed, typed.lower(), typed.capitalize(), typed.title(), typed.upper()}):
-        start = '"' + spelling.replace("\\", "\\\\")
-        low = index.literals.position(start)
-        if low < index.literals.built and index.literals[low].startswith(start):
-            spans.append(np.arange(offsets[low], offsets[index.literals.position(start + "\U0010ffff")]))
-    if not spans:
-        return []
-    positions = np.concatenate(spans)
-    if len(positions) > wanted:
-        held = rows.take(positions, axis=0)
-        scores = importance(index, held[:, 0])
-        scores += _among(held[:, 1], schema.naming) * (scores.max() + 1)
-        positions = positions[np.argpartition(-scores, wanted)[:wanted]]
-    documents: list[int] = (2 * (offsets.searchsorted(positions, "right") - 1)).tolist()
-    return documents
-
-
-def _among(predicates: Ints, chosen: list[int]) -> Ints:
-    # For a handful of values this is several times faster than np.isin.
-    found: Ints = sum((predicates == predicate for predicate in chosen), np.zeros(len(predicates), np.int8))
-    return found
-
-
-def _ranked(
-    index: Index, schema: Schema, documents: list[int], key: str, lang: str | None
-) -> Iterator[_Completion]:
-    """The documents that this snapshot still holds: names before other values, then by importance."""
-    holdings = []
-    for document in set(documents):
-        if not document & 1:
-            holdings += [(node, p, document) for node, p, _ in index.holders.rows(document >> 1, 100)]
-        elif index.is_resource(document >> 1) and not index.has_name(document >> 1):
-            holdings.append((document >> 1, _NO_PREDICATE, document))
-    naming = {_NO_PREDICATE, *schema.naming}
-    scores = importance(index, np.array([holding[0] for holding in holdings], np.int64)).tolist()
-    order = sorted(
-        (predicate not in naming, -score, document, node)
-        for (node, predicate, document), score in zip(holdings, scores, strict=True)
-    )
-    seen, in_other_languages = set(), []
-    for is_value, _, document, node in order:
-        if document in seen:
-            continue
-        seen.add(document)
-        value = (
-            Value(local_name(index.nodes[node]), None, None) if document & 1 else index.value(document >> 1)
-        )
-        if is_offered(value, not is_value) and f" {key}" in " " + " ".join(words(value.text)):
-            completion = _Completion(value.text, "value" if is_value else "resource", node)
-            if lang and value.language and not _same_language(value.language, lang):
-                in_other_languages.append(completion)
-            else:
-                yield completion
-    yield from in_other_languages
-
-
-def _same_language(first: str, second: str) -> bool:
-    return first.partition("-")[0].lower() == second.partition("-")[0].lower()
+    def _ranked(self, documents: set[int]) -> Iterator[tuple[Value, bool, int]]:
+        """Each document that the snapshot holds, whether it is a name, and its most important holder."""
+        index, naming = self._index, self._schema.naming
+        held = []
+        for document in documents:
+            if not document & 1:
+                held += [
+                    (p in naming, document, n) for n, p, _ in index.holders.rows(document >> 1, _HOLDERS)
+                ]
+            elif index.is_resource(node := document >> 1) and not index.has_name(node):
+                held.append((True, document, node))
+        rows = np.array(held, np.int64).reshape(-1, 3)
+        scores = importance(index, rows[:, 2], self._ranks)
+        seen = set()
+        for is_name, document, node in rows[np.lexsort((rows[:, 1], -scores, -rows[:, 0]))].tolist():
+            if document not in seen:
+                seen.add(document)
+                if document & 1:
+                    yield Value(local_name(index.nodes[node]), None, None), True, node
+                else:
+                    yield index.value(document >> 1), bool(is_name), node

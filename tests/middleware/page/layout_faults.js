@@ -1,0 +1,43 @@
+// Lists the visible texts that cover one another, leave their box, or are cut off.
+async () => {
+  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  const faults = [];
+  const page = document.documentElement;
+  if (page.scrollWidth > page.clientWidth) faults.push("the page scrolls sideways");
+
+  const root = document.querySelector("dialog[open], #suggestions:not([hidden])") ?? document.body;
+  const texts = [];
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
+  for (let node; (node = walker.nextNode()); ) {
+    const parent = node.parentElement;
+    // The code is one block of lines, and a table's rows scroll under its head.
+    if (!node.data.trim() || !parent.checkVisibility() || parent.closest(".unseen, pre, .scrolled")) continue;
+    const range = document.createRange();
+    range.selectNodeContents(node);
+    for (const box of range.getClientRects()) texts.push({ text: node.data, parent, box });
+  }
+
+  // A font's box is taller than its letters, so neighbouring lines share a few pixels.
+  const slack = (box) => box.height / 4;
+  const meet = (a, b) =>
+    Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
+    Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > slack(a);
+  const nodes = [...root.querySelectorAll(".node")].map((node) => [node, node.getBoundingClientRect()]);
+  texts.forEach(({ text, parent, box }, position) => {
+    for (const other of texts.slice(position + 1)) if (meet(box, other.box)) faults.push(`${text} covers ${other.text}`);
+    for (const [node, area] of nodes) if (!node.contains(parent) && meet(box, area)) faults.push(`${text} covers a node`);
+    for (const frame of [".node, .edge, .chip", ".diagram", ".card, dialog, #suggestions"].map((s) => parent.closest(s))) {
+      if (!frame) continue;
+      const { left, top, right, bottom } = frame.getBoundingClientRect();
+      const scrolls = frame.matches(".route .diagram, .route");
+      const fitsAcross = box.left >= left - 1 && (scrolls || box.right <= right + 1);
+      const fitsDown = frame.matches("dialog") || (box.top >= top - slack(box) && box.bottom <= bottom + slack(box));
+      if (!fitsAcross || !fitsDown) faults.push(`${text} leaves its ${frame.className}`);
+    }
+  });
+
+  for (const field of root.querySelectorAll(".layers textarea")) {
+    if (field.scrollHeight > field.clientHeight + 1) faults.push("a query is cut off");
+  }
+  return faults;
+}
