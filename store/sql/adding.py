@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 from pyoxigraph import Quad, RdfFormat, serialize
 from sqlalchemy import select
 
 from xreconrank.store.base import Progress
-from xreconrank.store.files import Staged
 from xreconrank.store.sql import schema
 from xreconrank.store.sql.ids import Ids
 from xreconrank.store.sql.session import Session
@@ -31,16 +31,15 @@ def terms_of(quads: Iterable[Quad]) -> list[Terms]:
     return split_lines(serialize(quads, format=RdfFormat.N_QUADS) or b"")
 
 
-def load(session: Session, staged: Staged, progress: Progress | None) -> None:
+def load(session: Session, nquads: Path, progress: Progress | None = None) -> None:
     """Add a staged file, in bounded memory."""
-    size = staged.path.stat().st_size
-    with session.loading(), staged.path.open("rb") as file:
+    size = nquads.stat().st_size
+    with session.loading(), nquads.open("rb") as file:
         ids = Ids(session, add=True)
         while lines := file.read(BATCH_BYTES) + file.readline():
             add_quads(session, ids, split_lines(lines))
             if progress:
                 progress("Writing to the database", file.tell(), size)
-        add_prefixes(session, staged.prefixes)
 
 
 def add_quads(session: Session, ids: Ids, quads: Sequence[Terms]) -> None:
@@ -61,12 +60,9 @@ def add_quads(session: Session, ids: Ids, quads: Sequence[Terms]) -> None:
     )
 
 
-def add_graphs(session: Session, graphs: Iterable[str]) -> None:
-    Ids(session, add=True).find_contexts(graphs)
-
-
-def add_prefixes(session: Session, prefixes: Mapping[str, str]) -> None:
-    """A name keeps the meaning that it was given first."""
+def add_prefixes(session: Session, prefixes: Mapping[str, str]) -> bool:
+    """A name keeps the meaning that it was given first. True if one was new."""
     known = set(session.connection.scalars(select(schema.prefixes.c.name)))
     if new := [{"name": name, "iri": iri} for name, iri in prefixes.items() if name not in known]:
         session.connection.execute(schema.prefixes.insert(), new)
+    return bool(new)

@@ -2,11 +2,10 @@
 
 from typing import BinaryIO
 
-from sqlalchemy import select, text
+from sqlalchemy import text
 
 from xreconrank.store.base import Progress
 from xreconrank.store.errors import StoreError
-from xreconrank.store.sql import schema
 from xreconrank.store.sql.session import Row, Session
 from xreconrank.store.sql.terms import node_term, object_term
 
@@ -51,4 +50,4 @@ def empty_graphs(session: Session) -> list[str]:
 
 
 def prefixes(session: Session) -> dict[str, str]:
-    return {name: iri for name, iri in session.connection.execute(select(schema.prefixes))}
+    return dict(session.run("SELECT name, iri FROM prefixes"))

@@ -20,7 +20,8 @@ _TRIGGER = "xreconrank_revise"
 _FUNCTION = f"""
 CREATE OR REPLACE FUNCTION {_TRIGGER}() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-    EXECUTE 'UPDATE ' || quote_ident(TG_TABLE_SCHEMA) || '.{schema.state} SET revision = $1 WHERE revision <> $1'
+    EXECUTE 'UPDATE ' || quote_ident(TG_TABLE_SCHEMA)
+        || '.{schema.state} SET revision = $1 WHERE revision <> $1'
     USING txid_current() || '@' || extract(epoch FROM now());
     RETURN NULL;
 END $$"""

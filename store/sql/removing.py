@@ -95,10 +95,15 @@ def _sweep(session: Session, deleted: list[Row]) -> None:
 
 
 def _sweep_resources(session: Session, resources: Iterable[int]) -> None:
-    users = "statements.subject_id statements.object_id predicates.resource_id contexts.resource_id literals.datatype_id"
-    rows = session.delete(
-        schema.resources, resources, where=_unused("resources", *users.split()), returning="namespace_id"
+    unused = _unused(
+        "resources",
+        "statements.subject_id",
+        "statements.object_id",
+        "predicates.resource_id",
+        "contexts.resource_id",
+        "literals.datatype_id",
     )
+    rows = session.delete(schema.resources, resources, where=unused, returning="namespace_id")
     session.delete(
         schema.namespaces,
         _column(rows),

@@ -10,36 +10,34 @@ def _predicate(name: str) -> str:
     return f"(SELECT p.id FROM {_RDF_PREDICATES} WHERE r.name = '{name}')"
 
 
-def _quads(columns: str, joins: str) -> str:
-    return f"""
-SELECT st.id, s.iri AS subject, p.iri AS predicate, {columns},
-       gn.iri || g.name AS graph, st.subject_id, st.object_id
-FROM statements st
-JOIN nodes s ON s.id = st.subject_id
-JOIN predicates ON predicates.id = st.predicate_id
-JOIN nodes p ON p.id = predicates.resource_id
-JOIN contexts ON contexts.id = st.context_id
-{joins}
-LEFT JOIN resources g ON g.id = contexts.resource_id
-LEFT JOIN namespaces gn ON gn.id = g.namespace_id"""
+def _resource(alias: str, number: str) -> str:
+    return f"""LEFT JOIN resources {alias} ON {alias}.id = {number}
+LEFT JOIN namespaces {alias}n ON {alias}n.id = {alias}.namespace_id"""
 
 
-_NODES = """
-SELECT r.id, n.iri || r.name AS iri, n.iri AS namespace, r.name,
-       CASE WHEN substr(n.iri, 1, 2) = '_:' THEN 'blank' ELSE 'iri' END AS kind
+def _kind(namespace: str) -> str:
+    return f"CASE WHEN substr({namespace}, 1, 2) = '_:' THEN 'blank' ELSE 'iri' END"
+
+
+_NODES = f"""
+SELECT r.id, n.iri || r.name AS iri, n.iri AS namespace, r.name, {_kind("n.iri")} AS kind
 FROM resources r JOIN namespaces n ON n.id = r.namespace_id"""
 
-# As two halves, so that a condition on `object` can use the index of the literals.
-_LINKS = _quads(
-    "o.iri AS object, o.kind, CAST(NULL AS TEXT) AS language, CAST(NULL AS TEXT) AS datatype",
-    "JOIN nodes o ON o.id = st.object_id",
-)
-_VALUES = _quads(
-    "l.value, l.kind, l.language, dn.iri || d.name",
-    """JOIN literals l ON l.id = st.literal_id
-LEFT JOIN resources d ON d.id = l.datatype_id
-LEFT JOIN namespaces dn ON dn.id = d.namespace_id""",
-)
+# Outer joins on primary keys, so that both planners leave out the tables of unused columns.
+_QUADS = f"""
+SELECT st.id, sn.iri || s.name AS subject, pn.iri || p.name AS predicate,
+       coalesce(l.value, obn.iri || ob.name) AS object, coalesce(l.kind, {_kind("obn.iri")}) AS kind,
+       l.language, dn.iri || d.name AS datatype, gn.iri || g.name AS graph,
+       st.subject_id, st.object_id, st.literal_id
+FROM statements st
+{_resource("s", "st.subject_id")}
+LEFT JOIN predicates ON predicates.id = st.predicate_id
+{_resource("p", "predicates.resource_id")}
+{_resource("ob", "st.object_id")}
+LEFT JOIN literals l ON l.id = st.literal_id
+{_resource("d", "l.datatype_id")}
+LEFT JOIN contexts ON contexts.id = st.context_id
+{_resource("g", "contexts.resource_id")}"""
 
 _CONTAINER_MEMBERS = f"""
 WITH places AS (
@@ -97,7 +95,7 @@ WHERE s.predicate_id = {_predicate("subject")}
 
 VIEWS = {
     "nodes": _NODES,
-    "quads": f"{_LINKS}\nUNION ALL{_VALUES}",
+    "quads": _QUADS,
     "container_members": _CONTAINER_MEMBERS,
     "collection_items": _COLLECTION_ITEMS,
     "reified_statements": _REIFIED_STATEMENTS,
