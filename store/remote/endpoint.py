@@ -10,6 +10,7 @@ import time
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
+from time import sleep
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -52,7 +53,7 @@ class Patience:
         if attempt >= self.retries or seconds > self.seconds or error.status == 504:
             raise error
         log.info("%s; trying again in %.1f s", error, seconds)
-        time.sleep(seconds)
+        sleep(seconds)
 
 
 class Endpoint:
@@ -160,7 +161,8 @@ class Endpoint:
         local = self._local
         if getattr(local, "process", None) != os.getpid():
             local.process, local.session, local.digest = os.getpid(), requests.Session(), None
-        credentials, auth = self._credentials, None
+        credentials = self._credentials
+        auth: requests.auth.AuthBase | None = None
         if credentials.token:
             auth = _Header(f"Bearer {credentials.token}")
         elif self._auth == "basic":

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
@@ -23,7 +24,7 @@ def id_quads(index: Index) -> Ints:
     )
 
 
-def in_graphs(index: Index, quads: Ints, graphs: Sequence[str | None]) -> Ints:
+def in_graphs(index: Index, quads: Ints, graphs: Sequence[str | None]) -> NDArray[np.bool]:
     """A mask over `quads`."""
     ids = [DEFAULT_GRAPH if graph is None else index.find(graph) for graph in graphs]
     return np.isin(quads[:, 3], [graph for graph in ids if graph is not None])

@@ -81,8 +81,10 @@ class Indexer:
             return survey.chosen[0] if len(survey.chosen) == 1 else None
         if survey.covers(None):
             return None
-        graphs = self.reader.rows(f"SELECT DISTINCT ?g WHERE {{ {survey.areas()[0].pattern()} }} LIMIT 2")
-        return graphs[0]["g"]["value"] if len(graphs) == 1 else None
+        graphs = self.reader.values(
+            f"SELECT DISTINCT ?g WHERE {{ {survey.areas()[0].pattern()} }} LIMIT 2", "g"
+        )
+        return graphs[0] if len(graphs) == 1 else None
 
     def _finish(self, generation: Path, survey: Survey) -> None:
         self.directory.switch(generation, survey, self.reader.endpoint.address.shown)

@@ -43,6 +43,9 @@ class Reader:
     def rows(self, query: str, form: Form = (), *, whole: bool = False) -> list[Row]:
         return self.stream(query, list, form, whole=whole)
 
+    def values(self, query: str, variable: str) -> list[str]:
+        return self.stream(query, lambda rows: [row[variable]["value"] for row in rows])
+
     def count(self, pattern: str, what: str = "*") -> int:
         return self.stream(
             f"SELECT (COUNT({what}) AS ?n) WHERE {{ {pattern} }}", lambda rows: sum(map(self.number, rows))

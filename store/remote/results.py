@@ -84,8 +84,9 @@ def _written_iri(iri: str) -> str:
     return str(NamedNode(iri))
 
 
-def solutions(rows: list[Row]) -> list[QuerySolution]:
+def solutions(found: Iterable[Row]) -> list[QuerySolution]:
     """The rows as Oxigraph's. A term that RDF does not allow is left unbound."""
+    rows = list(found)
     names = list(dict.fromkeys(name for row in rows for name in row))
     lines = ["\t".join(f"?{name}" for name in names)]
     lines += ["\t".join(_cell(row.get(name)) for name in names) for row in rows]

@@ -144,7 +144,7 @@ class RemoteStore(Store):
             forms = [passing.dataset_form(Dataset(graphs, graphs))]
         else:
             forms = self._unions(state)
-        return solutions([row for form in forms for row in self._quick.rows(query, form, whole=True)])
+        return [row for form in forms for row in self._quick.stream(query, solutions, form, whole=True)]
 
     def _unions(self, state: State) -> list[Form]:
         """The parameters that make all graphs the default graph, in two requests if one cannot."""

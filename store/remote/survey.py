@@ -65,9 +65,7 @@ class Survey:
         # A reverse proxy hides the Server header.
         system = reader.rows(f"SELECT ?s WHERE {{ GRAPH <{_SYSTEM_GRAPHS[0]}> {{ ?s ?p ?o }} }} LIMIT 1")
         server = reader.endpoint.server.lower()
-        left_out = (
-            [*_SYSTEM_GRAPHS, *(row["g"]["value"] for row in reader.rows(_HOST_GRAPHS))] if system else []
-        )
+        left_out = [*_SYSTEM_GRAPHS, *reader.values(_HOST_GRAPHS, "g")] if system else []
         if "virtuoso" in server or (system and "oxigraph" not in server):
             return cls("virtuoso", True, chosen, sorted(set(left_out)))
         union = not reader.rows(
