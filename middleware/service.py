@@ -1,6 +1,6 @@
-"""/translate and /health."""
+"""/translate, /health and /openapi.json."""
 
-from flask import Blueprint, Response, jsonify
+from flask import Blueprint, Response, jsonify, url_for
 
 from xreconrank.middleware.context import engine, flag, parameters, search_options, single
 from xreconrank.store.errors import InputError
@@ -22,3 +22,10 @@ def translate() -> Response:
 def health() -> Response:
     with engine().store.snapshot():
         return jsonify(status="ok", writable=engine().store.writable)
+
+
+@blueprint.get("/openapi.json")
+def openapi() -> Response:
+    from xreconrank.middleware.openapi import document
+
+    return jsonify(document(url_for(".openapi").removesuffix("/openapi.json")))

@@ -1,0 +1,145 @@
+"""The life of the `serve` process: starting, logging, load, lost workers and stopping."""
+
+import os
+import random
+import re
+import signal
+import socket
+import subprocess
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from statistics import median
+
+import psutil
+import pytest
+import requests
+
+from tests.middleware.endpoint import EX, PREFIXES, RIVERS, rows
+from tests.servers import COMMAND, serving
+
+pytestmark = pytest.mark.slow
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGKILL])
+def test_a_signal_leaves_no_process_and_no_file(number):
+    with serving("--data", RIVERS, "--workers", 2) as server, requests.Session() as kept_open:
+        assert kept_open.get(server.url + "/sparql?query=ASK{}").json()["boolean"]
+        processes = server.processes()
+        assert any(server.temporary.iterdir())
+        server.process.send_signal(number)
+        assert server.process.wait(30) == (-number if number == signal.SIGKILL else 0)
+        eventually(lambda: all(map(gone, processes)))
+        assert not any(server.temporary.iterdir())
+        assert "Traceback" not in server.log()
+
+
+def test_flags_log_and_a_lost_worker():
+    flags = "--writable", "--guard-reads", "--no-union", "--prefix", "/rdf", "--cors", "*"
+    with serving("--data", RIVERS, *flags, env={"XRECONRANK_TOKEN": "s3cret"}) as server:
+        assert re.fullmatch(r"http://127\.0\.0\.1:\d+/rdf", server.url)
+        send = {"headers": {"Authorization": "Bearer s3cret"}, "timeout": 120}
+        assert requests.get(server.url + "/sparql?query=vienna&access_token=s3cret").status_code == 401
+        requests.post(server.url + "/update", {"update": 'INSERT DATA { <a:ulm> <a:name> "Ulm" }'}, **send)
+        requests.get(server.url + "/line%0Abreak", **send)
+        eventually(lambda: server.log().count(" ms\n") == 3)
+        logged = re.findall(
+            r"^\S+ 127\.0\.0\.1 (\S+ \S+ \d+) \d+ bytes [\d.]+ ms$", server.log(), re.MULTILINE
+        )
+        assert sorted(logged) == ["GET /rdf/line%0Abreak 404", "GET /rdf/sparql 401", "POST /rdf/update 204"]
+        assert "s3cret" not in server.log()
+
+        (worker,) = psutil.Process(server.process.pid).children()
+        worker.kill()
+        eventually(lambda: gone(worker))
+        assert rows(requests.get(server.url + "/sparql?query=ulm", **send))[0][4] == "a:ulm"
+        response = requests.post(
+            server.url + "/sparql", {"query": "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"}, **send
+        )
+        assert rows(response) == [("4",)]
+        assert response.headers["Access-Control-Allow-Origin"] == "*"
+
+
+def test_what_cannot_start_says_why(tmp_path):
+    (tmp_path / "bad.ttl").write_text("<a:s> <a:p> 1 .\n<a:s> <a:p> .")
+    (temporary := tmp_path / "tmp").mkdir()
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = str(taken.getsockname()[1])
+        cases = {
+            "needs a token": ["--demo", "--writable", "--host", "0.0.0.0", "--port", port],
+            "in use": ["--demo", "--port", port],
+            "bad.ttl, line 2": ["--data", tmp_path / "bad.ttl"],
+            "absent": ["--store", tmp_path / "absent"],
+            "--workers": ["--demo", "--writable", "--workers", "2"],
+            "query_seconds": ["--demo", "--query-seconds", "0"],
+        }
+        for named, arguments in cases.items():
+            done = subprocess.run(
+                [*COMMAND, "serve", "--port", "0", *arguments],
+                capture_output=True,
+                text=True,
+                timeout=120,
+                env={**os.environ, "TMPDIR": str(temporary)},
+            )
+            assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+            assert named in done.stderr
+    assert not any(temporary.iterdir())
+
+
+def test_eight_clients_that_search_and_write_for_a_minute():
+    words = ["danube vienna", "water", "blue budapest basel", "chain rhine", "marker danube"]
+
+    def work(url, client, deadline):
+        chance, statuses = random.Random(client), Counter()
+        session = requests.Session()
+
+        def send(**form):
+            response = session.post(url + "/sparql", form, timeout=60)
+            statuses[response.status_code] += 1
+            return response
+
+        for step in count():
+            if time.monotonic() > deadline:
+                return statuses
+            name = f"m{client}x{step}"
+            data = f'{{ GRAPH :markers {{ :{name} rdfs:label "marker {name}" ; :near :danube }} }}'
+            send(update=f"{PREFIXES} INSERT DATA {data}")
+            assert name in rows(send(query=f"{name} vienna", method="paper"))[0]
+            send(query=chance.choice(words))
+            send(query=PREFIXES + 'SELECT * { ?s text:query "marker" ; ?p ?o }')
+            send(update=f"{PREFIXES} DELETE DATA {data}")
+            assert rows(send(query=name, method="paper")) == []
+            response = session.put(
+                f"{url}/store?graph={EX}g{client}", f'<{EX}c{client}> <{EX}step> "{step}" .'
+            )
+            statuses[response.status_code] += 1
+
+    with serving("--data", RIVERS, "--writable") as server, ThreadPoolExecutor(8) as pool:
+        deadline = time.monotonic() + 60
+        clients = [pool.submit(work, server.url, client, deadline) for client in range(8)]
+        memory = []
+        while time.monotonic() < deadline:
+            memory.append(server.memory())
+            time.sleep(1)
+        statuses = sum((client.result() for client in clients), Counter())
+        third = len(memory) // 3
+        middle, last = median(memory[third : 2 * third]), median(memory[2 * third :])
+        print(f"{dict(statuses)}; memory {middle / 1e6:.0f} MB, then {last / 1e6:.0f} MB")
+        assert statuses.keys() == {200, 201, 204}
+        assert last < 1.1 * middle
+        assert "Traceback" not in server.log()
