@@ -38,7 +38,7 @@ def as_svg(route: "Route") -> str:
     name_links = len(predicates) > 1 and len(pairs) <= _MOST_NAMED_LINKS
     centres, extent = sizes, np.zeros(2)
     if roles:
-        centres = place(sizes, pairs, 70 if name_links else 26) + np.array([_MARGIN, _LEGEND + _MARGIN])
+        centres = place(sizes, pairs, 60 if name_links else 26) + np.array([_MARGIN, _LEGEND + _MARGIN])
         extent = (centres + sizes / 2).max(axis=0)
     caption = _caption(route, predicates)
     width = round(max(extent[0], _MARGIN + 3 * _LEGEND_ITEM, _MARGIN + _width(caption, 13))) + _MARGIN

@@ -19,12 +19,12 @@ _STRESS_WORK, _MOST_STRESS_STEPS, _PATIENCE = 60_000_000, 300, 30
 def place(sizes: Floats, pairs: Ints, clearance: float) -> Floats:
     """The centres of boxes with these widths and heights. Linked ones get about `clearance` between them."""
     count = len(sizes)
-    # Boxes are wider than high: the layout treats them as squares, and is stretched afterwards.
-    stretch = np.array([np.sqrt(sizes[:, 0].mean() / sizes[:, 1].mean()), 1])
+    # Boxes are wider than high: so the layout is stretched sideways at the end.
+    stretch = np.array([np.cbrt(sizes[:, 0].mean() / sizes[:, 1].mean()), 1])
     radii = (sizes / stretch).mean(axis=1) / 2
     # A node with many neighbours needs a wide circle for them.
     crowding = np.sqrt(np.bincount(pairs.ravel(), minlength=count))[pairs].max(axis=1, initial=0)
-    lengths = (radii[pairs].sum(axis=1) + clearance) * np.maximum(1, crowding / 2.2)
+    lengths = (radii[pairs].sum(axis=1) + clearance) * np.maximum(1, crowding / 2)
     graph = coo_array((lengths, tuple(pairs.T)), shape=(count, count)).tocsr()
     part_count, parts = connected_components(graph, directed=False)
     centres, top = np.zeros((count, 2)), 0.0
@@ -62,10 +62,11 @@ def _fanned_out(links: csr_array) -> Floats:
 def _relaxed(points: Floats, distances: Floats) -> Floats:
     """Stress majorization: distances in the picture approach those along the links."""
     np.fill_diagonal(distances, np.inf)
-    weights = distances**-2
+    weights = distances**-3.0  # Steeper than the usual square, so that a node's links spread evenly.
+    targets = distances**-2.0
     solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + weights.mean())
     for _ in range(min(_MOST_STRESS_STEPS, _STRESS_WORK // len(points) ** 2)):
-        pull = 1 / (distances * np.maximum(cdist(points, points), 1e-3))
+        pull = targets / np.maximum(cdist(points, points), 1e-3)
         points = solver @ (pull.sum(axis=1)[:, None] * points - pull @ points)
     return points
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from xreconrank.rewriter.route.approximation import approximate
 from xreconrank.rewriter.route.costs import Costs
+from xreconrank.rewriter.route.exact import cheapest_tree, exact_work
 from xreconrank.rewriter.route.improvement import improve
 from xreconrank.rewriter.route.network import Network, network_of
 from xreconrank.store.index import Index
@@ -41,8 +42,11 @@ def steiner_trees(index: Index, costs: Costs, origins: Set[int], destinations: S
 
 def _improved(network: Network, nodes: Ints, pairs: Ints, most_effort: int) -> Ints:
     tails, heads = network.tails, network.heads
-    near, far = np.searchsorted(nodes, pairs).T
-    tree = np.searchsorted(tails * len(nodes) + heads, near * len(nodes) + far)
-    effort = EFFORT_PER_ARC * len(tails) + EFFORT_PER_END * int(network.is_end.sum())
-    tree = improve(network, tree, min(effort, most_effort))
+    if exact_work(network) <= most_effort:
+        tree = cheapest_tree(network)
+    else:
+        near, far = np.searchsorted(nodes, pairs).T
+        tree = np.searchsorted(tails * len(nodes) + heads, near * len(nodes) + far)
+        effort = EFFORT_PER_ARC * len(tails) + EFFORT_PER_END * int(network.is_end.sum())
+        tree = improve(network, tree, min(effort, most_effort))
     return np.stack([nodes[tails[tree]], nodes[heads[tree]]], axis=1)
