@@ -26,7 +26,7 @@ def dpc(graph: LinkGraph, options: RankOptions) -> Floats:
         ranks = blocks.run(Block.local_ranks)
         if len(layout.sizes) == 1:
             return ranks
-        change = 1.0
+        change, swinging = 2.0, False
         for _ in range(options.max_steps):
             totals = np.add.reduceat(ranks, layout.bounds[:-1])
             within = ranks / totals[layout.cluster_at]
@@ -35,9 +35,12 @@ def dpc(graph: LinkGraph, options: RankOptions) -> Floats:
             of_clusters = coordinator.cluster_ranks(within, totals, tolerance)
             smoothed = blocks.run(Block.smooth, within * of_clusters[layout.cluster_at], tolerance)
             smoothed /= smoothed.sum()
-            change, ranks = np.abs(smoothed - ranks).sum(), smoothed
+            previous, change = change, np.abs(smoothed - ranks).sum()
             if change < options.tolerance and tolerance <= options.tolerance:
-                return ranks[layout.positions]
+                return smoothed[layout.positions]
+            # Rank can circle through a ring of clusters without settling. Half steps calm it.
+            swinging = swinging or change > previous
+            ranks = (ranks + smoothed) / 2 if swinging else smoothed
     raise options.not_converged("dpc")
 
 

@@ -76,8 +76,7 @@ class _OnDask:
         for placement, future in zip(self._placements, futures, strict=True):
             result = None
             while placement.worker and (result := self._result(future, placement.worker)) is None:
-                logging.getLogger(__name__).warning("Lost the Dask worker %s; going on.", placement.worker)
-                self._lost.add(placement.worker)
+                self._give_up(placement.worker)
                 self._place(placement)
                 future = self._submit(placement, method, arguments)
             results.append(method(placement.block, *arguments) if result is None else result)
@@ -96,13 +95,16 @@ class _OnDask:
                 [future] = self._client.scatter(
                     [block], workers=[worker], hash=False, timeout=CONNECT_SECONDS
                 )
-            except Exception:
-                if worker in self._client.nthreads():
-                    raise
+            except OSError:
+                self._give_up(worker)
             else:
                 placement.worker, placement.block = worker, future
                 return
         placement.worker, placement.block = None, block
+
+    def _give_up(self, worker: str) -> None:
+        logging.getLogger(__name__).warning("Lost the Dask worker %s; going on without it.", worker)
+        self._lost.add(worker)
 
     def _submit(
         self, placement: _Placement, method: Callable[..., Any], arguments: tuple[object, ...]
