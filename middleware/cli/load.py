@@ -1,9 +1,14 @@
 """`xreconrank load`."""
 
+import shutil
+from contextlib import ExitStack
+from pathlib import Path
+
 import click
 
 from xreconrank.middleware.cli.options import Source, load_options
 from xreconrank.middleware.cli.terminal import counted, progress_bars, tell
+from xreconrank.store.errors import InputError, NotAllowedError
 
 
 @click.command("load")
@@ -18,6 +23,15 @@ def command(files: tuple[str, ...], source: Source) -> None:
     from xreconrank.store.files import check_sources
 
     check_sources(files, source.read_options())
-    with source.open_store(indexed=False, writable=True, create=True) as store, progress_bars() as progress:
-        loaded = store.load(files, source.read_options(), progress)
+    folder = Path(str(source.location)).expanduser()
+    is_new = "://" not in str(source.location) and not folder.exists()
+    with ExitStack() as after_closing, source.open_store(indexed=False, create=True) as store:
+        try:
+            with progress_bars() as progress:
+                loaded = store.load(files, source.read_options(), progress)
+        except (InputError, NotAllowedError):
+            # An empty store left behind would answer every search with nothing.
+            if is_new and not store.select("SELECT * WHERE { ?s ?p ?o } LIMIT 1"):
+                after_closing.callback(shutil.rmtree, folder, ignore_errors=True)
+            raise
     tell(f"Loaded {counted(loaded.quads, 'quad')}.")

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from itertools import chain
+from pathlib import Path
 
 from xreconrank.store.errors import InputError
 from xreconrank.store.files.model import FileError
@@ -83,6 +84,20 @@ def decoded(document: Document, encoding: str) -> Iterator[bytes]:
             text = text.replace("\r\n", "\n") if line_end == "\r\n" else re.sub(r"\r{0,2}\n|\r", "\n", text)
         # Files joined by `cat` keep their marks.
         yield text.replace("\n\ufeff", "\n").encode(errors="surrogatepass")
+
+
+def read_text(path: str | Path) -> str:
+    """A small text file, such as a list of synonyms, in any Unicode encoding and with any line ends."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise FileError(str(path), None, error.strerror or str(error)) from None
+    document = Document(str(path), None, head=content, chunks=iter([content]))
+    try:
+        text = b"".join(decoded(document, encoding_of(document, None))).decode()
+    except FileError as fault:
+        raise FileError(fault.name, fault.line, "the encoding is not UTF-8; save the file as UTF-8") from None
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def _texts(document: Document, encoding: str) -> Iterator[str]:

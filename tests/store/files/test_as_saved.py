@@ -13,7 +13,7 @@ import pytest
 from tests.shared import shared
 from tests.store.files.samples import CLEAN, EXTENSIONS, TRIPLE, TURTLE, quads, rdfxml, trig, written
 from xreconrank.store import InputError
-from xreconrank.store.files import ReadOptions, stage, unpack
+from xreconrank.store.files import ReadOptions, read_text, stage, unpack
 
 
 def zipped(members):
@@ -187,3 +187,13 @@ def test_a_real_n3_file(tmp_path):
     staged = stage([source], tmp_path / "staged.nq", progress=lambda *step: stages.add(step))
     assert staged.quads == 64_583
     assert ("Reading", source.stat().st_size, source.stat().st_size) in stages
+
+
+def test_plain_text_files_are_decoded_alike(tmp_path):
+    path = tmp_path / "synonyms.txt"
+    for saving in ("plain", "byte-order mark", "PowerShell", "CR"):
+        path.write_bytes(SAVINGS[saving]("Wien, Vienna\nKöln, Cologne\n"))
+        assert read_text(path) == "Wien, Vienna\nKöln, Cologne\n"
+    path.write_bytes("Wien, Vienna\nKöln, Cologne\n".encode("cp1252"))
+    with pytest.raises(InputError, match="txt, line 2: the encoding"):
+        read_text(path)

@@ -31,9 +31,10 @@ from pathlib import Path
 from xreconrank.store import InputError, Limits
 from xreconrank.store.files import ReadOptions, stage
 resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20))
+options = ReadOptions(limits=Limits(max_unpacked_bytes=1 << 24))
 for name in sys.argv[1:]:
     try:
-        print(stage([name], Path(name + ".staged"), ReadOptions(limits=Limits(max_unpacked_bytes=1 << 24))).quads)
+        print(stage([name], Path(name + ".staged"), options).quads)
     except InputError as error:
         print(error)
 """
