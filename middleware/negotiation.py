@@ -1,11 +1,12 @@
 """Which format a client wants: by the parameter `format`, else by the header `Accept`."""
 
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
 from flask import request
 from werkzeug.exceptions import NotAcceptable
-from werkzeug.http import parse_accept_header
+from werkzeug.http import parse_list_header
 
 from xreconrank.middleware.context import Parameters
 
@@ -35,6 +36,7 @@ GRAPHS = (
     *DATASETS,
     Format("n3", "text/n3", ("text/rdf+n3",)),
 )
+_QUALITY = re.compile(r"; *q=([01]?\.[0-9]+|[01])")
 
 
 def negotiate(given: Parameters, *kinds: tuple[Format, ...]) -> list[Format]:
@@ -57,15 +59,15 @@ def _named(names: list[str], formats: tuple[Format, ...]) -> Format | None:
 
 @lru_cache(maxsize=64)
 def _accepted(accept: str, formats: tuple[Format, ...]) -> Format | None:
-    # Werkzeug's own matching wants a type's parameters to be equal, and clients add a charset or a profile.
-    ranges: dict[str, float] = {}
-    for media_range, quality in parse_accept_header(accept):
-        ranges.setdefault(media_range.partition(";")[0].strip().lower(), quality)
-    places = {name: place for place, name in enumerate(ranges)}
+    # Werkzeug's own matching fails on a charset or profile that clients add, and on Java's `q=.2`.
+    ranges: dict[str, tuple[float, bool, int]] = {}
+    for place, entry in enumerate(parse_list_header(accept.lower())):
+        name, quality = entry.partition(";")[0].strip(), _QUALITY.search(entry)
+        ranges.setdefault(name, (float(quality[1]) if quality else 1, "*" not in name, -place))
 
-    def preference(format: Format) -> tuple[float, int]:
+    def preference(format: Format) -> tuple[float, bool, int]:
         names = (format.media_type, *format.aliases, format.media_type.partition("/")[0] + "/*", "*/*", "*")
-        return next(((ranges[name], -places[name]) for name in names if name in ranges), (0, 0))
+        return next((ranges[name] for name in names if name in ranges), (0, False, 0))
 
     best = max(formats, key=preference)
     return best if preference(best)[0] > 0 else None

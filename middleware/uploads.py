@@ -7,7 +7,6 @@ from typing import BinaryIO, cast
 
 from flask import request
 from pyoxigraph import RdfFormat
-from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from xreconrank.middleware.context import FORM, body_chunks, engine
@@ -42,7 +41,7 @@ def uploaded() -> Iterator[list[BinaryIO]]:
     with tempfile.TemporaryFile() as file:
         file.writelines(body_chunks("max_upload_bytes"))
         file.seek(0)
-        yield [cast(BinaryIO, FileStorage(file, name="the request's body"))]
+        yield [cast(BinaryIO, file)]
 
 
 def _form_files() -> list[BinaryIO]:

@@ -94,7 +94,8 @@ def test_the_rewriter_turns_valid_queries_into_valid_ones(engine, rounds):
     for _ in range(rounds):
         tokens = [token.text for token in tokenize(chance.choice(QUERIES))]
         if chance.random() < 0.3:
-            text = f'"{"".join(chance.choice(["", " "]) + t for t in chance.choices(TEXTS, k=chance.randint(0, 7)))}"'
+            words = chance.choices(TEXTS, k=chance.randint(0, 7))
+            text = '"' + "".join(chance.choice(["", " "]) + word for word in words) + '"'
             tokens = [text if token.startswith('"') else token for token in tokens]
         else:
             tokens = mutated(chance, tokens, PIECES)

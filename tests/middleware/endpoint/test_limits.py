@@ -219,7 +219,7 @@ def test_queries_beyond_those_that_run_and_wait_are_refused(server):
         causes = [
             cause(response, 503) for response in pool.map(lambda _: send(server, query=ENDLESS), range(12))
         ]
-    assert sum("max_waiting_queries" in text for text in causes) >= 6
+    assert sum("are waiting" in text for text in causes) >= 6
 
 
 def test_idle_connections_give_way(server):
