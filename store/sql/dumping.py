@@ -9,6 +9,7 @@ from xreconrank.store.errors import StoreError
 from xreconrank.store.sql.session import Row, Session
 from xreconrank.store.sql.terms import node_term, object_term
 
+_STAGE = "Reading the database"
 _ROWS_AT_ONCE = 1000
 _QUADS = "SELECT id, subject, predicate, object, kind, language, datatype, graph FROM quads ORDER BY id"
 _EMPTY_GRAPHS = """
@@ -16,19 +17,18 @@ SELECT iri FROM contexts JOIN nodes ON nodes.id = resource_id
 WHERE NOT EXISTS (SELECT 1 FROM statements WHERE context_id = contexts.id)"""
 
 
-def dump(session: Session, stream: BinaryIO, progress: Progress | None = None) -> int:
-    """Write N-Quads as Oxigraph would, in the order of loading, and count them."""
+def dump(session: Session, stream: BinaryIO, progress: Progress | None = None) -> None:
+    """Write N-Quads as Oxigraph would, in the order of loading."""
     if fault := session.dangling():
         raise StoreError("row {1} of the table {0} refers to a row that is missing from {2}".format(*fault))
     total = session.run("SELECT count(*) FROM statements")[0][0] if progress else None
-    done = 0
+    done, report = 0, progress or (lambda *_: None)
+    report(_STAGE, done, total)
     with session.connection.execute(text(_QUADS), execution_options={"yield_per": _ROWS_AT_ONCE}) as result:
         for rows in result.partitions(_ROWS_AT_ONCE):
             stream.write("".join([_line(tuple(row)) for row in rows]).encode())
             done += len(rows)
-            if progress:
-                progress("Reading the database", done, total)
-    return done
+            report(_STAGE, done, total)
 
 
 def _line(row: Row) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import pyoxigraph
 
+from xreconrank.store.errors import StoreError
 from xreconrank.store.sql import schema
 from xreconrank.store.sql.adding import Terms, terms_of
 from xreconrank.store.sql.ids import Ids
@@ -12,7 +13,8 @@ from xreconrank.store.sql.session import Row, Session
 from xreconrank.store.sql.terms import is_node, object_term
 
 _SAME_PLACE = "subject_id = column1 AND predicate_id = column2 AND context_id = column3"
-_LINKS = f"SELECT id FROM {{keys}} JOIN statements ON {_SAME_PLACE} AND coalesce(object_id, 0) = column4"
+_LINKS = f"""
+SELECT id, wanted.* FROM {{keys}} JOIN statements ON {_SAME_PLACE} AND coalesce(object_id, 0) = column4"""
 _VALUES = f"""
 SELECT column1, column2, column3, statements.id, value, kind, language, iri || name
 FROM {{keys}} JOIN statements ON {_SAME_PLACE} JOIN literals ON literals.id = literal_id
@@ -35,8 +37,13 @@ def remove_quads(session: Session, quads: Sequence[Terms]) -> None:
             links.append((*place, ids.resources[term]))
         else:
             values[place].add(term)
-    doomed = [number for (number,) in session.for_keys(_LINKS, links)] + list(_holding(session, values))
-    _sweep(session, session.delete(schema.statements, doomed, returning=_TERM_COLUMNS))
+    found = dict(_holding(session, values)) | {row[0]: row[1:] for row in session.for_keys(_LINKS, links)}
+    if len(set(found.values())) != len(quads):
+        raise StoreError(
+            "the tables lack a statement of the local copy: "
+            "were they changed with the triggers off? Then give xreconrank.revision a new value"
+        )
+    _sweep(session, session.delete(schema.statements, found, returning=_TERM_COLUMNS))
 
 
 def clear_graph(session: Session, graph: str, *, drop: bool) -> None:
@@ -52,20 +59,18 @@ def clear_graph(session: Session, graph: str, *, drop: bool) -> None:
         )
 
 
-def _holding(session: Session, values: dict[Row, set[str]]) -> Iterator[int]:
-    """The statements that hold one of the values of their subject, predicate and context."""
+def _holding(session: Session, values: dict[Row, set[str]]) -> Iterator[tuple[int, Row]]:
+    """The statements that hold one of the values of their subject, predicate and context, each with which."""
     doubtful = []
     for row in session.for_keys(_VALUES, values):
-        wanted, number, term = values[row[:3]], row[3], object_term(*row[4:])
-        if term in wanted:
-            yield number
+        place, number, term = row[:3], row[3], object_term(*row[4:])
+        if term in values[place]:
+            yield number, (*place, term)
         elif term.endswith(">"):
-            doubtful.append((number, term, wanted))
-    for (number, _, wanted), term in zip(
-        doubtful, _as_stored([term for _, term, _ in doubtful]), strict=True
-    ):
-        if term in wanted:
-            yield number
+            doubtful.append((place, number, term))
+    for (place, number, _), term in zip(doubtful, _as_stored([row[2] for row in doubtful]), strict=True):
+        if term in values[place]:
+            yield number, (*place, term)
 
 
 def _as_stored(terms: list[str]) -> list[str]:

@@ -80,6 +80,20 @@ def test_without_its_triggers_the_revision_is_not_trusted(url, caplog):
     assert "triggers" in caplog.text
 
 
+def test_a_deletion_that_the_tables_cannot_follow_is_refused(url):
+    load(url, ':a :p "one" .')
+    with open_store(url, writable=True) as store:
+        assert objects(store) == ["one"]
+        [(revision,)] = sql(url, "SELECT revision FROM xreconrank")
+        sql(url, "UPDATE literals SET value = 'two'")
+        sql(url, f"UPDATE xreconrank SET revision = '{revision}'")
+        with pytest.raises(StoreError, match="triggers off"):
+            store.update("CLEAR ALL")
+        sql(url, "UPDATE xreconrank SET revision = 'new'")
+        store.update("CLEAR ALL")
+    assert held(url) == []
+
+
 def test_a_damaged_copy_is_replaced(url, tmp_path):
     load(url, ':a :p "one" .')
     started(url, index=tmp_path / "copy")
