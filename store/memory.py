@@ -130,9 +130,8 @@ class _Rdflib:
         if isinstance(term, self._rdflib.URIRef):
             return NamedNode(term)
         if isinstance(term, self._rdflib.Literal):
-            return Literal(
-                str(term), language=term.language, datatype=term.datatype and NamedNode(term.datatype)
-            )
+            datatype = NamedNode(term.datatype) if term.datatype else None
+            return Literal(str(term), language=term.language, datatype=datatype)
         if not isinstance(term, self._rdflib.BNode):
             raise TypeError(f"{term!r} is no IRI, literal or blank node")
         try:

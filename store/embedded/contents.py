@@ -66,7 +66,7 @@ class Contents:
             self.directory.sweep(state)
         try:
             if not untouched:
-                raise DamagedIndexError(f"the files in {self.directory.path} were changed by another program")
+                raise DamagedIndexError(f"the files in {self.directory.path} are not as they were left")
             self._recover(writable)
         except DamagedIndexError as error:
             log.warning("%s; rebuilding the index", error)
@@ -190,8 +190,8 @@ class Contents:
         return index
 
     def _seal(self) -> str:
-        # Tables are left out: a compaction may still be merging them.
-        return seal([*self.folder.glob("*.log"), self.journal.path])
+        # Every write goes to the newest log. Tables are left out: a compaction may still be merging them.
+        return seal([*sorted(self.folder.glob("*.log"))[-1:], self.journal.path])
 
     def _save(self, state: State) -> None:
         self.directory.write(state)

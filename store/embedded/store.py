@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import pyoxigraph
 from pyoxigraph import DefaultGraph, Quad, QuerySolution, QuerySolutions, RdfFormat
@@ -95,9 +95,9 @@ class EmbeddedStore(Store):
             yield self._contents.index
 
     def select(self, query: str, graphs: Sequence[str] = ()) -> list[QuerySolution]:
-        named = [graph_node(graph) for graph in graphs] or None
-        with self._failures("read"):
-            rows = self._database().query(
+        named: Any = [graph_node(graph) for graph in dict.fromkeys(graphs)] or None
+        with self._failures("read"), self._contents.gate.reading():
+            rows = self._contents.database.query(
                 query, use_default_graph_as_union=not named, default_graph=named, named_graphs=named
             )
             assert isinstance(rows, QuerySolutions)
@@ -126,10 +126,11 @@ class EmbeddedStore(Store):
         return graph is None or self._database().contains_named_graph(graph_node(graph))
 
     def quads(self) -> Iterator[Quad]:
-        return iter(self._database())
+        return self._database().quads_for_pattern(None, None, None, None)
 
     def dump(self, stream: BinaryIO) -> None:
-        self._database().dump(stream, RdfFormat.N_QUADS)
+        with self.snapshot():
+            self._contents.database.dump(stream, RdfFormat.N_QUADS)
 
     def warm_up(self) -> None:
         self.query("ASK {}", results_type="text/csv", graph_type="text/turtle")

@@ -5,7 +5,9 @@ from __future__ import annotations
 import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from itertools import chain, islice
 from pathlib import Path
 
 import pyoxigraph
@@ -23,6 +25,8 @@ log = logging.getLogger("xreconrank")
 
 # A quad costs about ten times more through the journal than in a rebuild.
 _ALWAYS_SMALL, _ALWAYS_LARGE, _SHARE = 2_000, 200_000, 10
+# Up to this size there is memory for indexing a file while Oxigraph stores it.
+_SIDE_BY_SIDE_BYTES = 256 << 20
 
 
 def quiet(stage: str, done: int, total: int | None) -> None:
@@ -80,7 +84,7 @@ class Writer:
 
         if staged.quads and not cleared and self._is_empty():
             self.reset(staged.path, prefixes, get_mark, progress)
-        elif not self._is_small(staged.quads):
+        elif not self._is_small(staged.quads + self._count(cleared)):
             self._rewrite(edit, prefixes, get_mark, progress)
         else:
             draft = Draft(contents.database)
@@ -101,9 +105,18 @@ class Writer:
     ) -> None:
         """Replace everything by a staged file."""
         with self._new_folders() as (folder, index_folder):
-            index = self._contents.build(nquads, index_folder, prefixes, progress)
             database = pyoxigraph.Store(folder)
-            bulk_load(database, nquads, progress)
+            size = nquads.stat().st_size
+            if size <= _SIDE_BY_SIDE_BYTES:
+                with ThreadPoolExecutor(1) as helper:
+                    storing = helper.submit(bulk_load, database, nquads, quiet)
+                    index = self._contents.build(nquads, index_folder, prefixes, progress)
+                    progress("Storing", 0, size)
+                    storing.result()
+                    progress("Storing", size, size)
+            else:
+                bulk_load(database, nquads, progress)
+                index = self._contents.build(nquads, index_folder, prefixes, progress)
             self._contents.adopt_database(database, folder, index, get_mark())
 
     def _rewrite(
@@ -136,6 +149,11 @@ class Writer:
 
     def _is_small(self, quads: int) -> bool:
         return quads <= min(max(self._contents.index.built // _SHARE, _ALWAYS_SMALL), _ALWAYS_LARGE)
+
+    def _count(self, graphs: Sequence[NamedNode | DefaultGraph]) -> int:
+        """The quads in these graphs, or enough of them to make a write large."""
+        quads = (self._contents.database.quads_for_pattern(None, None, None, graph) for graph in graphs)
+        return sum(1 for _ in islice(chain.from_iterable(quads), _ALWAYS_LARGE + 1))
 
     def _is_empty(self) -> bool:
         database = self._contents.database

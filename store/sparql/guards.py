@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from xreconrank.store.errors import InputError, NotAllowedError
 from xreconrank.store.limits import Limits
-from xreconrank.store.sparql.prologue import Prologue
+from xreconrank.store.sparql.prologue import Prologue, operations_of
 from xreconrank.store.sparql.syntax import query_error
 from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token, tokenize
 
@@ -43,10 +43,11 @@ def checked_tokens(text: str, limits: Limits, base: str | None = None) -> list[T
     tokens = list(tokenize(text))
     if (depth := nesting(tokens)) > limits.max_nesting:
         raise InputError(f"brackets are nested {depth} deep; the limit (max_nesting) is {limits.max_nesting}")
-    prologue = Prologue.read(tokens, base)
-    for keyword in ("SERVICE", "LOAD"):
-        for position in keyword_positions(tokens, keyword, prologue):
-            limits.check_host(_address(tokens, position, keyword, prologue), keyword)
+    if re.search("(?i)SERVICE|LOAD", text):
+        for prologue, body in operations_of(tokens, base):
+            for keyword in ("SERVICE", "LOAD"):
+                for position in keyword_positions(body, keyword, prologue):
+                    limits.check_host(_address(body, position, keyword, prologue), keyword)
     return tokens
 
 

@@ -10,11 +10,13 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode
 
 from xreconrank.store.errors import InputError
-from xreconrank.store.sparql.prologue import Prologue
+from xreconrank.store.sparql.prologue import Prologue, operations_of
 from xreconrank.store.sparql.tokens import Token
 
-_KEYWORDS = "INSERT|DELETE|DATA|WHERE|WITH|USING|NAMED|"
-"LOAD|SILENT|INTO|GRAPH|CLEAR|DROP|CREATE|ADD|MOVE|COPY|TO|DEFAULT|ALL"
+_KEYWORDS = (
+    "INSERT|DELETE|DATA|WHERE|WITH|USING|NAMED|"
+    "LOAD|SILENT|INTO|GRAPH|CLEAR|DROP|CREATE|ADD|MOVE|COPY|TO|DEFAULT|ALL"
+)
 # The grammar lets keywords touch, as in DELETEWHERE.
 _KEYWORD = re.compile(_KEYWORDS)
 _KEYWORD_RUN = re.compile(f"(?:{_KEYWORDS})+")
@@ -55,39 +57,47 @@ _Part = str | NamedNode | Block
 
 def read_operations(text: str, tokens: Sequence[Token], base: str | None) -> list[Modify | Manage]:
     """Raises SyntaxError, with the parser's message, if `text` is not an update."""
-    _check_syntax(text, base)
     operations: list[Modify | Manage] = []
-    prologue = Prologue.read([], base)
-    for own in _split(tokens):
-        declared = Prologue.read(own)
-        prologue = replace(prologue, text=f"{prologue.text} {declared.text}".strip())
-        if parts := list(_parts(text, own[declared.length :], prologue)):
-            is_modify = parts[0] in ("INSERT", "DELETE", "WITH")
-            operations.append(_modify(parts, prologue) if is_modify else _manage(parts))
+    labels: set[str] = set()
+    pieces = list(operations_of(tokens, base))
+    if not all(body for _, body in pieces[:-1]):
+        raise SyntaxError("an operation is missing before a semicolon")
+    for prologue, body in pieces:
+        _check_syntax(text, body, prologue)
+        if parts := list(_parts(text, body, prologue)):
+            operation = (
+                _modify(parts, prologue) if parts[0] in ("INSERT", "DELETE", "WITH") else _manage(parts)
+            )
+            operations.append(operation)
+            if isinstance(operation, Modify) and operation.where is None:
+                own = {token.text for token in body if token.kind == "blank"}
+                if shared := labels & own:
+                    raise SyntaxError(f"the blank node {min(shared)} is used in more than one operation")
+                labels |= own
     return operations
 
 
-def _check_syntax(text: str, base: str | None) -> None:
-    """Parse without running: Oxigraph reads the whole request first, and stops at the first failure."""
+def _check_syntax(text: str, body: Sequence[Token], prologue: Prologue) -> None:
+    """Operations are parsed one by one, since Oxigraph takes no PREFIX after the first."""
+    start, end = (body[0].start, body[-1].end) if body else (0, 0)
     try:
-        pyoxigraph.Store().update(f"DROP GRAPH <urn:none> ;\n{text}", base_iri=base)
+        # The whole request is parsed first. Then this DROP fails, and so nothing runs.
+        request = f"{prologue.text} DROP GRAPH <urn:none> ;\n{text[start:end]}"
+        pyoxigraph.Store().update(request, base_iri=prologue.base)
     except RuntimeError:
         return
     except SyntaxError as error:
-        raise SyntaxError(
-            re.sub(r"(?<=error at )\d+", lambda line: str(int(line[0]) - 1), error.msg)
-        ) from None
+
+        def in_text(position: re.Match[str]) -> str:
+            line, column = int(position[1]) - 1, int(position[2])
+            if line == 0:
+                return "in PREFIX or BASE"
+            column += start - text.rfind("\n", 0, start) - 1 if line == 1 else 0
+            line += text.count("\n", 0, start)
+            return f"at {line}:{column}"
+
+        raise SyntaxError(re.sub(r"at (\d+):(\d+)", in_text, error.msg, count=1)) from None
     raise AssertionError("pyoxigraph dropped a graph that does not exist")
-
-
-def _split(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
-    depth = start = 0
-    for position, token in enumerate(tokens):
-        depth += _opens(token)
-        if token.text == ";" and not depth:
-            yield tokens[start:position]
-            start = position + 1
-    yield tokens[start:]
 
 
 def _opens(token: Token) -> int:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import pyoxigraph
 from pyoxigraph import NamedNode, QuerySolutions
 
 from xreconrank.store.errors import InputError
-from xreconrank.store.sparql.tokens import Token
+from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token
 
 
 @dataclass(frozen=True)
@@ -51,3 +51,30 @@ class Prologue:
         assert isinstance(rows, QuerySolutions)
         iri: NamedNode = next(rows)[0]
         return iri
+
+
+def operations_of(tokens: Sequence[Token], base: str | None) -> Iterator[tuple[Prologue, Sequence[Token]]]:
+    """The tokens of a query, or of each operation of an update, with all that is declared before them."""
+    prologue = Prologue("", 0, frozenset(), base)
+    previous = ""
+    for own in _split(tokens):
+        declared = Prologue.read(own)
+        # Clients repeat their prefixes before each operation. Kept, they would cost quadratic time.
+        if declared.text and (
+            declared.text != previous or any(t.keyword == "BASE" for t in own[: declared.length])
+        ):
+            prologue = Prologue(
+                f"{prologue.text} {declared.text}", 0, prologue.prefixes | declared.prefixes, base
+            )
+            previous = declared.text
+        yield prologue, own[declared.length :]
+
+
+def _split(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
+    depth = start = 0
+    for position, token in enumerate(tokens):
+        depth += (token.text in OPENING) - (token.text in CLOSING)
+        if token.text == ";" and not depth:
+            yield tokens[start:position]
+            start = position + 1
+    yield tokens[start:]

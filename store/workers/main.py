@@ -6,6 +6,7 @@ import pickle
 import resource
 import signal
 import sys
+import tempfile
 import traceback
 from contextlib import suppress
 from io import RawIOBase
@@ -66,6 +67,8 @@ def serve(connection: Connection) -> None:
                     str(replica.folder)
                 )
                 _restrict(limits)
+                # What a stopped LOAD leaves is then removed with the copy.
+                tempfile.tempdir = str(replica.folder) if replica.private else None
             if missed:
                 missed.apply(database)
             signal.setitimer(signal.ITIMER_REAL, min(limits.query_seconds, _LONGEST_TIMER_SECONDS))
