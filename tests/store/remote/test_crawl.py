@@ -125,9 +125,8 @@ def test_chosen_graphs_last_through_a_refresh(remote):
         again.refresh()
         assert shape(indexed_quads(again)) == expected
         assert not again.select("SELECT * { <urn:x:s0> a ?class }")
-    with RemoteStore(mock.url, index=store.index_directory, graphs_to_index=["urn:x:g0"]) as other:
-        with pytest.raises(InputError, match="other graphs"):
-            indexed_quads(other)
+    with pytest.raises(InputError, match="other graphs"):
+        indexed_quads(RemoteStore(mock.url, index=store.index_directory, graphs_to_index=["urn:x:g0"]))
 
 
 def test_a_mistyped_graph_is_an_error(remote):
