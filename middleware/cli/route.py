@@ -1,10 +1,9 @@
 """`xreconrank route`."""
 
-import json
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import click
 
@@ -13,6 +12,7 @@ from xreconrank.middleware.cli.terminal import counted, emit, inert, say, tell
 from xreconrank.rewriter.route import Route
 from xreconrank.rewriter.route.formats import MEDIA_TYPES, written
 from xreconrank.rewriter.route.options import HEURISTICS, METHODS, RouteOptions, read_weights
+from xreconrank.rewriter.textfile import read_lines
 from xreconrank.store.errors import InputError
 
 _COLOURS = {"origin": "green", "destination": "blue", "between": None}
@@ -42,7 +42,7 @@ def _ends_option(flag: str, name: str, help: str) -> Any:
 
 def _file_option(flag: str, name: str, role: str) -> Any:
     help = f"A file of {role}, one a line, or - for standard input. Repeatable."
-    return click.option(flag, name, metavar="FILE", multiple=True, type=click.File("rb"), help=help)
+    return click.option(flag, name, metavar="FILE", multiple=True, help=help)
 
 
 @click.command("route", cls=_RouteCommand)
@@ -76,8 +76,8 @@ def _file_option(flag: str, name: str, role: str) -> Any:
 def command(
     origins: Sequence[str],
     destinations: Sequence[str],
-    origin_files: Sequence[BinaryIO],
-    destination_files: Sequence[BinaryIO],
+    origin_files: Sequence[str],
+    destination_files: Sequence[str],
     weight: Sequence[str],
     format: str,
     draw: Path | None,
@@ -106,27 +106,15 @@ def command(
     emit(written(route, format).encode())
 
 
-def _ends(flag: str, given: Sequence[str], files: Sequence[BinaryIO]) -> list[str]:
-    ends = [*given, *(end for file in files for end in read_ends(file))]
+def _ends(flag: str, given: Sequence[str], files: Sequence[str]) -> list[str]:
+    ends = list(given)
+    for file in files:
+        lines = map(str.strip, read_lines("/dev/stdin" if file == "-" else file))
+        if not (listed := [line for line in lines if line and not _COMMENT.match(line)]):
+            raise InputError(f"{flag}-file {file} is empty; it should list one end a line")
+        ends += listed
     if not ends:
         raise click.UsageError(f"Name at least one end with {flag} or {flag}-file.")
-    return ends
-
-
-def read_ends(file: BinaryIO) -> list[str]:
-    """One end a line, in UTF-8 or UTF-16. Empty lines and those that start with `# ` are passed over."""
-    data, name = file.read(), getattr(file, "name", "standard input")
-    try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}, line {line}: the encoding is not UTF-8; save the file as UTF-8") from None
-    if "\0" in text:
-        raise InputError(f"{name} is not text in the encoding UTF-8; it should list one end a line")
-    lines = (line.strip("\ufeff\u200b\x1a").strip() for line in text.splitlines())
-    ends = [line for line in lines if line and not _COMMENT.match(line)]
-    if not ends:
-        raise InputError(f"{name} is empty; it should list one end a line")
     return ends
 
 

@@ -12,7 +12,7 @@ from xreconrank.store.index.kernels import compiled
 def exact_work(network: Network) -> int:
     """About how many steps `cheapest_tree` takes."""
     others = min(int(network.is_end.sum()) - 1, 40)
-    return int(2**others * 8 * len(network.tails) + 3**others * len(network.is_end) // 2)
+    return int(2**others * 8 * len(network.tails) + 3**others * (len(network.is_end) + 300) // 2)
 
 
 def cheapest_tree(network: Network) -> Ints:

@@ -29,8 +29,9 @@ def astar(
     """
     One search for each pair, steered by the neighbours that a resource shares with the destination.
 
-    As in Ifkarsyah's thesis, that similarity itself is the estimate of the remaining distance. It can
-    overestimate, so a path need not be a shortest one.
+    As in Ifkarsyah's thesis, that similarity itself is the estimate of the remaining distance. It is not
+    admissible: it overestimates. But no estimate exceeds the destination's own, and a resource is
+    reopened when a better way to it turns up, so the cost is time and the paths are still shortest.
     """
     for destination in sorted(destinations):
         estimate = _similarity(index.links.arrays, costs, index.node_count, destination, jaccard)
@@ -113,7 +114,8 @@ def _neighbours(links: TableArrays, costs: Costs, node: int) -> Ints:
     cost = row_costs(rows, costs)
     found, size = np.empty(len(rows), np.int64), 0
     for row in range(len(rows)):
-        if cost[row] < np.inf and (size == 0 or found[size - 1] != rows[row, 0]):
+        is_new = size == 0 or found[size - 1] != rows[row, 0]
+        if is_new and cost[row] < np.inf and rows[row, 0] != node:
             found[size] = rows[row, 0]
             size += 1
     return found[:size]

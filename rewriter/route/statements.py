@@ -45,7 +45,7 @@ def as_construct(route: "Route") -> str:
 
     named = [link for link in route.links if link.subject not in variables and link.object not in variables]
     template, branches = [], []
-    if named or not route.links:
+    if named:
         template.append("?s ?p ?o .")
         branches.append(
             ["VALUES (?s ?p ?o) {", *(f"  ({written(link)})" for link in named), "}", "?s ?p ?o ."]
@@ -56,11 +56,11 @@ def as_construct(route: "Route") -> str:
         tests = [f"FILTER isBlank({variable})" for variable in own]
         template += patterns
         branches.append([f"SELECT {' '.join(own)} WHERE {{", *_indented(patterns + tests), "} LIMIT 1"])
-    where = branches[0]
+    where = branches[0] if branches else ["FILTER(false)"]
     if len(branches) > 1:
         where = [line for branch in branches for line in ("UNION {", *_indented(branch), "}")]
         where[0] = "{"
-    lines = ["CONSTRUCT {", *_indented(template), "}", "WHERE {", *_indented(where), "}"]
+    lines = ["CONSTRUCT {", *_indented(template or ["?s ?p ?o ."]), "}", "WHERE {", *_indented(where), "}"]
     return prefixes.header() + "\n".join(lines) + "\n"
 
 

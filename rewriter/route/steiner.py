@@ -42,11 +42,11 @@ def steiner_trees(index: Index, costs: Costs, origins: Set[int], destinations: S
 
 def _improved(network: Network, nodes: Ints, pairs: Ints, most_effort: int) -> Ints:
     tails, heads = network.tails, network.heads
-    if exact_work(network) <= most_effort:
+    effort = min(EFFORT_PER_ARC * len(tails) + EFFORT_PER_END * int(network.is_end.sum()), most_effort)
+    if exact_work(network) <= max(effort, most_effort // 3):
         tree = cheapest_tree(network)
     else:
         near, far = np.searchsorted(nodes, pairs).T
         tree = np.searchsorted(tails * len(nodes) + heads, near * len(nodes) + far)
-        effort = EFFORT_PER_ARC * len(tails) + EFFORT_PER_END * int(network.is_end.sum())
-        tree = improve(network, tree, min(effort, most_effort))
+        tree = improve(network, tree, effort)
     return np.stack([nodes[tails[tree]], nodes[heads[tree]]], axis=1)
