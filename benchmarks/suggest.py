@@ -66,14 +66,12 @@ def main() -> None:
                 times.setdefault(kind, []).append(timed(connection, route, text))
     baseline = times.pop(BASELINE)
     times |= {"`/suggest`, every keystroke": [t for some in times.values() for t in some], BASELINE: baseline}
-    print(
-        "| request | count | median, ms | 95th percentile, ms | median / `/translate` |\n|---|--:|--:|--:|--:|"
-    )
+    print("| request | count | median, ms | 95th percentile, ms | median / `/translate` |")
+    print("|---|--:|--:|--:|--:|")
     for kind, some in times.items():
         median, tail = statistics.median(some), statistics.quantiles(some, n=20)[-1]
-        print(
-            f"| {kind} | {len(some)} | {median:.2f} | {tail:.2f} | {median / statistics.median(baseline):.2f} |"
-        )
+        ratio = median / statistics.median(baseline)
+        print(f"| {kind} | {len(some)} | {median:.2f} | {tail:.2f} | {ratio:.2f} |")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ is a few array operations. Wide slices, those of the first letters, are ranked o
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xreconrank.rewriter.browse.labels import importance
 from xreconrank.store.index import Index
@@ -16,6 +17,7 @@ _MOST_REMEMBERED = 4000  # slices, about 15 MB
 
 # A literal's id after its place in the order: names before other values, the more important first.
 Candidate = tuple[bool, float, int]
+_Columns = tuple[NDArray[np.bool_], Floats, Ints]
 
 
 class Beginnings:
@@ -23,7 +25,7 @@ class Beginnings:
 
     def __init__(self, naming: set[int]) -> None:
         self._naming = np.array(sorted(naming), np.int32)
-        self._remembered: dict[tuple[int, int], tuple[object, tuple[Ints, ...]]] = {}
+        self._remembered: dict[tuple[int, int], tuple[object, _Columns]] = {}
 
     def best(self, index: Index, typed: str, wanted: int, ranks: Floats | None) -> list[int]:
         """Up to `wanted` literals that begin as typed, in any of its usual capitalisations."""
@@ -36,7 +38,7 @@ class Beginnings:
                 found += zip(*(column[:wanted].tolist() for column in columns), strict=True)
         return [literal for _, _, literal in sorted(found)[:wanted]]
 
-    def _ranked(self, index: Index, low: int, high: int, ranks: Floats | None) -> tuple[Ints, ...]:
+    def _ranked(self, index: Index, low: int, high: int, ranks: Floats | None) -> _Columns:
         """The columns of the best candidates among the literals from `low` up to `high`."""
         offsets, rows = index.holders.arrays[:2]
         ranked_by = None if ranks is None else ranks.base

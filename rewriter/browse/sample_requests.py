@@ -52,7 +52,7 @@ class _Sampler:
             np.argpartition(-weights, _CENTRES)[:_CENTRES] if len(weights) > _CENTRES else weights.argsort()
         )
         turns: dict[int | None, int] = {}
-        order = []
+        order: list[tuple[int, int, int]] = []
         for node in sorted(best[weights[best] > 0].tolist(), key=lambda node: (-weights[node], node)):
             kind = self._names.type_of(node)
             turns[kind] = turns.get(kind, 0) + 1
