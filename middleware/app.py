@@ -6,12 +6,18 @@ from typing import Any
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
-from xreconrank.middleware import access, graph_store, protocol, route_api, service
+from xreconrank.middleware import access, browse, graph_store, protocol, route_api, service
 from xreconrank.middleware.failures import error_response
 from xreconrank.middleware.settings import Settings
 from xreconrank.rewriter import Engine
 
-BLUEPRINTS = (protocol.blueprint, graph_store.blueprint, service.blueprint, route_api.blueprint)
+BLUEPRINTS = (
+    browse.blueprint,
+    protocol.blueprint,
+    graph_store.blueprint,
+    service.blueprint,
+    route_api.blueprint,
+)
 
 
 class _UnsortedJSON(DefaultJSONProvider):
