@@ -84,6 +84,8 @@ def decoded(document: Document, encoding: str) -> Iterator[bytes]:
             text = text.replace("\r\n", "\n") if line_end == "\r\n" else re.sub(r"\r{0,2}\n|\r", "\n", text)
         # Files joined by `cat` keep their marks.
         yield text.replace("\n\ufeff", "\n").encode(errors="surrogatepass")
+    if held:
+        yield b"\n"
 
 
 def read_text(path: str | Path) -> str:
