@@ -25,5 +25,9 @@ class StoreError(XReconRankError):
     """The store cannot be opened, read or written."""
 
 
+class LocationError(StoreError, InputError):
+    """What was named as a store is none."""
+
+
 class DamagedIndexError(StoreError):
     """An index is missing, incomplete, altered or of another format, and must be rebuilt."""

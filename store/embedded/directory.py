@@ -5,15 +5,16 @@ from __future__ import annotations
 import fcntl
 import json
 import os
+import re
 import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from xreconrank.store.errors import StoreError
+from xreconrank.store.errors import LocationError, StoreError
 
 FORMAT = 1
 _STATE, _NEXT_STATE, _LOCK = "xreconrank.json", "xreconrank.json.next", "xreconrank.lock"
@@ -25,12 +26,12 @@ class State:
     """Replacing this file is what commits a load or a rebuilt index."""
 
     database: str
-    index: str = ""
+    index: str
     # The database's last opening for writing, and a digest of the files as their writer left them.
-    opening: str = ""
-    seal: str | None = None
-    prefixes: Mapping[str, str] = field(default_factory=dict)
-    mark: str | None = None
+    opening: str
+    seal: str | None
+    prefixes: Mapping[str, str]
+    mark: str | None
 
 
 class Directory:
@@ -58,20 +59,22 @@ class Directory:
     def _check_contents(self, writable: bool) -> None:
         path = self.path
         if not path.exists():
-            raise StoreError(f"there is no store at {path}; make one with `xreconrank load --store`")
+            raise LocationError(f"there is no store at {path}; make one with `xreconrank load --store`")
         if not path.is_dir():
-            raise StoreError(f"{path} is a file, not a store's directory; an RDF file is given with --data")
+            raise LocationError(
+                f"{path} is a file, not a store's directory; an RDF file is given with --data"
+            )
         if self.read() is not None:
             return
         names = {child.name for child in path.iterdir() if not child.name.startswith(".")} - {"lost+found"}
         if "CURRENT" in names:
-            raise StoreError(f"{path} is a plain Oxigraph store; `oxigraph dump` it, and load the dump")
+            raise LocationError(f"{path} is a plain Oxigraph store; `oxigraph dump` it, and load the dump")
         if names and _LOCK not in names:
-            raise StoreError(f"{path} holds other files and is not a store; name a new or empty directory")
+            raise LocationError(f"{path} holds other files and is not a store; name a new or empty directory")
         if any(name.startswith("oxigraph-") for name in names) and _NEXT_STATE not in names:
             raise StoreError(f"{path / _STATE} is missing; {_RESCUE}")
         if not writable:
-            raise StoreError(f"there is no store in {path} yet; make one with `xreconrank load --store`")
+            raise LocationError(f"there is no store in {path} yet; make one with `xreconrank load --store`")
 
     def read(self) -> State | None:
         """The state, or None before the first one is written."""
@@ -83,8 +86,8 @@ class Directory:
                     "upgrade xreconrank, or dump the store with the version that wrote it"
                 )
             state = State(**fields)
-            if not all(Path(name).name == name for name in (state.database, state.index)):
-                raise ValueError("it names a folder outside the directory")
+            if not re.fullmatch(r"oxigraph-\w+ index-\w+", f"{state.database} {state.index}"):
+                raise ValueError("it does not name the store's folders")
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError, AttributeError) as error:

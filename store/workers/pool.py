@@ -131,7 +131,7 @@ class Pool:
         limits = self._limits
         busy = f"{limits.max_running_queries} queries are running (max_running_queries)"
         if not self._admitted.acquire(blocking=False):
-            raise BusyError(f"{busy} and {limits.max_waiting_queries} are waiting; try again later")
+            raise BusyError(f"{busy} and {limits.max_waiting_queries} are waiting (max_waiting_queries)")
         try:
             if not self._running.acquire(timeout=min(limits.query_seconds, threading.TIMEOUT_MAX)):
                 raise BusyError(f"{busy}, and none ended within the time limit; try again later")
