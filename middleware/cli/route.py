@@ -1,13 +1,13 @@
 """`xreconrank route`."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from xreconrank.middleware.cli.options import Source, data_options, opened_engine
+from xreconrank.middleware.cli.options import Command, Source, data_options, opened_engine
 from xreconrank.middleware.cli.terminal import counted, emit, inert, say, tell
 from xreconrank.rewriter.route import Route
 from xreconrank.rewriter.route.formats import MEDIA_TYPES, written
@@ -36,11 +36,11 @@ class _RouteCommand(click.Command):
         return super().parse_args(ctx, spread)
 
 
-def _ends_option(flag: str, name: str, help: str) -> Any:
+def _ends_option(flag: str, name: str, help: str) -> Callable[[Command], Command]:
     return click.option(flag, name, metavar="END...", multiple=True, help=help)
 
 
-def _file_option(flag: str, name: str, role: str) -> Any:
+def _file_option(flag: str, name: str, role: str) -> Callable[[Command], Command]:
     help = f"A file of {role}, one a line, or - for standard input. Repeatable."
     return click.option(flag, name, metavar="FILE", multiple=True, help=help)
 

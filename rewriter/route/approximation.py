@@ -59,7 +59,7 @@ def approximate(
             rows_read += min(len(rows), room // 16)  # One hub is not to crowd out the rest.
             cost = row_costs(rows, costs)
             for row in range(len(rows)):
-                neighbour, reach = np.int64(rows[row, 0]), radius + cost[row]
+                neighbour, reach = int(np.int64(rows[row, 0])), radius + cost[row]
                 if reach == np.inf:
                     continue
                 horizon[group] = max(horizon[group], reach)

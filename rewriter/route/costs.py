@@ -19,7 +19,7 @@ def row_costs(rows: Ints, costs: Costs) -> Floats:
         predicate = rows[row, 1] >> 1
         position = lower_bound(predicates, predicate)
         found[row] = weights[position] if position < len(weights) and predicates[position] == predicate else 1
-        if len(graphs) and not holds(graphs, np.int64(rows[row, 2])):  # type: ignore[arg-type]
+        if len(graphs) and not holds(graphs, rows[row, 2]):
             found[row] = np.inf
     return found
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 from xreconrank.rewriter.naming import Names
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
@@ -15,9 +16,10 @@ _QUOTED = re.compile(r'["“](.+)["”]', re.DOTALL)
 _ESCAPED = re.compile(r'[\\"\x00-\x1f\x7f\ufffe\uffff]')
 
 
-def listed(ends: object, role: str) -> list[str]:
+def listed(ends: Any, role: str) -> list[str]:
     """One end or several, as a list of distinct strings."""
-    given = list(ends) if isinstance(ends, Iterable) and not isinstance(ends, str | bytes | dict) else [ends]
+    is_list = isinstance(ends, Iterable) and not isinstance(ends, str | bytes | dict)
+    given = list(ends) if is_list else [ends]
     if not given:
         raise InputError(f"a route needs at least one {role}")
     for end in given:
@@ -27,7 +29,7 @@ def listed(ends: object, role: str) -> list[str]:
             raise InputError(f"the {role} {end[:40]!r}… is longer than {MAX_REQUEST_LENGTH} characters")
         if not end.isprintable() and re.search("[\ud800-\udfff]", end):
             raise InputError(f"the {role} {end!r} is not valid Unicode")
-    return list(dict.fromkeys(end.strip() for end in given))
+    return list(dict.fromkeys(str(end).strip() for end in given))
 
 
 def identify(names: Names, name: str) -> int | None:

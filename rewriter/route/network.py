@@ -43,7 +43,7 @@ def _arcs_among(links: TableArrays, costs: Costs, nodes: Ints) -> tuple[Ints, In
         rows = rows_of(links, nodes[tail])
         cost = row_costs(rows, costs)
         for row in range(len(rows)):
-            head = lower_bound(nodes, np.int64(rows[row, 0]))
+            head = lower_bound(nodes, rows[row, 0])
             if head == len(nodes) or nodes[head] != rows[row, 0] or head == tail or cost[row] == np.inf:
                 continue
             if size and tails[size - 1] == tail and heads[size - 1] == head:
