@@ -12,7 +12,6 @@ from xreconrank.middleware.cli.terminal import counted, emit, inert, say, tell
 from xreconrank.rewriter.route import Route
 from xreconrank.rewriter.route.formats import MEDIA_TYPES, written
 from xreconrank.rewriter.route.options import HEURISTICS, METHODS, RouteOptions, read_weights
-from xreconrank.rewriter.textfile import read_lines
 from xreconrank.store.errors import InputError
 
 _COLOURS = {"origin": "green", "destination": "blue", "between": None}
@@ -107,9 +106,11 @@ def command(
 
 
 def _ends(flag: str, given: Sequence[str], files: Sequence[str]) -> list[str]:
+    from xreconrank.store.files import read_text
+
     ends = list(given)
     for file in files:
-        lines = map(str.strip, read_lines("/dev/stdin" if file == "-" else file))
+        lines = map(str.strip, read_text("/dev/stdin" if file == "-" else file).split("\n"))
         if not (listed := [line for line in lines if line and not _COMMENT.match(line)]):
             raise InputError(f"{flag}-file {file} is empty; it should list one end a line")
         ends += listed
