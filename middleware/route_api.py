@@ -2,11 +2,12 @@
 
 import json
 from typing import Any
+from urllib.parse import parse_qsl
 
 from flask import Blueprint, Response, jsonify, request
 from werkzeug.exceptions import UnsupportedMediaType
 
-from xreconrank.middleware.context import FORM, body_text, engine, parameters, single
+from xreconrank.middleware.context import FORM, MAX_PARAMETERS, body_text, engine, parameters, single
 from xreconrank.rewriter.route.formats import MEDIA_TYPES, written
 from xreconrank.rewriter.route.options import read_weights
 from xreconrank.store.errors import InputError
@@ -49,7 +50,9 @@ def _fields() -> dict[str, Any]:
     body = body_text() if request.method == "POST" else ""
     # `curl -d` calls everything a form.
     is_form = request.mimetype == FORM and not body.lstrip().startswith(("{", "["))
-    given = parameters(form=is_form)
+    given = parameters(form=False)
+    if is_form:
+        given.update(_form(body))
     fields: dict[str, Any] = {}
     for name in given:
         values = list(filter(None, given.getlist(name)))
@@ -65,6 +68,15 @@ def _fields() -> dict[str, Any]:
             raise InputError(f"{min(repeated)} is given both in the URL and in the body")
         fields |= posted
     return {name: value for name, value in fields.items() if value is not None}
+
+
+def _form(body: str) -> list[tuple[str, str]]:
+    try:
+        return parse_qsl(body, keep_blank_values=True, errors="strict", max_num_fields=MAX_PARAMETERS)
+    except ValueError:
+        raise InputError(
+            f"a form must be up to {MAX_PARAMETERS} parameters in percent-encoded UTF-8"
+        ) from None
 
 
 def _json_object(body: str) -> dict[str, Any]:
