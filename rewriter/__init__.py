@@ -1,0 +1,18 @@
+"""Keywords → terms → matches → answers → ranks → SPARQL."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from xreconrank.rewriter.engine import Engine
+    from xreconrank.rewriter.model import Answer, Link, Match, Query, Result, Term
+    from xreconrank.rewriter.route import Route
+
+__all__ = ["Answer", "Engine", "Link", "Match", "Query", "Result", "Route", "Term"]
+_MODULES = {"Engine": "engine", "Route": "route"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'model')}"), name)

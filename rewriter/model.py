@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, NamedTuple
 
 
@@ -113,6 +114,21 @@ class Result:
             "answers": [{**vars(a), "matches": [dict(vars(m)) for m in a.matches]} for a in self.answers],
         }
 
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each answer."""
+        return _export().to_pandas(self)
+
+    def to_rdflib(self) -> Any:
+        """The answers' statements as an rdflib graph."""
+        return _export().to_rdflib(self)
+
+    def to_networkx(self) -> Any:
+        """The answers' resources and links as a NetworkX graph."""
+        return _export().to_networkx(self)
+
+    def _repr_html_(self) -> str:
+        return str(_export().to_html(self))
+
     @classmethod
     def from_json(cls, body: Mapping[str, Any]) -> "Result":
         """The inverse of `to_json`. Fields that a newer server adds are passed over."""
@@ -132,6 +148,11 @@ class Result:
         queries = [_read(Query, query) for query in body["queries"]]
         result: Result = _read(cls, body, terms=terms, answers=answers, queries=queries)
         return result
+
+
+def _export() -> Any:
+    # It imports this module.
+    return import_module("xreconrank.rewriter.export")
 
 
 def _read(kind: Any, body: Mapping[str, Any], **nested: object) -> Any:

@@ -1,0 +1,21 @@
+"""Keywords → terms → matches."""
+
+from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.match.finder import Finder
+from xreconrank.rewriter.match.request import Span
+from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.scope import Scope
+from xreconrank.store.index import Index
+from xreconrank.store.index.analysis import words
+
+_COSTS = Costs(without=frozenset({"schema"}))
+
+
+def candidates(index: Index, text: str, lang: str | None = None) -> list[int]:
+    """The resources that the text, as one term, fits best and equally well."""
+    if not (parts := tuple(words(text))):
+        return []
+    found = Finder(Scope.of(index, Options(lang=lang)), _COSTS, {}).find(Span(text.strip(), parts))
+    closest = found.rows[found.rows[:, m.COST] == found.floor] if len(found.rows) else found.rows
+    return list(dict.fromkeys(closest[:, m.RESOURCE].tolist()))

@@ -16,10 +16,11 @@ from xreconrank.store.index.stamp import read_stamp
 from xreconrank.store.index.strings import Strings
 from xreconrank.store.index.table import Table
 from xreconrank.store.index.text import Document, TextIndex
-from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, local_name, name_rank
+from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, SUBCLASS_OF, local_name, name_rank
 
 # Changes live in memory and are replayed at each start, so past these a rebuild pays.
 _FEWEST_PENDING, _MOST_PENDING = 20_000, 200_000
+_MOST_CLASS_LINKS = 200
 
 
 class Index:
@@ -123,15 +124,22 @@ class Index:
         )
         index.text = self.text.extended(documents)
         subjects = {*plus[0].tolist(), *minus[0].tolist()}
-        if any(self._roles(n) != index._roles(n) or (n in subjects and any(index._roles(n))) for n in nodes):
-            index.schema_cache = {}
+        subclass_of = self.nodes.find(SUBCLASS_OF)
+        for node in nodes:
+            roles = index._roles(node, subclass_of)
+            if roles != self._roles(node, subclass_of) or (node in subjects and any(roles)):
+                index.schema_cache = {}
+                break
         return index
 
     def _goes_by_iri(self, node: int) -> bool:
         return self.is_resource(node) and not self.has_name(node)
 
-    def _roles(self, node: int) -> tuple[bool, bool]:
-        return self.uses.count(node) > 0, self.members.count(node) > 0
+    def _roles(self, node: int, subclass_of: int | None) -> tuple[bool, bool, bool]:
+        """Whether the node is a predicate, a class with members, and a class in a hierarchy."""
+        links = [] if subclass_of is None else self.links.rows(node, _MOST_CLASS_LINKS)
+        in_hierarchy = any(row[1] >> 1 == subclass_of for row in links)
+        return self.uses.count(node) > 0, self.members.count(node) > 0, in_hierarchy
 
     def _encode(self, quads: Iterable[Quad], normalise: bool) -> Columns:
         kept = [quad for quad in quads if not isinstance(quad.object, Triple)]

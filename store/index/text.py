@@ -123,6 +123,10 @@ class TextIndex:
         """The texts that hold the phrase in any form that their own language allows."""
         return any_of(phrase(stems(parts, language), language) for language in self.languages)
 
+    def has(self, key: str, field: str) -> bool:
+        """Whether any document holds the key, in `words` or as its `whole`."""
+        return any(searcher.doc_freq(field, key) for searcher in self._searchers)
+
     def hits(self, query: Query, limit: int) -> list[int]:
         """The first `limit` hits, shortest text first."""
         found: list[int] = []

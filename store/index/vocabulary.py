@@ -10,6 +10,7 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
 OWL = "http://www.w3.org/2002/07/owl#"
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 RDF_TYPE = RDF + "type"
+SUBCLASS_OF = RDFS + "subClassOf"
 
 NOT_A_NAME = 3
 _NAME_WORDS = ("label", "name", "title", "nama", "judul", "nom", "nombre", "nome", "naam", "titel", "titre")

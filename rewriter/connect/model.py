@@ -1,0 +1,19 @@
+"""Trees as arrays."""
+
+from typing import NamedTuple
+
+from xreconrank.store.index.arrays import Ints
+
+
+class Trees(NamedTuple):
+    """
+    Trees by rising cost. `trees` names the columns of `facts` and `slots`.
+
+    `terms` are the positions of the terms that they join, and `matches` those terms' rows, end to end.
+    """
+
+    terms: tuple[int, ...]
+    matches: Ints
+    facts: Ints
+    slots: Ints
+    truncated: bool

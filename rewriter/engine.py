@@ -1,0 +1,153 @@
+"""The engine: a store, and the searches on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from xreconrank.rewriter import browse, export, lookup, pipeline
+from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.match.schema import Catalogue
+from xreconrank.rewriter.match.synonyms import read_synonyms
+from xreconrank.rewriter.model import Query, Result
+from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.rank.reconrank import Ranking
+from xreconrank.rewriter.route import Route, find_route
+from xreconrank.rewriter.scope import Scope
+from xreconrank.rewriter.warming import warm_kernels
+from xreconrank.store.base import Store
+from xreconrank.store.errors import InputError
+from xreconrank.store.opening import open_store
+
+if TYPE_CHECKING:
+    from xreconrank.rewriter import pagerank
+    from xreconrank.rewriter.browse.description import Description
+    from xreconrank.rewriter.browse.suggestions import Suggestion
+
+DEFAULT_BUDGET, MOST_BUDGET = 1_500_000, 500_000_000
+_ROUTE_DEFAULTS = ("lang", "graphs", "exclude_link")
+
+
+class Engine:
+    """
+    Keyword search on one store. Any number of threads may share an engine.
+
+    source: a `Store`, or a location that `open_store` takes. A store that the engine opens, it also closes.
+    data: files for a temporary store.
+    synonyms: a file with a line for each group of names that mean the same.
+    weights: how much each predicate's links count in ReConRank; 1 unless given.
+    tolerance: the L1 change at which ReConRank stops.
+    budget: the steps, about one a link followed, after which a search ends as `truncated`.
+    defaults: the search options of requests that do not give them.
+    """
+
+    def __init__(
+        self,
+        source: Any = None,
+        *,
+        data: Any = (),
+        synonyms: str | Path | None = None,
+        weights: Mapping[str, float] | None = None,
+        tolerance: float = 0.001,
+        budget: int | None = None,
+        **defaults: Any,
+    ) -> None:
+        budget = DEFAULT_BUDGET if budget is None else budget
+        _check_number("budget", budget, 1, MOST_BUDGET)
+        _check_number("tolerance", tolerance, 1e-15, 1)
+        for predicate, weight in (weights or {}).items():
+            _check_number(f"the weight of {predicate}", weight, 0, 1e6)
+        Options.named(**defaults)
+        self._defaults = defaults
+        self._settings = pipeline.Settings(
+            {} if synonyms is None else read_synonyms(synonyms),
+            Ranking(dict(weights or {}), float(tolerance)),
+            int(budget),
+            Costs(),
+        )
+        self._owns_store = not isinstance(source, Store)
+        if not self._owns_store and data:
+            raise InputError("data cannot be given beside an open store; use the store's load")
+        self.store: Store = open_store(source, data=data) if self._owns_store else source
+
+    def translate(self, text: str, **options: Any) -> Result:
+        """The ranked answers to a request and their queries, from the indexes alone."""
+        return self._run(text, options, None)
+
+    def search(self, text: str, **options: Any) -> Result:
+        """As `translate`, then the queries run on the store. An answer that it does not hold is left out."""
+        return self._run(text, options, self.store)
+
+    def query(self, sparql: str | Query, graphs: Sequence[str] = ()) -> export.Rows | export.Triples | bool:
+        """Run SPARQL, such as one of a result's `queries`."""
+        return export.run_query(self.store, sparql, graphs)
+
+    def route(self, origins: str | Iterable[str], destinations: str | Iterable[str], **options: Any) -> Route:
+        """The small part of the graph that joins two sets of resources."""
+        defaults = {name: self._defaults[name] for name in _ROUTE_DEFAULTS if name in self._defaults}
+        with self.store.snapshot() as index:
+            return find_route(index, origins, destinations, **defaults | options)
+
+    def rank(self, method: str = "pagerank", **options: Any) -> pagerank.Ranking:
+        """A score for every resource."""
+        from xreconrank.rewriter import pagerank  # SciPy takes long to import, and searches do without it.
+
+        with self.store.snapshot() as index:
+            return pagerank.rank_resources(index, method, **options)
+
+    def suggest(self, text: str, **options: Any) -> list[Suggestion]:
+        """Completions of the last term."""
+        with self.store.snapshot() as index:
+            return browse.suggest(index, text, **self._with_lang(options))
+
+    def examples(self, **options: Any) -> list[str]:
+        """Requests that have answers in this data."""
+        with self.store.snapshot() as index:
+            return browse.examples(index, **self._with_lang(options))
+
+    def describe(self, resource: str, **options: Any) -> Description:
+        """What the data says of a resource."""
+        with self.store.snapshot() as index:
+            return browse.describe(index, resource, **self._with_lang(options))
+
+    def text_matches(self, query: lookup.TextQuery, **options: Any) -> list[lookup.TextHit]:
+        """The statements whose literal fits a text query."""
+        with self.store.snapshot() as index:
+            return lookup.text_matches(index, query, **options)
+
+    def warm_up(self) -> None:
+        """Do now what the first search would wait for: load the compiled code, and read the schema."""
+        with self.store.snapshot() as index:
+            Catalogue.of(index)
+            warm_kernels(Scope.of(index, Options()), self._settings.ranking, self._settings.budget)
+        self.suggest("a")
+
+    def close(self) -> None:
+        if self._owns_store:
+            self.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _run(self, text: str, options: Mapping[str, Any], store: Store | None) -> Result:
+        chosen = Options.named(**{**self._defaults, **options})
+        with self.store.snapshot() as index:
+            return pipeline.run(Scope.of(index, chosen), text, self._settings, store)
+
+    def _with_lang(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        return {**options, "lang": options.get("lang") or self._defaults.get("lang")}
+
+
+def _check_number(name: str, value: object, low: float, high: float) -> None:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float)
+        or math.isnan(value)
+        or not low <= value <= high
+    ):
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")

@@ -1,0 +1,93 @@
+"""Scoring an engine against judged topics."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+from xreconrank.store.errors import InputError
+from xreconrank.store.files import read_text
+
+if TYPE_CHECKING:
+    from xreconrank.rewriter.engine import Engine
+
+DEPTH = 100
+_EXAMPLE = '{"topic": 1, "query": "words", "relevant": [["IRI", "IRI"]]}'
+
+
+@dataclass(frozen=True)
+class TopicScore:
+    topic: str
+    query: str
+    reciprocal_rank: float
+    average_precision: float
+    precision_at_1: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    topics: tuple[TopicScore, ...]
+    mrr: float
+    map: float
+    precision_at_1: float
+
+
+def evaluate(engine: "Engine", topics_path: str | Path, **options: Any) -> Evaluation:
+    """An answer is relevant if its resources are one of the topic's sets. A repeated set counts once."""
+    scores = []
+    for line, topic, query, relevant in list(_topics(topics_path)):
+        try:
+            answers = engine.translate(query, **{"limit": DEPTH, **options}).answers
+        except InputError as error:
+            raise InputError(f"{topics_path}, line {line}: {error}") from None
+        sets = list(dict.fromkeys(frozenset(answer.resources) for answer in answers))
+        scores.append(TopicScore(topic, query, *_measures(sets, relevant)))
+    if not scores:
+        raise InputError(f"{topics_path} holds no topics; a line looks like {_EXAMPLE}")
+    return Evaluation(
+        tuple(scores),
+        fmean(score.reciprocal_rank for score in scores),
+        fmean(score.average_precision for score in scores),
+        fmean(score.precision_at_1 for score in scores),
+    )
+
+
+def _measures(found: Sequence[frozenset[str]], relevant: set[frozenset[str]]) -> tuple[float, float, float]:
+    ranks = [rank for rank, resources in enumerate(found, 1) if resources in relevant]
+    if not ranks:
+        return 0.0, 0.0, 0.0
+    return (
+        1 / ranks[0],
+        sum(hits / rank for hits, rank in enumerate(ranks, 1)) / len(relevant),
+        float(ranks[0] == 1),
+    )
+
+
+def _topics(path: str | Path) -> Iterator[tuple[int, str, str, set[frozenset[str]]]]:
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        if not line.strip():
+            continue
+        try:
+            topic = json.loads(line)
+        except (ValueError, RecursionError) as error:
+            raise InputError(
+                f"{path}, line {number}: not JSON ({error}); a line looks like {_EXAMPLE}"
+            ) from None
+        query, relevant = (
+            (topic.get("query"), topic.get("relevant")) if isinstance(topic, dict) else (None, None)
+        )
+        if (
+            not isinstance(query, str)
+            or not _is_list(relevant, list)
+            or not all(_is_list(r, str) for r in relevant)
+        ):
+            raise InputError(
+                f"{path}, line {number}: a topic needs a query and relevant answers, as in {_EXAMPLE}"
+            )
+        yield number, str(topic.get("topic", number)), query, set(map(frozenset, relevant))
+
+
+def _is_list(value: Any, of: type) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, of) for item in value)

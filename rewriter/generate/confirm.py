@@ -1,0 +1,49 @@
+"""Running the generated queries on the store, narrowed to the ranked answers."""
+
+from collections.abc import Sequence
+
+from xreconrank.rewriter.generate.tree import Tree
+from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.scope import Scope
+from xreconrank.rewriter.syntax import Prefixes, literal
+from xreconrank.store.base import Store
+from xreconrank.store.index.vocabulary import XSD
+
+_ANSWERS_A_QUERY = 25
+# Engines keep these with differing precision or spelling, so no constant is sure to equal them.
+_INEXACT = {XSD + name for name in ("double", "float", "duration", "dayTimeDuration", "yearMonthDuration")}
+
+
+def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
+    """The positions of the trees whose links and matched literals the store holds."""
+    held: set[int] = set()
+    for first in range(0, len(trees), _ANSWERS_A_QUERY):
+        prefixes = Prefixes({})
+        batch = enumerate(trees[first : first + _ANSWERS_A_QUERY], first)
+        groups = [f"{{ {_patterns(scope, tree, prefixes)} BIND({at} AS ?answer) }}" for at, tree in batch]
+        query = f"{prefixes.header()}SELECT DISTINCT ?answer WHERE {{\n" + "\nUNION ".join(groups) + "\n}"
+        held.update(int(row[0].value) for row in store.select(query, scope.options.graphs))
+    return held
+
+
+def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> str:
+    nodes = scope.index.nodes
+
+    def term(node: int) -> str:
+        # No query can name a blank node, so its statements have to find it.
+        return f"?blank{node}" if (name := nodes[node]).startswith("_:") else f"<{name}>"
+
+    patterns = [" ".join(map(term, tree.statement(branch))) for branch in tree.branches[1:]]
+    for number, row in enumerate(tree.matches):
+        if row[m.KIND] <= m.ATTRIBUTE:
+            value = scope.index.value(row[m.VALUE])
+            target = f"?value{number}" if value.datatype in _INEXACT else literal(value, prefixes)
+            subject = term(row[m.RESOURCE])
+            # Virtuoso keeps "a" and "a"^^xsd:string apart. With the subject fixed, this filter is no scan.
+            if not value.language and not value.datatype and subject.startswith("<"):
+                target = f"?value{number} FILTER(STR(?value{number}) = {target})"
+            patterns.append(f"{subject} {term(row[m.PREDICATE])} {target}")
+        elif row[m.KIND] == m.CLASS:
+            kind = scope.names.type_of(row[m.RESOURCE])
+            patterns.append(f"{term(row[m.RESOURCE])} a {'[]' if kind is None else term(kind)}")
+    return "".join(f"{pattern} . " for pattern in dict.fromkeys(patterns))

@@ -1,0 +1,46 @@
+"""Names for a query's variables."""
+
+import re
+from functools import lru_cache
+
+from xreconrank.store.index.analysis import words
+from xreconrank.store.index.vocabulary import local_name
+
+_PLAIN = re.compile(r"[a-z][a-z0-9]*")
+_MOST_WORDS = 4
+
+
+class Variables:
+    """Hands out each name once."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def numbered(self, stems: list[str]) -> list[str]:
+        """`?country1 ?border ?country2`: a stem that recurs is numbered from its first use."""
+        return [self.new(stem, 1 if stems.count(stem) > 1 else 0) for stem in stems]
+
+    def new(self, stem: str, number: int = 0) -> str:
+        joint = "_" if stem[-1].isdigit() else ""
+        name = f"{stem}{joint}{number}" if number else stem
+        while name in self._taken:
+            number = max(number, 1) + 1
+            name = f"{stem}{joint}{number}"
+        self._taken.add(name)
+        return f"?{name}"
+
+    def of(self, owner: str, stem: str) -> str:
+        """`?songTitle`, for the title of `?song`."""
+        return self.new(owner[1:] + stem[0].upper() + stem[1:])
+
+
+@lru_cache(maxsize=4096)
+def stem_of(iri: str, label: str) -> str | None:
+    """A class or predicate in camelCase: its local name, or where that is a code such as P31, its label."""
+    local = local_name(iri)
+    for name in (label, local) if sum(map(str.isdigit, local)) > 1 else (local, label):
+        parts = [part for part in words(name) if _PLAIN.fullmatch(part)][:_MOST_WORDS]
+        parts = parts[1:] if len(parts) > 1 and parts[0] == "has" else parts
+        if parts:
+            return parts[0] + "".join(part.capitalize() for part in parts[1:])
+    return None

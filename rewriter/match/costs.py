@@ -1,0 +1,62 @@
+"""What makes one match or connection looser than another, in tenths of a resource."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from xreconrank.store.index.arrays import Ints
+
+UNIT = 10
+# Why a match is loose: one bit each, with the words that explain it.
+REASONS = (
+    *("part of the text", "not a name", "other case", "other accents or punctuation", "other word form"),
+    *("synonym", "near spelling", "prefix", "other language", "reverse direction"),
+)
+PART, NOT_A_NAME, CASE, SPELLING, STEM, SYNONYM, NEAR, PREFIX, LANGUAGE, REVERSE = (
+    1 << bit for bit in range(len(REASONS))
+)
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The signals of `method=relevance`. `benchmarks/relevance.py` measures what each adds."""
+
+    # More than a resource and its literal, so that a true name two steps away beats a fragment at hand.
+    part: int = 24
+    not_a_name: int = 2
+    case: int = 1
+    spelling: int = 2
+    # More than a resource, so that the word as typed wins even if it is one step further away.
+    stem: int = 12
+    synonym: int = 6
+    near: int = 6
+    prefix: int = 1
+    language: int = 1
+    reverse: int = 1
+    # Each doubling of the words around a part, and each eightfold of the texts that hold it.
+    length: int = 1
+    common: int = 1
+    # Each doubling of a passed resource's links beyond 16.
+    hub: int = 1
+    # A class, link or local name, which takes a literal's place in the answer.
+    schema: int = 10
+    # Any of `phrases`, `little words`, `schema`, `synonyms` and `near`, to leave that lookup out.
+    without: frozenset[str] = frozenset()
+
+    @classmethod
+    def none(cls) -> "Costs":
+        """The papers' method: size alone."""
+        return cls(**{field.name: 0 for field in fields(cls)[:-1]})  # type: ignore[arg-type]
+
+    @cached_property
+    def by_reasons(self) -> Ints:
+        """The cost of each combination of reasons."""
+        each = [getattr(self, field.name) for field in fields(self)[: len(REASONS)]]
+        combinations = np.arange(1 << len(REASONS))
+        table: Ints = (combinations[:, None] >> np.arange(len(REASONS)) & 1) @ np.array(each)
+        return table
+
+
+def reasons(why: int) -> tuple[str, ...]:
+    return tuple(reason for bit, reason in enumerate(REASONS) if why >> bit & 1) if why else ()

@@ -1,0 +1,102 @@
+"""All that one span may match: literals, schema words, synonyms, and failing those, near spellings."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from xreconrank.rewriter.match import costs as why
+from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.match.literals import LiteralFinder, whole_keys
+from xreconrank.rewriter.match.near import may_be_mistyped, near_spellings
+from xreconrank.rewriter.match.request import Span
+from xreconrank.rewriter.match.schema import Catalogue, schema_matches
+from xreconrank.rewriter.match.synonyms import Synonyms, names_in_data
+from xreconrank.rewriter.match.values import dates
+from xreconrank.rewriter.scope import Scope
+from xreconrank.store.index import text
+from xreconrank.store.index.analysis import whole_key, words
+
+_MOST_SYNONYMS = 12
+
+
+class Finder:
+    """Looks up the spans of one request."""
+
+    def __init__(self, scope: Scope, costs: Costs, synonyms: Synonyms) -> None:
+        self.scope, self.costs, self._synonyms = scope, costs, synonyms
+        self._literals = LiteralFinder(scope, costs)
+        self._text = scope.index.text
+        self._known: dict[str, bool] = {}
+
+    def is_name(self, span: Span) -> bool:
+        """Whether the span may be something's whole name. This is cheap; `find` has the last word."""
+        keys = whole_keys(span)
+        if keys[0] in self._synonyms or any(self._text.has(key, "whole") for key in keys):
+            return True
+        return "schema" not in self.costs.without and bool(Catalogue.of(self.scope.index).named(span.parts))
+
+    def is_doubtful(self, span: Span) -> bool:
+        """Whether the span holds a word that no text holds."""
+        for part in span.parts:
+            if part not in self._known:
+                self._known[part] = self._text.has(part, "words")
+        return not all(map(self._known.__getitem__, span.parts))
+
+    def is_phrase(self, span: Span) -> bool:
+        """Whether some text holds the span's words in a row."""
+        queries = [text.prefix(span.parts) if span.prefix else text.phrase(span.parts)]
+        queries += [self._text.stemmed(span.parts)] if self._text.languages else []
+        return bool(self._text.hits(text.any_of(queries), 1))
+
+    def find(self, span: Span) -> m.Matches:
+        scope, without = self.scope, self.costs.without
+        parts = [self._literals.find(span)]
+        if scope.options.method == "paper":
+            return m.combined(scope, span.text, parts)
+        if "schema" not in without:
+            parts += schema_matches(scope, self.costs, span)
+        searched, note = (), None
+        if not span.quoted and not span.prefix and "synonyms" not in without:
+            names = [
+                *self._synonyms.get(whole_key(span.parts), ()),
+                *sorted(names_in_data(scope, parts[0].rows)),
+            ]
+            searched = self._add(parts, span, names, why.SYNONYM)
+            note = (
+                f"Also searched for {_listed(searched, 'and')}, which “{span.text}” stands for."
+                if searched
+                else None
+            )
+        is_named = any(((part.rows[:, m.WHY] & why.PART) == 0).any() for part in parts)
+        if not is_named and "near" not in without and self.is_doubtful(span) and may_be_mistyped(span):
+            spellings = map(" ".join, near_spellings(scope.index, span))
+            if corrected := self._add(parts, span, spellings, why.NEAR):
+                searched = (*searched, *corrected)
+                note = f"Found no “{span.text}”; searched for {_listed(corrected, 'or')} instead."
+        if len(days := dates(span.text)) > 1:
+            searched, note = (
+                tuple(days),
+                f"“{span.text}” is ambiguous; searched for both {' and '.join(days)}.",
+            )
+        return replace(m.combined(scope, span.text, parts), searched=searched, note=note)
+
+    def _add(self, parts: list[m.Matches], typed: Span, names: Iterable[str], reason: int) -> tuple[str, ...]:
+        """Add the matches of other names to `parts`, and return the names that had any."""
+        seen, useful = {"", whole_key(typed.parts)}, []
+        for name in names:
+            span = Span(name, tuple(words(name)))
+            if whole_key(span.parts) in seen or len(seen) > _MOST_SYNONYMS + 1:
+                continue
+            seen.add(whole_key(span.parts))
+            found = [self._literals.find(span, reason)]
+            if "schema" not in self.costs.without:
+                found += schema_matches(self.scope, self.costs, span, reason)
+            if any(len(part.rows) for part in found):
+                parts += found
+                useful.append(name)
+        return tuple(useful)
+
+
+def _listed(names: Iterable[str], conjunction: str) -> str:
+    *others, last = (f"“{name}”" for name in names)
+    return f"{', '.join(others)} {conjunction} {last}" if others else last

@@ -1,0 +1,53 @@
+"""Near spellings, for a word that matches nothing."""
+
+from collections.abc import Iterable
+
+from rapidfuzz.distance import OSA
+
+from xreconrank.rewriter.match.request import Span
+from xreconrank.rewriter.match.schema import Catalogue
+from xreconrank.store.index import Index, text
+from xreconrank.store.index.analysis import whole_key, words
+from xreconrank.store.index.vocabulary import local_name
+
+MOST_NEAR_WORDS = 6
+_SHORTEST, _SHORTEST_FOR_TWO, _LONGEST = 4, 8, 60
+_MOST_HITS, _MOST_SPELLINGS = 200, 12
+
+
+def may_be_mistyped(span: Span) -> bool:
+    """Too many words are near a short one, and a number that is nearly right is wrong."""
+    key = whole_key(span.parts)
+    letters = sum(map(str.isalpha, key))
+    fits = letters >= _SHORTEST and len(key) <= _LONGEST and len(span.parts) <= MOST_NEAR_WORDS
+    return fits and not span.quoted and not span.prefix
+
+
+def near_spellings(index: Index, span: Span) -> list[tuple[str, ...]]:
+    """The texts and words one edit away; for a long word without any, two. Whole texts come first."""
+    key, is_word = whole_key(span.parts), len(span.parts) == 1
+    for distance in (1, 2) if is_word and len(key) >= _SHORTEST_FOR_TWO else (1,):
+        found = sorted(map(tuple, _texts(index, key, distance, "whole")))
+        if is_word:
+            seen = {word for parts in _texts(index, key, distance, "words") for word in parts}
+            seen |= Catalogue.of(index).spellings
+            found += sorted(
+                (word,) for word in seen if OSA.distance(word, key, score_cutoff=distance) <= distance
+            )
+        digits = _digits(key)
+        if found := [parts for parts in found if parts != span.parts and _digits("".join(parts)) == digits]:
+            return list(dict.fromkeys(found))[:_MOST_SPELLINGS]
+    return []
+
+
+def _texts(index: Index, key: str, distance: int, field: str) -> Iterable[list[str]]:
+    for hit in index.text.hits(text.near(key, distance, field), _MOST_HITS):
+        document = hit & (1 << text.LENGTH_SHIFT) - 1
+        if document & 1:
+            yield words(local_name(index.nodes[document >> 1]))
+        elif index.holders.count(document >> 1):
+            yield words(index.value(document >> 1).text)
+
+
+def _digits(key: str) -> str:
+    return "".join(filter(str.isdigit, key))

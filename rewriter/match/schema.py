@@ -1,0 +1,149 @@
+"""Terms that name a class, an attribute or a link's predicate."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from xreconrank.rewriter.match import costs as why
+from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.match.little_words import LITTLE_WORDS
+from xreconrank.rewriter.match.request import Span
+from xreconrank.rewriter.scope import Scope
+from xreconrank.store.index import Index
+from xreconrank.store.index.analysis import whole_key, words
+from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.kernels import gather
+from xreconrank.store.index.text import stems
+from xreconrank.store.index.vocabulary import NOT_A_NAME, SUBCLASS_OF, local_name, name_rank
+
+_IRREGULAR = {"people": "person", "children": "child", "men": "man", "women": "woman"}
+_MOST_LINKS_READ = 200_000
+
+
+class Catalogue:
+    """The classes and predicates in use, by the words of their labels and local names."""
+
+    def __init__(self, index: Index) -> None:
+        self._subclasses: defaultdict[int, set[int]] = defaultdict(set)
+        if (subclass_of := index.find(SUBCLASS_OF)) is not None:
+            for lower, upper, _ in index.uses.rows(subclass_of):
+                if upper >= 0:
+                    self._subclasses[upper].add(lower)
+        used = index.uses.counts(index.node_count) + index.members.counts(index.node_count)
+        self._entries: defaultdict[str, dict[int, int]] = defaultdict(dict)
+        self.spellings: set[str] = set()
+        for node in {*np.flatnonzero(used).tolist(), *self._subclasses}:
+            if not (iri := index.nodes[node]).startswith("_:"):
+                labels = [v for p, v, _ in index.values.rows(node) if name_rank(index.nodes[p]) < NOT_A_NAME]
+                for name in (local_name(iri), *(index.value(label).text for label in labels)):
+                    self._add(node, words(name))
+
+    @classmethod
+    def of(cls, index: Index) -> "Catalogue":
+        if cls not in index.schema_cache:
+            index.schema_cache[cls] = cls(index)
+        catalogue: Catalogue = index.schema_cache[cls]
+        return catalogue
+
+    def named(self, parts: Sequence[str]) -> dict[int, int]:
+        """The classes and predicates that the words name, and why each is loose."""
+        found = self._entries.get(_stemmed(parts), {})
+        exact = self._entries.get("=" + whole_key(parts), {})
+        return {node: reasons | why.STEM for node, reasons in found.items()} | exact
+
+    def with_subclasses(self, node: int) -> set[int]:
+        found, pending = {node}, [node]
+        while pending:
+            lower = self._subclasses.get(pending.pop(), set()) - found
+            found |= lower
+            pending += lower
+        return found
+
+    def _add(self, node: int, parts: list[str]) -> None:
+        # `hasCapital` and `locatedIn` go by `capital` and `located`.
+        content = [part for part in parts if part not in LITTLE_WORDS]
+        self.spellings.update(content)
+        for name, reasons in (*(([part], why.PART) for part in content), (content, 0), (parts, 0)):
+            if name and not name[0].isdigit():
+                for key in ("=" + whole_key(name), _stemmed(name)):
+                    self._entries[key][node] = reasons & self._entries[key].get(node, reasons)
+
+
+def schema_cost(costs: Costs, reasons: int) -> int:
+    """A plural is how classes are asked for, and a schema has few names to confuse, so both cost little."""
+    lightly = costs.part // 2 * bool(reasons & why.PART) + costs.case * bool(reasons & why.STEM)
+    return costs.schema + lightly + int(costs.by_reasons[reasons & ~(why.PART | why.STEM)])
+
+
+def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -> list[m.Matches]:
+    """The members of each class that the span names, and the statements of each predicate."""
+    catalogue = Catalogue.of(scope.index)
+    named = catalogue.named(span.parts)
+    # Where the words are some element's whole name, they do not mean a part of another's.
+    if any(not reasons & why.PART for reasons in named.values()):
+        named = {node: reasons for node, reasons in named.items() if not reasons & why.PART}
+    found = []
+    for node, reasons in named.items():
+        element = _Element(scope, node, catalogue.with_subclasses(node), reasons | looseness, costs)
+        rows, cut = element.everywhere()
+        fetch_at = (element.at,) if cut else ()
+        found.append(m.Matches(span.text, rows, element.cost if cut else m.COMPLETE, fetch_at))
+    return found
+
+
+class _Element:
+    """A class or predicate, or both at once, as a source of matches."""
+
+    def __init__(self, scope: Scope, node: int, classes: set[int], reasons: int, costs: Costs) -> None:
+        self._scope, self._node, self._reasons, self._costs = scope, node, reasons, costs
+        self._classes = np.array(sorted(classes), np.int64)
+        self.cost = schema_cost(costs, reasons)
+
+    def everywhere(self) -> tuple[Ints, bool]:
+        index = self._scope.index
+        members = gather(index.members.arrays, self._classes, m.MOST_MATCHES)
+        uses = gather(index.uses.arrays, np.array([self._node]), m.MOST_MATCHES)[:, 1:]
+        values, links = uses[uses[:, 1] < 0], uses[uses[:, 1] >= 0]
+        values[:, 1] = ~values[:, 1]
+        rows = self._rows(members[:, 1:], values, links, links[:, [1, 0, 2]])
+        return rows, m.MOST_MATCHES in (len(members), len(uses))
+
+    def at(self, nodes: Ints) -> Ints:
+        index = self._scope.index
+        tables = (index.types, index.values, index.links)
+        types, values, links = (gather(table.arrays, nodes, _MOST_LINKS_READ) for table in tables)
+        if _MOST_LINKS_READ in (len(types), len(values), len(links)):
+            raise m.TooManyError
+        for rows in (types, values, links):
+            rows[:, 0] = nodes[rows[:, 0]]
+        members = types[np.isin(types[:, 1], self._classes)][:, [0, 2, 3]]
+        values = values[values[:, 1] == self._node][:, [0, 2, 3]]
+        outgoing, incoming = (links[links[:, 2] == 2 * self._node + way][:, [0, 1, 3]] for way in (0, 1))
+        return self._rows(members, values, outgoing, incoming)
+
+    def _rows(self, members: Ints, values: Ints, outgoing: Ints, incoming: Ints) -> Ints:
+        """Each argument has the columns resource, other and graph."""
+        node, reasons, cost, costs = self._node, self._reasons, self.cost, self._costs
+        parts = [m.match_rows(members[:, 0], members[:, 1], node, members[:, 2], m.CLASS, reasons, cost)]
+        # An attribute's literal counts in the size already.
+        for rows, kind, more_reasons, more_cost in (
+            (values, m.ATTRIBUTE, 0, -costs.schema),
+            (outgoing[outgoing[:, 0] != outgoing[:, 1]], m.LINK_OUT, 0, 0),
+            (incoming[incoming[:, 0] != incoming[:, 1]], m.LINK_IN, why.REVERSE, costs.reverse),
+        ):
+            parts.append(
+                m.match_rows(rows[:, 0], node, *rows[:, 1:].T, kind, reasons | more_reasons, cost + more_cost)
+            )
+        return m.in_scope(self._scope, np.concatenate(parts))
+
+
+def _stemmed(parts: Sequence[str]) -> str:
+    return "".join(map(_stem, parts))
+
+
+@lru_cache(maxsize=65536)
+def _stem(word: str) -> str:
+    return "".join(stems([_IRREGULAR.get(word, word)], "en"))

@@ -1,0 +1,68 @@
+"""Other names for a term: from the user's file, from `skos:altLabel` and from `owl:sameAs`."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from xreconrank.rewriter.match import costs as why
+from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.scope import Scope
+from xreconrank.store.errors import InputError
+from xreconrank.store.files import read_text
+from xreconrank.store.index.analysis import whole_key, words
+from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.vocabulary import NOT_A_NAME, OWL, SKOS
+
+# The other names, by a name's `whole_key`.
+Synonyms = Mapping[str, Sequence[str]]
+_MOST_RESOURCES, _MOST_LINKS = 8, 2000
+_NOT_THE_NAME = why.PART | why.NOT_A_NAME | why.STEM | why.PREFIX
+
+
+def read_synonyms(path: str | Path) -> Synonyms:
+    """A line holds names that mean the same, between commas, semicolons or tabs. `a => b` runs one way."""
+    found: defaultdict[str, dict[str, None]] = defaultdict(dict)
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        if not words(line) or line.lstrip().startswith("#"):
+            continue
+        left, arrow, right = line.partition("=>")
+        try:
+            typed, meant = _names(left), _names(right if arrow else left)
+        except csv.Error as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
+        if not typed or len(meant) < (1 if arrow else 2):
+            raise InputError(
+                f"{path}, line {number}: expected two or more names, such as `jogja, yogyakarta`"
+            )
+        for name in typed:
+            found[whole_key(words(name))].update(dict.fromkeys(meant))
+    return {key: tuple(names) for key, names in found.items()}
+
+
+def _names(line: str) -> list[str]:
+    outside_quotes = "".join(line.split('"')[::2])
+    delimiter = next((mark for mark in "\t;" if mark in outside_quotes.strip()), ",")
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells if words(cell)]
+
+
+def names_in_data(scope: Scope, rows: Ints) -> Iterator[str]:
+    """The other names of the resources that a term's matches name whole."""
+    index = scope.index
+    if "synonyms" not in index.schema_cache:
+        index.schema_cache["synonyms"] = index.find(SKOS + "altLabel"), index.find(OWL + "sameAs")
+    alternative, same_as = index.schema_cache["synonyms"]
+    if alternative is None and same_as is None:
+        return
+    named = m.ordered(scope, rows[(rows[:, m.WHY] & _NOT_THE_NAME) == 0])
+    for resource in named[:_MOST_RESOURCES, m.RESOURCE].tolist():
+        holders = [resource] if any(row[0] == alternative for row in scope.names.values(resource)) else []
+        if same_as is not None:
+            holders += [row[0] for row in index.links.rows(resource, _MOST_LINKS) if row[1] >> 1 == same_as]
+        for holder in holders:
+            for predicate, literal, _ in scope.names.values(holder):
+                rank = scope.names.predicate(predicate)[0]
+                # A given name or a nickname is no other word for the person.
+                if predicate == alternative or rank < NOT_A_NAME - 1:
+                    yield index.value(literal).text

@@ -1,0 +1,159 @@
+"""One search, stage by stage: match, connect, rank, generate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from xreconrank.rewriter.connect import trees as t
+from xreconrank.rewriter.connect.exact import MOST_EXACT_TERMS
+from xreconrank.rewriter.connect.join import join, least_cost
+from xreconrank.rewriter.connect.model import Trees
+from xreconrank.rewriter.generate.confirm import held_answers
+from xreconrank.rewriter.generate.result import Presenter
+from xreconrank.rewriter.generate.tree import rooted
+from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import UNIT, Costs
+from xreconrank.rewriter.match.finder import Finder
+from xreconrank.rewriter.match.nearby import with_nearby
+from xreconrank.rewriter.match.request import Request
+from xreconrank.rewriter.match.splits import DROPPED_WORD, Split, Splitter, word_by_word
+from xreconrank.rewriter.match.synonyms import Synonyms
+from xreconrank.rewriter.model import Result, Term
+from xreconrank.rewriter.options import MAX_TERMS
+from xreconrank.rewriter.rank.order import Page, ranked_page
+from xreconrank.rewriter.rank.reconrank import Ranking
+from xreconrank.rewriter.scope import Scope, among
+from xreconrank.store.base import Store
+from xreconrank.store.errors import InputError
+
+_PAPER_COSTS = Costs.none()
+_MOST_OTHER_SPLITS = 2
+# Another split of the words must beat the likeliest by this much, and gets this part of the budget to try.
+_SPLIT_MARGIN, _SPLIT_SHARE = UNIT // 2, 8
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What holds for all of an engine's searches."""
+
+    synonyms: Synonyms
+    ranking: Ranking
+    budget: int
+    costs: Costs
+
+
+@dataclass(frozen=True)
+class _Joined:
+    """A split of the request, its matched terms as they were searched, and their trees."""
+
+    split: Split
+    terms: Sequence[m.Matches]
+    trees: Trees | None
+
+    @property
+    def cost(self) -> int:
+        if self.trees is None or not len(self.trees.facts):
+            return self.split.penalty
+        unjoined = len(self.terms) - len(self.trees.terms)
+        return int(self.trees.facts[0, t.COST]) + self.split.penalty + DROPPED_WORD * unjoined
+
+
+def run(scope: Scope, text: str, settings: Settings, store: Store | None) -> Result:
+    """With a `store`, answers that it does not hold are left out."""
+    joined = _read_and_join(scope, text, settings)
+    presenter, trees = Presenter(scope), joined.trees
+    page = Page([], False) if trees is None else ranked_page(scope, trees, settings.ranking)
+    used = [] if trees is None else [joined.terms[term] for term in trees.terms]
+    answers = ()
+    if trees is not None and page.answers:
+        first_rank = scope.options.offset + 1
+        listed = [
+            (rank, found, rooted(trees, found.row)) for rank, found in enumerate(page.answers, first_rank)
+        ]
+        if store is not None:
+            held = held_answers(store, scope, [tree for *_, tree in listed])
+            listed = [entry for position, entry in enumerate(listed) if position in held]
+        answers = presenter.answers([term.text for term in used], listed)
+        if scope.options.method == "relevance":
+            presenter.add_other_shapes(trees, page.answers[-1], [found.row for found in page.answers])
+    kept = {term.text for term in used}
+    terms = joined.split.terms
+    return Result(
+        terms=tuple(
+            Term(term.text, len(term.rows), term.searched, presenter.readings(term)) for term in terms
+        ),
+        dropped=tuple(term.text for term in terms if term.text not in kept) if terms else (text.strip(),),
+        truncated=page.truncated or (trees is not None and (trees.truncated or _may_miss(scope, used, page))),
+        queries=presenter.queries(),
+        answers=answers,
+        ignored=joined.split.ignored,
+        notes=tuple(_notes(scope, joined, kept)),
+        labels=presenter.labels,
+        types=presenter.types,
+    )
+
+
+def _read_and_join(scope: Scope, text: str, settings: Settings) -> _Joined:
+    if scope.options.method == "paper":
+        split = word_by_word(Request(text, split=False), Finder(scope, _PAPER_COSTS, {}))
+        return _join(scope, split, settings.budget, 0)
+    splitter = Splitter(Request(text, split=True), Finder(scope, settings.costs, settings.synonyms))
+    likeliest = splitter.best()
+    assert likeliest is not None
+    joined = _join(scope, likeliest, settings.budget, settings.costs.hub)
+    winner, to_beat = None, joined.cost - _SPLIT_MARGIN
+    if to_beat > likeliest.estimate:
+        for split in islice(splitter.others(likeliest, to_beat), _MOST_OTHER_SPLITS):
+            rows = [term.rows for term in _as_searched(scope, split)]
+            budget, below = settings.budget // _SPLIT_SHARE, to_beat - split.penalty
+            if rows and (cost := least_cost(scope, rows, budget, settings.costs.hub, below)) is not None:
+                winner, to_beat = split, cost + split.penalty
+    return joined if winner is None else _join(scope, winner, settings.budget, settings.costs.hub)
+
+
+def _join(scope: Scope, split: Split, budget: int, hub_cost: int) -> _Joined:
+    if len(split.matched) > MAX_TERMS:
+        raise InputError(f"the request has {len(split.matched)} terms; the limit is {MAX_TERMS}")
+    terms = _as_searched(scope, split)
+    return _Joined(
+        split, terms, join(scope, [term.rows for term in terms], budget, hub_cost) if terms else None
+    )
+
+
+def _as_searched(scope: Scope, split: Split) -> list[m.Matches]:
+    terms = split.matched
+    for position, term in enumerate(terms) if len(scope.pinned) else ():
+        rows = term.rows[among(term.rows[:, m.RESOURCE], scope.pinned)]
+        # A pinned resource settles the term that names it best, not each term that its texts hold.
+        others = (
+            other.rows[among(other.rows[:, m.RESOURCE], rows[:, m.RESOURCE].clip(0))] for other in terms
+        )
+        if (
+            len(rows)
+            and rows[0, m.KIND] in (m.LITERAL, m.LOCAL_NAME)
+            and all(not len(theirs) or theirs[0, m.COST] >= rows[0, m.COST] for theirs in others)
+        ):
+            terms[position] = replace(term, rows=rows, missing_from=m.COMPLETE, fetch_at=())
+    return with_nearby(scope, terms)
+
+
+def _may_miss(scope: Scope, terms: Sequence[m.Matches], page: Page) -> bool:
+    """Whether a match that was left out could have put an answer on the page."""
+    missing_from = min(term.missing_from for term in terms)
+    if missing_from >= m.COMPLETE:
+        return False
+    return (
+        len(page.answers) < scope.options.limit or UNIT * len(terms) + missing_from <= page.answers[-1].cost
+    )
+
+
+def _notes(scope: Scope, joined: _Joined, kept: set[str]) -> list[str]:
+    notes = [term.note for term in joined.split.terms if term.note]
+    for term in joined.terms:
+        if term.text not in kept:
+            notes.append(
+                f"Found nothing within max_size {scope.options.max_size} that joins “{term.text}” to the rest."
+            )
+    if len(kept) > MOST_EXACT_TERMS:
+        notes.append(f"With more than {MOST_EXACT_TERMS} terms, smaller answers than these may exist.")
+    return notes
