@@ -8,7 +8,12 @@ from urllib.parse import parse_qsl
 from flask import current_app, request
 from pyoxigraph import NamedNode
 from werkzeug.datastructures import MultiDict
-from werkzeug.exceptions import RequestEntityTooLarge, RequestURITooLarge, UnsupportedMediaType
+from werkzeug.exceptions import (
+    ClientDisconnected,
+    RequestEntityTooLarge,
+    RequestURITooLarge,
+    UnsupportedMediaType,
+)
 
 from xreconrank.rewriter.options import LISTS, RANGES, Options
 from xreconrank.store.errors import InputError
@@ -68,11 +73,14 @@ def body_chunks(limit_name: str) -> Iterator[bytes]:
     # A chunked body is cut at this length without an error, so one byte more is what shows it.
     request.max_content_length = limit + 1
     size = 0
-    while chunk := request.stream.read(min(_CHUNK, request.content_length or _CHUNK)):
-        size += len(chunk)
-        if size > limit:
-            raise too_long
-        yield chunk
+    try:
+        while chunk := request.stream.read(min(_CHUNK, request.content_length or _CHUNK)):
+            size += len(chunk)
+            if size > limit:
+                raise too_long
+            yield chunk
+    except ClientDisconnected:
+        raise InputError(f"the body broke off, or is not valid HTTP, after {size} bytes") from None
     # The first part of an update or of a file may be valid by itself.
     if size < (request.content_length or 0):
         raise InputError(f"the body ended after {size} of its {request.content_length} bytes")

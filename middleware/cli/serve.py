@@ -58,7 +58,7 @@ def _limit_options(function: Any) -> Any:
 @click.option(
     "--workers",
     type=click.IntRange(1, 64),
-    help=f"Processes, for a read-only local store. By default one a core, up to {_MOST_DEFAULT_WORKERS}.",
+    help=f"Server processes. A read-only local store has one a core, up to {_MOST_DEFAULT_WORKERS}.",
 )
 @_limit_options
 @unpaged_search_options
@@ -126,9 +126,9 @@ def _worker_count(asked: int | None, source: Source, writable: bool) -> int:
     if not writable and "://" not in (source.location or ""):
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return asked or min(cores, _MOST_DEFAULT_WORKERS)
-    if asked not in (None, 1):
-        raise InputError("--workers above 1 needs files or a directory, served without --writable")
-    return 1
+    if asked not in (None, 1) and not (source.location or "").lower().startswith(("http://", "https://")):
+        raise InputError("--workers must be 1 for an SQL database, and for a local store with --writable")
+    return asked or 1
 
 
 def _start_log() -> None:

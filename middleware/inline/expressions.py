@@ -3,11 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from xreconrank.rewriter.lookup import AllOf, AnyOf, Without, Words
+from xreconrank.rewriter.lookup import AllOf, AnyOf, TextQuery, Without, Words
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH, MAX_WORDS
 from xreconrank.store.errors import InputError
 
-TextQuery = Words | AllOf | AnyOf | Without
 _MAX_DEPTH = 20
 
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from xreconrank.middleware.inline import table
 from xreconrank.middleware.inline.tree import Bracket, Item, Prefixes, integer, string
+from xreconrank.rewriter.lookup import TextHit, TextQuery
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
 
 if TYPE_CHECKING:
     from xreconrank.rewriter import Engine
-    from xreconrank.rewriter.lookup import TextHit
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,11 @@ class Scope:
             return self.graphs
         return [graph for graph in graphs if not self.graphs or graph in self.graphs] or None
 
-    def hits(self, query: Any, *, graphs: Sequence[str] = (), **narrowing: Any) -> "list[TextHit]":
+    def hits(self, query: TextQuery, *, graphs: Sequence[str] = (), **narrowing: Any) -> list[TextHit]:
         """The literals that match. Without a `limit`, all of them or an error."""
         if (within := self.within(graphs)) is None:
             return []
-        limit = min(narrowing.pop("limit", None) or table.MAX_ROWS + 1, table.MAX_ROWS + 1)
-        hits = self.engine.text_matches(query, graphs=within, limit=limit, **narrowing)
-        if len(hits) > table.MAX_ROWS:
-            raise table.too_many_rows()
+        hits = self.engine.text_matches(query, graphs=within, **narrowing)
         return [hit for hit in hits if hit.graph or not self.variable]
 
     def slot(self, term: Sequence[Item], role: str) -> str | None:

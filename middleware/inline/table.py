@@ -38,10 +38,6 @@ def literal(text: str, language: str | None = None, datatype: str | None = None)
     )
 
 
-def too_many_rows() -> InputError:
-    return InputError(f"a search inside a query may give {MAX_ROWS:,} rows; use rarer words, or a limit")
-
-
 def pattern(slots: Sequence[str | None], rows: Iterable[Row]) -> str:
     """
     One line of SPARQL whose solutions are the rows.
@@ -53,7 +49,7 @@ def pattern(slots: Sequence[str | None], rows: Iterable[Row]) -> str:
     blank: dict[tuple[tuple[int, ...], tuple[int, ...]], list[list[str | None]]] = defaultdict(list)
     for count, row in enumerate(rows):
         if count == MAX_ROWS:
-            raise too_many_rows()
+            raise InputError(f"a search inside a query may give {MAX_ROWS:,} rows; give it a lower limit")
         bound = {slot: term for slot, term in zip(slots, row.terms, strict=True) if slot in variables}
         if any(slot and bound.get(slot, slot) != term for slot, term in zip(slots, row.terms, strict=True)):
             continue

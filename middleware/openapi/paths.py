@@ -74,7 +74,7 @@ def _form(parameters: Sequence[Schema]) -> Schema:
 
 
 def _json(description: str, schema: Schema, *others: str) -> Schema:
-    content = {"application/json": {"schema": schema}} | {media_type: {} for media_type in others}
+    content: Schema = {"application/json": {"schema": schema}} | {media_type: {} for media_type in others}
     return {"200": {"description": description, "content": content}}
 
 

@@ -38,6 +38,6 @@ class Schemas:
                 "type": "array",
                 "prefixItems": [{"title": name, **field} for name, field in fields.items()],
             }
-        name = kind.__name__  # type: ignore[union-attr]
+        name = kind.__name__
         self.named[name] = {"description": inspect.getdoc(kind), **schema}
         return {"$ref": f"#/components/schemas/{name}"}

@@ -47,9 +47,24 @@ class _Parser(RequestParser):  # type: ignore[misc]
     mesg_class = _Request
 
 
+class _Body:
+    """A request's body, whose malformed chunks the app takes for the client's fault and not its own."""
+
+    def __init__(self, body: Any) -> None:
+        self._body = body
+
+    def read(self, size: int = -1) -> bytes:
+        try:
+            return bytes(self._body.read(size))
+        except errors.ParseException as error:
+            raise ConnectionAbortedError from error
+
+
 class Worker(ThreadWorker):  # type: ignore[misc]
     SIGNALS = tuple(number for number in ThreadWorker.SIGNALS if number != signal.SIGHUP)
     slot: int
+    alive: bool
+    wsgi: Any
 
     def init_process(self) -> None:
         status = 0
@@ -169,6 +184,7 @@ class Worker(ThreadWorker):  # type: ignore[misc]
             status = line[:3]
             return start_response(line, headers)
 
+        environ["wsgi.input"] = _Body(environ["wsgi.input"])
         body: Iterable[bytes] = self._application(environ, start)
         try:
             for chunk in body:

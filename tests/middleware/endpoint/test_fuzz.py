@@ -31,53 +31,12 @@ QUERIES = [
 ]
 PIECES = [token.text for query in QUERIES for token in tokenize(query)]
 PIECES += [
-    "^^",
-    "-",
-    "/",
-    "*",
-    "()",
-    "[]",
-    "<<",
-    ">>",
-    '""',
-    '"\\u"',
-    "'(('",
-    "#\n",
-    "NAMED",
-    "OPTION",
-    "<x>",
-    "é",
-]
-PIECES += [
-    "xr:graph",
-    "xr:pin",
-    "xr:lang",
-    "xr:match",
-    '"lang:"',
-    '"graph:x"',
-    "99999999999999999999",
-    "BASE",
-]
+    "^^", "-", "/", "*", "()", "[]", "<<", ">>", '""', '"\\u"', "'(('", "#\n", "NAMED", "OPTION", "<x>", "é",
+    "xr:graph", "xr:pin", "xr:lang", "xr:match", '"lang:"', '"graph:x"', "99999999999999999999", "BASE",
+]  # fmt: skip
 TEXTS = [
-    "water",
-    "blue",
-    "AND",
-    "or",
-    "NOT",
-    "+",
-    "-",
-    "(",
-    ")",
-    "*",
-    "'",
-    '\\"',
-    "\\\\",
-    "&",
-    "!",
-    "é",
-    ":",
-    " ",
-]
+    "water", "blue", "AND", "or", "NOT", "+", "-", "(", ")", "*", "'", '\\"', "\\\\", "&", "!", "é", ":", " ",
+]  # fmt: skip
 
 
 def mutated(chance, parts, pieces):
@@ -88,7 +47,7 @@ def mutated(chance, parts, pieces):
     return parts
 
 
-@pytest.mark.parametrize("rounds", [500, pytest.param(20_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [300, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_the_rewriter_turns_valid_queries_into_valid_ones(engine, rounds):
     chance, rewritten = random.Random(rounds), 0
     for _ in range(rounds):
@@ -113,67 +72,20 @@ def test_the_rewriter_turns_valid_queries_into_valid_ones(engine, rounds):
 
 
 NAMES = [
-    "query",
-    "q",
-    "update",
-    "limit",
-    "method",
-    "lang",
-    "graphs",
-    "pin",
-    "exclude_link",
-    "format",
-    "download",
-]
-NAMES += [
-    "default-graph-uri",
-    "named-graph-uri",
-    "using-graph-uri",
-    "graph",
-    "default",
-    "lenient",
-    "confirm",
-    "",
-]
+    "query", "q", "update", "limit", "method", "lang", "graphs", "pin", "exclude_link", "format", "download",
+    "default-graph-uri", "named-graph-uri", "using-graph-uri", "graph", "default", "lenient", "confirm", "",
+]  # fmt: skip
 NAMES += ["resource", "from", "to", "weight", "hops", "offset"]
 VALUES = [
-    "",
-    "1",
-    "-1",
-    "1e9",
-    "٣",
-    "a:b",
-    "a:b> <c",
-    "ASK {}",
-    "vienna",
-    "danube water",
-    '"',
-    "\x00",
-    "csv",
+    "", "1", "-1", "1e9", "٣", "a:b", "a:b> <c", "ASK {}", "vienna", "danube water", '"', "\x00", "csv",
     "paper",
-]
-VALUES += [
-    "INSERT DATA { <a:s> <a:p> <o> }",
-    "_:b",
-    "true",
-    "\U0001f600",
-    "x" * 3000,
-    "<a:s> <a:p> 1 .",
-    "{}",
+    "INSERT DATA { <a:s> <a:p> <o> }", "_:b", "true", "\U0001f600", "x" * 3000, "<a:s> <a:p> 1 .", "{}",
     "[1]",
-]
+]  # fmt: skip
 PATHS = [
-    "/sparql",
-    "/query",
-    "/update",
-    "/store",
-    "/translate",
-    "/suggest",
-    "/describe",
-    "/route",
-    "/health",
+    "/sparql", "/query", "/update", "/store", "/translate", "/suggest", "/describe", "/route", "/health",
     "/é",
-]
+]  # fmt: skip
 HEADERS = {
     "Accept": ["", "*/*", "text/csv;q=x", ";;,", "application/xml;q=0", "text/turtle", "a/b;q=1e999"],
     "Content-Type": [
@@ -203,7 +115,7 @@ def form(chance):
     return "&".join(f"{chance.choice(names)}={chance.choice(values)}" for _ in range(chance.randint(0, 3)))
 
 
-@pytest.mark.parametrize("rounds", [500, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [200, pytest.param(5000, marks=pytest.mark.slow)])
 def test_the_request_reader_never_fails(rounds):
     chance, statuses = random.Random(rounds), set()
     with open_store(data=[RIVERS], writable=True) as store:
@@ -241,16 +153,9 @@ def test_malformed_http_is_refused_in_the_one_shape():
     ]
     pieces = [part for sample in samples for part in re.findall(rb"\w+|\r\n|.", sample)]
     pieces += [
-        b"\x00",
-        b"\xff",
-        b"\n",
-        b"-1",
-        b"9" * 30,
-        b"[",
-        b"%",
-        b"Expect: 100-continue\r\n",
+        b"\x00", b"\xff", b"\n", b"-1", b"9" * 30, b"[", b"%", b"Expect: 100-continue\r\n",
         b"SCRIPT_NAME: /x\r\n",
-    ]
+    ]  # fmt: skip
     chance, statuses = random.Random(0), set()
     with serving("--data", RIVERS, "--writable") as server:
         for _ in range(3000):

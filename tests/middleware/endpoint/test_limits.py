@@ -106,7 +106,7 @@ def test_nesting_of_queries(server, nested):
 @pytest.mark.parametrize(
     ("content_type", "nested"),
     [
-        ("text/turtle", lambda n: "<a:s> <a:p> " + "<<( <a:s> <a:p> " * n + "1" + " )>>" * n + " ."),
+        ("text/turtle", lambda n: "<a:s> <a:p> " + "<< " * n + "<a:s>" + " <a:p> 1 >>" * n + " ."),
         ("application/ld+json", lambda n: '{"a:p": ' * n + "1" + "}" * n),
     ],
 )
