@@ -73,7 +73,7 @@ def backend(name, directory, data=None):
     with _located(name, directory) as (location, settings, server):
 
         def opened(**more):
-            return open_store(location, **settings, **more)
+            return open_store(location, **settings | more)
 
         if server is None:
             with opened(create=True, writable=True) as store:

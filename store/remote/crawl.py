@@ -45,6 +45,7 @@ class Crawl:
         self._progress: Progress = progress or (lambda *_: None)
         self._most_rows = PAGE_ROWS  # in one reply, as far as is known
         self._done = self._total = 0
+        self._exact = False
 
     def write(self, areas: Sequence[Area], target: BinaryIO) -> int:
         """Write the areas' quads as N-Quads. Returns the number of invalid ones, which are left out."""
@@ -52,6 +53,8 @@ class Crawl:
         sizes = [self._reader.count(area.pattern()) for area in areas]
         self._total = sum(sizes)
         areas, sizes = [area for area, size in zip(areas, sizes, strict=True) if size], [*filter(None, sizes)]
+        if self._survey.engine == "virtuoso":
+            self._exact = any(self._reader.rows(patterns.any_double(area)) for area in areas)
         blank = self._reader.count(patterns.with_blank_nodes(areas)) if areas else 0
         pages = self._blank_part(areas, blank) if blank else []
         for area, size in zip(areas, sizes, strict=True):
@@ -137,7 +140,7 @@ class Crawl:
         )
 
     def _select(self, pattern: str) -> str:
-        return patterns.select_quads(pattern, self._survey.engine)
+        return patterns.select_quads(pattern, exact=self._exact)
 
     def _by_offset(self, pattern: str, count: int) -> Iterator[Page]:
         """Pages in the endpoint's own order: sorting is slow, and refused past a limit."""

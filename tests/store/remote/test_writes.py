@@ -28,7 +28,7 @@ UPDATES = {
     "DELETE WHERE { GRAPH :g { :a :had ?count . ?count :year ?year } }": "graphs",
     "WITH :g INSERT { ?s :age 5 } WHERE { ?s :year 1950 }": "graphs",
     "INSERT DATA { :n :age 9 } ; INSERT { ?s :seen 1 } WHERE { ?s :age 9 }": "graphs",
-    "INSERT DATA { GRAPH :g { :a :k 1 } }; WITH :g DELETE { :a :had ?o } WHERE { :a :k 1; :had ?o }": "graphs",
+    "INSERT DATA { GRAPH :g {:a :k 1} }; WITH :g DELETE { :a :had ?o } WHERE { :a :k 1; :had ?o }": "graphs",
     "INSERT { ?new :age 1 } WHERE { BIND(UUID() AS ?new) }": "graphs",
     "DROP GRAPH :g": "graphs",
     "CLEAR DEFAULT": "graphs",
