@@ -26,6 +26,7 @@ def dpc(graph: LinkGraph, options: RankOptions) -> Floats:
         ranks = blocks.run(Block.local_ranks)
         if len(layout.sizes) == 1:
             return ranks
+        ranks *= layout.sizes[layout.cluster_at] / len(graph)
         change, swinging = 2.0, False
         for _ in range(options.max_steps):
             totals = np.add.reduceat(ranks, layout.bounds[:-1])

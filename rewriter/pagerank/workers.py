@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -130,19 +131,29 @@ class _OnDask:
                     return None
 
 
+def _check_address(address: Any) -> None:
+    """Dask's client would take 20 seconds to give up on a malformed address, and print a traceback."""
+    try:
+        port = import_module("distributed.comm").get_address_host_port(address)[1]
+    except (ValueError, TypeError, NotImplementedError):
+        port = 0
+    if not 0 < port < 65536:
+        raise InputError(f"scheduler must be an address such as tcp://127.0.0.1:8786, not {address!r}")
+
+
 @contextmanager
 def _connected(scheduler: Any) -> Iterator[Any]:
     try:
-        from distributed import Client
+        distributed = import_module("distributed")
     except ImportError as error:
         raise InputError("a scheduler needs Dask: pip install 'xreconrank[dask]'") from error
-    if not isinstance(scheduler, Client) and not (isinstance(scheduler, str) and scheduler.strip()):
-        raise InputError(f"scheduler must be an address such as tcp://127.0.0.1:8786, not {scheduler!r}")
+    client = scheduler
+    if not isinstance(scheduler, distributed.Client):
+        _check_address(scheduler)
     with ExitStack() as stack:
         try:
-            client = scheduler
             if isinstance(scheduler, str):
-                client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+                client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
                 stack.callback(client.close)
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except Exception as error:

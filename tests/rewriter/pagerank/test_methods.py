@@ -180,3 +180,19 @@ def test_compare_measures_each_method(tmp_path):
     assert rows["mdpc"].l1_distance == pytest.approx(l1(rank_resources(index, "mdpc"), rank_resources(index)))
     # The iteration holds seven vectors at once, all allocated by compiled code.
     assert all(row.peak_bytes > 7 * 8 * 1000 for row in rows.values())
+
+
+def test_dpc_settles_on_a_ring_that_weaves_through_the_clusters(tmp_path):
+    pages = [f"<http://h{host}.org/{page}>" for page, host in enumerate([2, 2, 0, 2, 1, 3])]
+    quads = trig("".join(f"{pages[page - 1]} :p {pages[page]} ." for page in range(6)))
+    ranks = rank_resources(index_of(quads, tmp_path), "dpc", damping=0.99)
+    assert list(ranks.values()) == pytest.approx([1 / 6] * 6)
+
+
+def test_dpc_needs_few_rounds_where_no_link_crosses(tmp_path, monkeypatch):
+    """Each round is two trips to the workers."""
+    rounds, smooth = [], Block.smooth
+    monkeypatch.setattr(Block, "smooth", lambda *arguments: rounds.append(1) or smooth(*arguments))
+    quads = trig(":g { :a :p :b, :c . :c :p :a } :h { :d :p :e . :e :p :f } :i { :x :p :y . :y :p :x }")
+    rank_resources(index_of(quads, tmp_path), "dpc")
+    assert len(rounds) <= 4

@@ -134,3 +134,11 @@ def test_without_dask_only_a_scheduler_is_refused(index, monkeypatch):
     assert sum(rank_resources(index, "dpc").values()) == pytest.approx(1)
     with pytest.raises(InputError, match=r"xreconrank\[dask\]"):
         rank_resources(index, "dpc", scheduler="tcp://127.0.0.1:1")
+
+
+@pytest.mark.parametrize(
+    "address", ["", " ", "127.0.0.1", "127.0.0.1:x", "foo://127.0.0.1:1", "127.0.0.1:99999", 8786]
+)
+def test_a_malformed_address_is_refused(index, address):
+    with pytest.raises(InputError, match="scheduler must be an address such as"):
+        rank_resources(index, "dpc", scheduler=address)
