@@ -16,6 +16,7 @@ from xreconrank.store.sql.session import Session
 Terms = tuple[str, str, str, str]
 
 BATCH_BYTES = 1 << 21
+_SMALL_TABLE = 10_000
 _LINE = re.compile(r'([^ ]++) ([^ ]++) ("[^\n]*"[^ ]*+|<<\([^\n]*\)>>|[^ ]++) (?:([^ \n]++) )?\.\n')
 
 
@@ -33,13 +34,17 @@ def terms_of(quads: Iterable[Quad]) -> list[Terms]:
 
 def load(session: Session, nquads: Path, progress: Progress | None = None) -> None:
     """Add a staged file, in bounded memory."""
-    size = nquads.stat().st_size
+    size, before = nquads.stat().st_size, session.last_id(schema.statements)
     with session.loading(), nquads.open("rb") as file:
         ids = Ids(session, add=True)
         while lines := file.read(BATCH_BYTES) + file.readline():
             add_quads(session, ids, split_lines(lines))
             if progress:
                 progress("Writing to the database", file.tell(), size)
+    # For the plans of users' queries. Statistics of a small table would mislead once it has grown.
+    if session.last_id(schema.statements) > max(1.1 * before, _SMALL_TABLE):
+        for table in schema.DATA_TABLES:
+            session.run(f"ANALYZE {table}")
 
 
 def add_quads(session: Session, ids: Ids, quads: Sequence[Terms]) -> None:

@@ -21,8 +21,7 @@ class _Dictionary:
         columns = table.columns.keys()
         equal = " AND ".join(f"{name} = column{n}" for n, name in enumerate(columns[1 : indexed + 1], 1))
         self._lookup = f"SELECT {', '.join(columns)} FROM {{keys}} JOIN {table} ON {equal}"
-        [(self._last,)] = session.run(f"SELECT coalesce(max(id), 0) FROM {table}")
-        self.was_empty = session.is_empty(table)
+        self._last = session.last_id(table)
 
     def ids(self, rows: list[Row], *, all_new: bool = False) -> list[int]:
         """Each row's id. One that is missing is added, or else has the id -1."""
@@ -49,7 +48,7 @@ class Ids:
         self._literals = _Dictionary(session, schema.literals, 1, add)
         self._forget()
         # While the cache holds every term of the database, there is nothing to look up.
-        self._complete = self._resources.was_empty and self._literals.was_empty
+        self._complete = session.is_empty(schema.resources) and session.is_empty(schema.literals)
 
     def _forget(self) -> None:
         self.resources: dict[str, int] = {}

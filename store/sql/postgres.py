@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from sqlalchemy import URL, Engine, NullPool, Table, create_engine
-from sqlalchemy.schema import AddConstraint, DropConstraint
 
 from xreconrank.store.errors import StoreError
 from xreconrank.store.sql import schema
@@ -14,6 +13,7 @@ from xreconrank.store.sql.session import Row, Session, Statement
 
 _CONNECT_SECONDS = 10
 _SCHEMA_LOCK = int.from_bytes(b"xreconrk")
+_TABLES = ", ".join(f"'{table}'::regclass" for table in schema.DATA_TABLES)
 _TRIGGER = "xreconrank_revise"
 # One revision for a whole transaction. It runs before each statement, so that every writer,
 # also one who types SQL, queues at the same row before it takes an id.
@@ -48,10 +48,14 @@ class PostgresSession(Session):
     def begin(self, *, write: bool) -> None:
         level = "READ COMMITTED" if write else "REPEATABLE READ READ ONLY"
         milliseconds = math.ceil(1000 * self.connection.get_execution_options()["wait_seconds"])
-        self.run(f"SET TRANSACTION ISOLATION LEVEL {level}")
-        self.run(f"SET LOCAL lock_timeout = {min(milliseconds, 2**31 - 1)}")
-        # A dump reads its cursor to the end.
-        self.run("SET LOCAL cursor_tuple_fraction = 1")
+        settings = [
+            f"lock_timeout = {min(milliseconds, 2**31 - 1)}",
+            "jit = off",
+            # A write only looks rows up, and a plan made for a small table is kept while the table grows.
+            # A dump reads its cursor to the end.
+            "enable_seqscan = off" if write else "cursor_tuple_fraction = 1",
+        ]
+        self.run("; SET LOCAL ".join([f"SET TRANSACTION ISOLATION LEVEL {level}", *settings]))
 
     def lock_schema(self) -> None:
         self.run(f"SELECT pg_advisory_xact_lock({_SCHEMA_LOCK})")
@@ -67,8 +71,7 @@ class PostgresSession(Session):
             self.run(f"ALTER TABLE {table} ENABLE ALWAYS TRIGGER {_TRIGGER}")
 
     def is_watched(self) -> bool:
-        tables = ", ".join(f"'{table}'::regclass" for table in schema.DATA_TABLES)
-        working = f"tgname = '{_TRIGGER}' AND tgenabled IN ('A', 'O') AND tgrelid IN ({tables})"
+        working = f"tgname = '{_TRIGGER}' AND tgenabled IN ('A', 'O') AND tgrelid IN ({_TABLES})"
         return len(self.run(f"SELECT 1 FROM pg_trigger WHERE {working}")) == len(schema.DATA_TABLES)
 
     @contextmanager
@@ -76,17 +79,21 @@ class PostgresSession(Session):
         [(owner,)] = self.run(
             "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = 'statements'::regclass"
         )
-        if owner and self.is_empty(schema.statements):
-            keys = [key for table in schema.DATA_TABLES for key in table.foreign_key_constraints]
-            for key in keys:
-                self.connection.execute(DropConstraint(key, if_exists=True, isolate_from_table=False))
-            with self.indexes_deferred():
-                yield
-            for key in keys:
-                self.connection.execute(AddConstraint(key, isolate_from_table=False))
-        else:
+        if not (owner and self.is_empty(schema.statements)):
             yield
-        self.run(f"ANALYZE {', '.join(table.name for table in schema.DATA_TABLES)}")
+            return
+        # A foreign key is checked row by row if it is there, and in one join when it is added.
+        keys = self.run(
+            "SELECT conrelid::regclass::text, quote_ident(conname), pg_get_constraintdef(oid) "
+            f"FROM pg_constraint WHERE contype = 'f' AND conrelid IN ({_TABLES})"
+        )
+        for table, name, _ in keys:
+            self.run(f"ALTER TABLE {table} DROP CONSTRAINT {name}")
+        with self.indexes_deferred():
+            yield
+        self.run("SET LOCAL enable_seqscan = on")
+        for table, name, definition in keys:
+            self.run(f"ALTER TABLE {table} ADD CONSTRAINT {name} {definition}")
 
     def add_rows(self, table: Table, rows: Sequence[Row]) -> None:
         driver: Any = self.connection.connection.driver_connection

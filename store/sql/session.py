@@ -50,12 +50,15 @@ class Session(ABC):
     def is_empty(self, table: Table) -> bool:
         return not self.run(f"SELECT 1 FROM {table} LIMIT 1")
 
+    def last_id(self, table: Table) -> int:
+        return int(self.run(f"SELECT coalesce(max(id), 0) FROM {table}")[0][0])
+
     @contextmanager
     def indexes_deferred(self) -> Iterator[None]:
         """Building an index once is faster than keeping it sorted through a first load."""
         indexes = [index for index in schema.statements.indexes if not index.unique]
         for index in indexes:
-            index.drop(self.connection, checkfirst=False)
+            self.run(f"DROP INDEX IF EXISTS {index.name}")
         yield
         for index in indexes:
             index.create(self.connection, checkfirst=False)

@@ -54,8 +54,6 @@ class SqliteSession(Session):
             yield
         self.run(_NEW_REVISION)
         self.watch()
-        for table in schema.DATA_TABLES:
-            self.run(f"ANALYZE {table}")
 
     def add_rows(self, table: Table, rows: Sequence[Row]) -> None:
         columns, places = ", ".join(table.columns.keys()), ", ".join("?" * len(table.columns))
