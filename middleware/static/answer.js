@@ -47,7 +47,7 @@ function nodeOf(resource, answer, { labels, types, terms }) {
     const inText = same.filter(isText);
     return h(
       "span.said",
-      h("span.muted", inText.length < same.length ? h("mark", key) : key, " "),
+      h("span.muted", inText.length < same.length ? h("mark", key) : key, ": "),
       h("bdi", inText.length ? marked(value, wordsOf(inText)) : shortened(value)),
     );
   });

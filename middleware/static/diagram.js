@@ -4,6 +4,7 @@
 import { showResource } from "./details.js";
 import { fill, h } from "./dom.js";
 
+const LAYOUTS = ["across", "across tight", "down"];
 const layouts = new WeakMap();
 const resizes = new ResizeObserver((entries) => {
   // A layout changes the height that is observed, which must wait for the next frame.
@@ -18,12 +19,12 @@ export function diagram(tree, { node, edge, label, scrolls = false }) {
   const element = h("div.diagram", { role: "group", "aria-label": label });
   let width = null;
 
-  function branch({ resource, children, repeated }, across) {
+  function branch({ resource, children, repeated }, longestFirst) {
     const { content, kind } = node(resource);
     const box = h("button.node", { title: resource, onclick: () => showResource(resource) }, content);
     box.classList.add(repeated ? "repeated" : kind);
-    const ordered = [...children].sort((a, b) => (across ? b.depth - a.depth : a.depth - b.depth));
-    const items = ordered.map((child) => h("li", arrow(child.link, resource), branch(child, across)));
+    const ordered = [...children].sort((a, b) => (longestFirst ? b.depth - a.depth : a.depth - b.depth));
+    const items = ordered.map((child) => h("li", arrow(child.link, resource), branch(child, longestFirst)));
     return h("div.branch", box, items.length > 0 && h("ul", items));
   }
 
@@ -33,20 +34,22 @@ export function diagram(tree, { node, edge, label, scrolls = false }) {
     return h(isForward ? "div.edge.forward" : "div.edge.backward", { title: link[1] }, h("span", edge(link)), direction);
   }
 
-  function draw(across) {
-    element.classList.toggle("across", across);
-    element.classList.toggle("down", !across);
-    fill(element, branch(tree, across));
+  const across = branch(tree, true);
+  let down;
+  function lay(layout) {
+    element.className = `diagram ${layout}`;
+    const drawn = layout === "down" ? (down ??= branch(tree, false)) : across;
+    if (element.firstChild !== drawn) fill(element, drawn);
+    return scrolls || element.scrollWidth <= element.clientWidth;
   }
 
   layouts.set(element, () => {
     if (!element.isConnected) return resizes.unobserve(element);
     if (element.clientWidth === width || !element.clientWidth) return;
     width = element.clientWidth;
-    if (element.classList.contains("down")) draw(true);
-    if (!scrolls && element.scrollWidth > width) draw(false);
+    LAYOUTS.some(lay);
   });
-  draw(true);
+  lay(LAYOUTS[0]);
   resizes.observe(element);
   return element;
 }

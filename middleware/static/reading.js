@@ -14,7 +14,7 @@ export function reading(result, asked) {
     { "aria-label": "How the words were read" },
     h(
       "ul.terms",
-      terms.map((term) => termItem(term, asked)),
+      terms.map((term) => termItem(term, asked, notes)),
       leftOut(result.dropped, "dropped"),
       leftOut(result.ignored, "ignored"),
       unpin,
@@ -23,7 +23,7 @@ export function reading(result, asked) {
   );
 }
 
-function termItem(term, asked) {
+function termItem(term, asked, notes) {
   const pins = asked.getAll("pin");
   const ofOtherTerms = pins.filter((pin) => !term.readings.some(({ resource }) => resource === pin));
   function choice({ resource, label, type }) {
@@ -34,11 +34,12 @@ function termItem(term, asked) {
     const attributes = { href, title: resource, "aria-current": chosen && "true" };
     return h("a.chip", attributes, name, name && type && " · ", type);
   }
+  const unsaid = term.searched.filter((text) => !notes.some((note) => note.includes(text)));
   const isChoice = term.readings.length > 1 || ofOtherTerms.length < pins.length;
   return h(
     "li.term",
     h("mark", { dir: "auto" }, term.text),
-    term.searched.length > 0 && h("span", "→ ", term.searched.join(", ")),
+    unsaid.length > 0 && h("span.muted", `as ${unsaid.join(", ")}`),
     isChoice ? term.readings.map(choice) : h("span.muted", counted(term.matches, "match", "matches")),
   );
 }

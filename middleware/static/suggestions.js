@@ -21,7 +21,7 @@ export function offerSuggestions(box, list) {
 
   function option(suggestion, position) {
     const { label, kind, type } = suggestion;
-    const note = { resource: type, value: type ? `in ${type}` : kind }[kind] ?? (kind === "resource" ? "" : kind);
+    const note = { resource: type ?? "", value: type && `in ${type}` }[kind] ?? kind;
     const attributes = { id: `suggestion-${position}`, role: "option", onclick: () => pick(suggestion) };
     return h("li", attributes, h("bdi", label), h("span.muted", note));
   }

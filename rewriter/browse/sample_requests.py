@@ -105,7 +105,7 @@ class _Sampler:
             yield name
 
     def _near(self, centre: int) -> Iterator[int]:
-        """Resources within two links, the better linked first."""
+        """Resources within two links, the farther first, since a way through another says more."""
         links = self._index.links
         distances, queue = {centre: 0}, deque([centre])
         while queue and len(distances) < _VISITS and distances[queue[0]] < 2:
@@ -115,4 +115,4 @@ class _Sampler:
                     distances[neighbour] = distances[node] + 1
                     queue.append(neighbour)
         del distances[centre]
-        return iter(sorted(distances, key=lambda node: (-links.count(node), node)))
+        return iter(sorted(distances, key=lambda node: (-distances[node], -links.count(node), node)))

@@ -32,8 +32,8 @@ def test_examples(http):
 
 
 def test_describe(http):
-    body = http.get("/describe?resource=travel:bandung&lang=id&limit=1").json
-    assert (body["label"], body["types"][0]["text"]) == ("Bandung", "Kota")
+    body = http.get("/describe?resource=travel:malang&lang=id&limit=1").json
+    assert (body["label"], body["types"][0]["text"]) == ("Malang", "Kota")
     assert all(len(said["values"]) == 1 for said in body["properties"])
 
 

@@ -13,6 +13,11 @@ async () => {
     // The code is one block of lines, and a table's rows scroll under its head.
     if (!node.data.trim() || !parent.checkVisibility() || parent.closest(".unseen, pre, .scrolled")) continue;
     const range = document.createRange();
+    for (const { 1: word, index } of node.data.matchAll(/(?<!\S)([A-Za-z]{2,10})(?!\S)/g)) {
+      range.setStart(node, index);
+      range.setEnd(node, index + word.length);
+      if (range.getClientRects().length > 1) faults.push(`${word} is broken over two lines`);
+    }
     range.selectNodeContents(node);
     for (const box of range.getClientRects()) texts.push({ text: node.data, parent, box });
   }
@@ -37,7 +42,8 @@ async () => {
   });
 
   for (const field of root.querySelectorAll(".layers textarea")) {
-    if (field.scrollHeight > field.clientHeight + 1) faults.push("a query is cut off");
+    const hidden = Math.max(field.scrollHeight - field.clientHeight, field.scrollWidth - field.clientWidth);
+    if (hidden > 1) faults.push("a query is cut off");
   }
   return faults;
 }

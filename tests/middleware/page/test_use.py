@@ -114,7 +114,8 @@ def test_a_resources_properties_open_and_close_by_keyboard(page, demo):
 
 def test_corrections_dropped_words_and_more_answers(page, demo):
     page.goto(f"{demo}/?q=bandnug+xyzzy+the+hotel&limit=1")
-    expect(page.locator(".term")).to_contain_text(["→ bandung", "xyzzydropped"], ignore_case=True)
+    expect(page.locator(".reading")).to_contain_text("bandung", ignore_case=True)
+    expect(page.locator(".left-out")).to_have_text(["xyzzydropped", "theignored"])
     expect(page.locator(".answer")).to_have_count(1)
     page.get_by_role("button", name="More answers").click()
     expect(page.locator(".answer").nth(1)).to_be_visible()

@@ -46,9 +46,10 @@ def test_the_rdflib_graph_holds_the_links_and_the_matched_statements(result):
 
 
 @pytest.mark.parametrize("words", ["ada babbage", "ada born", "person babbage", "built babbage", "65 ada"])
-def test_the_generated_query_finds_its_answer_in_the_rdflib_graph(engine, words):
-    result = engine.search(words, limit=1)
-    assert len(result.to_rdflib().query(result.queries[0].sparql)) == 1
+def test_each_kind_of_match_converts_to_statements_of_the_data(engine, words):
+    statements = engine.search(words).to_rdflib().serialize(format="nt")
+    assert statements.strip()
+    assert engine.query(f"ASK {{ {statements} }}") is True
 
 
 def test_the_networkx_graph_keeps_directions_labels_and_terms(result):
