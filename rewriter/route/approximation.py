@@ -87,7 +87,7 @@ def _group(leader: Ints, member: int) -> int:
 def _growing(leader: Ints, horizon: Floats, radius: float) -> int:
     count = 0
     for group in range(len(leader)):
-        count += leader[group] == group and horizon[group] >= radius
+        count += leader[group] == group and horizon[group] * (1 + 1e-9) >= radius  # Rounding may differ.
     return count
 
 

@@ -2,7 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -20,14 +22,33 @@ from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.layout import DEFAULT_GRAPH
 
 
+class _Clock:
+    def __init__(self, seconds: float | None) -> None:
+        self._seconds = math.inf if seconds is None else seconds
+        self._started = time.monotonic()
+
+    def check(self) -> None:
+        if time.monotonic() - self._started >= self._seconds:
+            raise TimeLimitError(
+                f"the route was stopped at its time limit of {self._seconds:g} s; "
+                "fewer ends, ends given as IRIs, and the method steiner take less time"
+            )
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        used = time.monotonic() - self._started
+        yield
+        self._started = time.monotonic() - used
+
+
 def plan(index: Index, origins: Sequence[str], destinations: Sequence[str], options: RouteOptions) -> Route:
-    check_time = _stopwatch(options.timeout)
+    clock = _Clock(options.timeout)
     costs = _costs(Names(index), options)
     graphs = frozenset(costs[2].tolist())
     names = Names(index, options.lang, graphs)
-    nodes = EndFinder(names, graphs).find_all(dict.fromkeys([*origins, *destinations]), check_time)
+    nodes = EndFinder(names, graphs).find_all(dict.fromkeys([*origins, *destinations]), clock.check)
     starts, goals = (dict.fromkeys(nodes[end] for end in ends).keys() for ends in (origins, destinations))
-    pairs = _join(index, costs, starts, goals, options, check_time)
+    pairs = _join(index, costs, starts, goals, options, clock)
     order = _order(pairs, starts, goals)
     quads, prices = cheapest_links(index.links.arrays, costs, pairs)
     step = {node: position for position, node in enumerate(order)}
@@ -55,15 +76,16 @@ def _join(
     origins: Set[int],
     destinations: Set[int],
     options: RouteOptions,
-    check_time: Callable[[], None],
+    clock: _Clock,
 ) -> Ints:
     if options.method == "steiner":
         return steiner_trees(index, costs, origins, destinations)
-    if options.method == "dijkstra":
-        searches = dijkstra(origins, destinations)
-    else:
-        searches = astar(index, costs, origins, destinations, options.heuristic != "common-neighbours")
-    return union_of_paths(index, costs, searches, check_time)
+    jaccard = options.heuristic != "common-neighbours"
+    searches = dijkstra if options.method == "dijkstra" else partial(astar, index, costs, jaccard=jaccard)
+    with clock.stopped():  # A search from a resource to itself, so that compiling does not count.
+        one = {min(origins)}
+        union_of_paths(index, costs, searches(one, one), lambda: None)
+    return union_of_paths(index, costs, searches(origins, destinations), clock.check)
 
 
 def _order(pairs: Ints, origins: Set[int], destinations: Set[int]) -> list[int]:
@@ -99,16 +121,3 @@ def _costs(names: Names, options: RouteOptions) -> Costs:
         np.array([weights[predicate] for predicate in sorted(weights)], np.float64),
         np.array(sorted(graphs), np.int64),
     )
-
-
-def _stopwatch(seconds: float | None) -> Callable[[], None]:
-    deadline = math.inf if seconds is None else time.monotonic() + seconds
-
-    def check_time() -> None:
-        if time.monotonic() >= deadline:
-            raise TimeLimitError(
-                f"the route was stopped at its time limit of {seconds:g} s; "
-                "fewer ends, ends given as IRIs, and the method steiner take less time"
-            )
-
-    return check_time

@@ -28,11 +28,12 @@ def steiner_trees(index: Index, costs: Costs, origins: Set[int], destinations: S
     links, ends = index.links.arrays, np.array(sorted(origins | destinations), np.int64)
     pairs, around, groups = approximate(links, costs, index.node_count, ends, ROOM)
     wanted = {groups[node] for node in origins} & {groups[node] for node in destinations}
+    of_pair, of_end, of_nearby = groups[pairs[:, 0]], groups[ends], groups[around]
     trees = [pairs[:0]]
-    for group in sorted(wanted) or [np.bincount(groups[ends]).argmax()]:
-        tree, joined = pairs[groups[pairs[:, 0]] == group], ends[groups[ends] == group]
+    for group in sorted(wanted) or [np.bincount(of_end).argmax()]:
+        tree, joined = pairs[of_pair == group], ends[of_end == group]
         if len(joined) > 2:  # Between two ends, the first tree is a shortest path.
-            nodes = np.union1d(tree, around[groups[around] == group])
+            nodes = np.union1d(tree, around[of_nearby == group])
             tree = _improved(
                 network_of(links, costs, nodes, joined), nodes, tree, MOST_EFFORT // max(len(wanted), 1)
             )

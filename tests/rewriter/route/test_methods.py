@@ -119,6 +119,16 @@ def test_the_first_tree_is_within_twice_the_optimum_and_local_search_improves_it
     assert sum(route.cost for route in improved) < sum(route.cost for route in first)
 
 
+def test_separate_parts_get_a_tree_each(index, optima):
+    for number in range(0, 114, 2):
+        one, other, lost = SMALL[number : number + 6 : 2]
+        destinations = one.destinations + other.destinations + lost.destinations
+        route = find_route(index, one.origins + other.origins, destinations)
+        assert_sound(route, one.links | other.links)
+        assert list(route.unreachable) == lost.destinations
+        assert route.cost == optima[number] + optima[number + 2]
+
+
 @pytest.mark.parametrize("room", [steiner.ROOM, 40])
 def test_larger_trees_are_sound_however_little_of_the_graph_is_seen(index, monkeypatch, room):
     monkeypatch.setattr(steiner, "ROOM", room)
