@@ -19,7 +19,7 @@ from pyoxigraph import RdfFormat
 
 from xreconrank.store.base import Progress
 from xreconrank.store.changes import Changes
-from xreconrank.store.embedded.database import opening, seal, sync_log
+from xreconrank.store.embedded.database import note_writes, opening, sync_log, writes_taken
 from xreconrank.store.embedded.directory import Directory, State, remove, sync
 from xreconrank.store.embedded.gate import Gate
 from xreconrank.store.embedded.history import History
@@ -33,16 +33,17 @@ log = logging.getLogger("xreconrank")
 class Contents:
     """`database`, `index` and `mark` change together, behind the `gate`. One thread writes at a time."""
 
-    database: pyoxigraph.Store
     index: Index
     state: State
     mark: str | None
 
     def __init__(self, directory: Directory) -> None:
         self.directory = directory
+        self.database = pyoxigraph.Store()
         self.gate = Gate()
         self.history = History()
         self._writable = False
+        self._writes = 0
         self._private = ExitStack()
 
     @property
@@ -58,44 +59,50 @@ class Contents:
         self.state, self.mark = state, None
         if not (self.folder / "CURRENT").exists():
             raise StoreError(f"the database {self.folder} is missing; restore it, or load a new store")
-        untouched = state.opening == opening(self.folder) and state.seal in (None, self._seal())
+        untouched = state.opening == opening(self.folder)
         self.database = (pyoxigraph.Store if writable else pyoxigraph.Store.read_only)(str(self.folder))
+        self._writes = writes_taken(self.folder)
         if writable:
             if untouched:
-                self._save(replace(state, opening=opening(self.folder), seal=None))
+                self._save(replace(state, opening=opening(self.folder)))
             self.directory.sweep(state)
         try:
             if not untouched:
-                raise DamagedIndexError(f"the files in {self.directory.path} are not as they were left")
+                raise DamagedIndexError(f"{self.folder} was opened for writing by another program")
             self._recover(writable)
         except DamagedIndexError as error:
             log.warning("%s; rebuilding the index", error)
-            self._repair(writable, progress)
+            self._repair(progress)
         self._writable = writable
 
     def _recover(self, writable: bool) -> None:
         index = self._open_index(self.directory.path / self.state.index, self.state.prefixes)
         records = self.journal.records()
-        # A kill between the journal and the database leaves one record too many.
-        if records and self.state.seal is None and not records[-1].changes.hold_in(self.database):
-            unfinished = records.pop()
-            if records and not records[-1].changes.hold_in(self.database):
-                raise DamagedIndexError(f"{self.journal.path} does not agree with the database")
-            if writable:
+        if records and self.state.writes + len(records) == self._writes + 1:
+            # A kill came during the last write, before or after the database took it.
+            if records[-1].changes.hold_in(self.database):
+                self._writes += 1
+            elif (unfinished := records.pop()) and writable:
                 self.journal.cut(unfinished.offset)
+        agrees = not records or records[-1].changes.hold_in(self.database)
+        if not agrees or self.state.writes + len(records) != self._writes:
+            raise DamagedIndexError(f"{self.journal.path} does not agree with the database")
+        if writable:
+            note_writes(self.folder, self._writes)
         self.index = replayed(index, records)
         self.mark = records[-1].mark if records else self.state.mark
 
-    def _repair(self, writable: bool, progress: Progress) -> None:
-        shared = writable or os.access(self.directory.path, os.W_OK)
-        if shared:
+    def _repair(self, progress: Progress) -> None:
+        """A reader that may not write in the directory builds an index for itself."""
+        if shared := os.access(self.directory.path, os.W_OK):
             folder = self.directory.new_folder("index")
         else:
             folder = Path(self._private.enter_context(tempfile.TemporaryDirectory())) / "index"
+        self._writes = writes_taken(self.folder)
         self.index = self.build(self.database, folder, self.state.prefixes, progress)
         if shared:
-            self.state = replace(self.state, index=folder.name, opening=opening(self.folder), mark=None)
-            self._save(replace(self.state, seal=None if writable else self._seal()))
+            state = replace(self.state, index=folder.name, opening=opening(self.folder), writes=self._writes)
+            self._save(replace(state, mark=None))
             self.directory.sweep(self.state)
 
     def commit(self, changes: Changes, mark: str | None) -> None:
@@ -106,23 +113,25 @@ class Contents:
         try:
             journal.append(changes, mark)
             with self.gate.writing():
-                changes.apply(self.database)
-                self.index, self.mark = index, mark
-                self.history.append(changes)
-        except BaseException:
-            if self.index is not index:
-                self._settle(changes, mark, index, size)
-            raise
-        sync_log(self.folder)
+                try:
+                    changes.apply(self.database)
+                except BaseException:
+                    # Ctrl-C can arrive just after the database has taken the write.
+                    if changes and changes.hold_in(self.database):
+                        self._publish(changes, index, mark)
+                    raise
+                self._publish(changes, index, mark)
+        finally:
+            if self.index is index:
+                sync_log(self.folder)
+                note_writes(self.folder, self._writes)
+            else:
+                journal.cut(size)
 
-    def _settle(self, changes: Changes, mark: str | None, index: Index, journal_size: int) -> None:
-        """Follow the database after a failed commit. Ctrl-C can arrive just after it has taken the write."""
-        if changes and changes.hold_in(self.database):
-            with self.gate.writing():
-                self.index, self.mark = index, mark
-                self.history.append(changes)
-        else:
-            self.journal.cut(journal_size)
+    def _publish(self, changes: Changes, index: Index, mark: str | None) -> None:
+        self.index, self.mark = index, mark
+        self._writes += 1
+        self.history.append(changes)
 
     def add_prefixes(self, prefixes: Mapping[str, str]) -> None:
         if (merged := {**prefixes, **self.state.prefixes}) != self.state.prefixes:
@@ -135,23 +144,28 @@ class Contents:
         """Commit a large write, which was made in new folders."""
         database.flush()
         old = self.directory.read()
-        state = State(folder.name, index.directory.name, opening(folder), None, index.prefixes, mark)
+        state = State(folder.name, index.directory.name, opening(folder), 0, index.prefixes, mark)
         with self.gate.writing():
             self._save(state)
             self.database, self.index, self.mark, self._writable = database, index, mark, True
+            self._writes = 0
             self.history.forget()
         if old:
             remove(self.directory.path / old.database)
             remove(self.directory.path / old.index)
+        else:
+            self.directory.sweep(state)
 
     def adopt_index(self, index: Index, journal_offset: int) -> None:
         """Change to an index that was built while the journal grew from `journal_offset` to its end."""
         old, journal = self.journal, Journal(index.directory)
         journal.write(old.tail(journal_offset))
         index.prefixes = self.state.prefixes
-        index = replayed(index, journal.records())
+        records = journal.records()
+        index = replayed(index, records)
+        writes = self._writes - len(records)
         with self.gate.writing():
-            self._save(replace(self.state, index=index.directory.name, mark=self.mark))
+            self._save(replace(self.state, index=index.directory.name, writes=writes, mark=self.mark))
             self.index = index
         remove(old.path.parent)
 
@@ -175,23 +189,17 @@ class Contents:
             raise
 
     def close(self) -> None:
-        """Leave the files so that the next start has no log to read, and can tell if they were touched."""
-        with self._private, ExitStack() as closing:
+        # Oxigraph closes a database when the last reference to it goes.
+        database, self.database = self.database, pyoxigraph.Store()
+        with self._private:
             if self._writable and self.folder.exists():
-                closing.callback(lambda: self._save(replace(self.state, seal=self._seal())))
-                self.database.flush()
-            # Oxigraph closes a database when the last reference to it goes.
-            self.database = pyoxigraph.Store()
+                database.flush()  # so that the next start has no log to read
 
     @staticmethod
     def _open_index(folder: Path, prefixes: Mapping[str, str]) -> Index:
         index = Index.open(folder)
         index.prefixes = prefixes
         return index
-
-    def _seal(self) -> str:
-        # Every write goes to the newest log. Tables are left out: a compaction may still be merging them.
-        return seal([*sorted(self.folder.glob("*.log"))[-1:], self.journal.path])
 
     def _save(self, state: State) -> None:
         self.directory.write(state)

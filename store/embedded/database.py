@@ -1,7 +1,6 @@
 """What Oxigraph leaves to us: loading with blank nodes kept, syncing, noticing other writers."""
 
-import hashlib
-from collections.abc import Iterable
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from xreconrank.store.embedded.directory import sync
 # Oxigraph's loader takes memory for each core that it finds. Feeding it in portions bounds that.
 _PORTION_BYTES, _PORTION_QUADS = 256 << 20, 900_000
 _BLOCK_BYTES = 1 << 20
+_WRITES = "xreconrank.writes"
 
 
 def bulk_load(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> None:
@@ -61,7 +61,18 @@ def opening(folder: Path) -> str:
     return " ".join((folder / name).read_text("ascii", "replace").strip() for name in ("IDENTITY", "CURRENT"))
 
 
-def seal(files: Iterable[Path]) -> str:
-    """A digest of the names and sizes of files that are only ever appended to."""
-    listing = sorted((path.name, path.stat().st_size) for path in files if path.exists())
-    return hashlib.sha256(repr(listing).encode()).hexdigest()[:16]
+def writes_taken(folder: Path) -> int:
+    """How many journaled writes the database has taken. Kept in its folder, it exposes an older journal."""
+    try:
+        return int.from_bytes((folder / _WRITES).read_bytes(), "little")
+    except FileNotFoundError:
+        return 0
+
+
+def note_writes(folder: Path, count: int) -> None:
+    # Not synced: a count that a power cut has set back costs a rebuild, and no data.
+    descriptor = os.open(folder / _WRITES, os.O_WRONLY | os.O_CREAT, 0o666)
+    try:
+        os.write(descriptor, count.to_bytes(8, "little"))
+    finally:
+        os.close(descriptor)

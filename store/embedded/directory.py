@@ -27,9 +27,8 @@ class State:
 
     database: str
     index: str
-    # The database's last opening for writing, and a digest of the files as their writer left them.
-    opening: str
-    seal: str | None
+    opening: str  # the database's last opening for writing
+    writes: int  # how many it had taken when the index's journal began
     prefixes: Mapping[str, str]
     mark: str | None
 
@@ -88,6 +87,8 @@ class Directory:
             state = State(**fields)
             if not re.fullmatch(r"oxigraph-\w+ index-\w+", f"{state.database} {state.index}"):
                 raise ValueError("it does not name the store's folders")
+            if not (isinstance(state.writes, int) and isinstance(state.prefixes, dict)):
+                raise ValueError("a field has the wrong type")
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError, AttributeError) as error:

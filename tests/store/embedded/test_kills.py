@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import shutil
 import subprocess
 import sys
 import time
@@ -94,6 +95,20 @@ def test_another_programs_write_after_a_kill_is_noticed(tmp_path):
     pyoxigraph.Store(next(tmp_path.glob("oxigraph-*"))).update("INSERT DATA { <ex:b> <ex:label> 'new' }")
     with open_store(tmp_path) as store:
         assert subjects_with(store, "new") == {"ex:a", "ex:b"}
+
+
+@pytest.mark.parametrize("kind", ["index", "oxigraph"])
+def test_a_folder_from_an_earlier_moment_of_the_same_run_is_noticed(tmp_path, kind):
+    with open_store(tmp_path / "store", data=labelled(1), create=True) as store:
+        (folder,) = (tmp_path / "store").glob(f"{kind}-*")
+        shutil.copytree(folder, tmp_path / "earlier")
+        for start in (1, 2):
+            store.load([labelled(1, start)])
+    shutil.rmtree(folder)
+    (tmp_path / "earlier").rename(folder)
+    with open_store(tmp_path / "store") as store:
+        assert len(quads(store)) == {"index": 3, "oxigraph": 1}[kind]
+        assert_index_is_fresh(store, ["word1", "word2"])
 
 
 def test_query_processes_do_not_outlive_a_killed_store(tmp_path):
