@@ -12,7 +12,7 @@ endpoint.setQuery("SELECT (COUNT(*) AS ?triples) WHERE { ?s ?p ?o }")
 print("triples:", endpoint.queryAndConvert()["results"]["bindings"][0]["triples"]["value"])
 
 # SPARQLWrapper sends any text. It only warns that it cannot tell the kind of query.
-warnings.filterwarnings("ignore", "unknown query type")
+warnings.filterwarnings("ignore", ".* query type")
 endpoint.setQuery("bandung diponegoro")
 for row in endpoint.queryAndConvert()["results"]["bindings"]:
     print(f"answer {row['rank']['value']}:", row["summary"]["value"])

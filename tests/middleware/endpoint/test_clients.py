@@ -15,7 +15,7 @@ from tests.middleware.endpoint import rows
 from tests.servers import serving
 from tests.shared import shared
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:unknown query type")]
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::RuntimeWarning:SPARQLWrapper.Wrapper")]
 
 ROOT = Path(__file__).parents[3]
 MODULES = ROOT / "tests" / "node_modules"

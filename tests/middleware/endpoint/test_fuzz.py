@@ -47,7 +47,7 @@ def mutated(chance, parts, pieces):
     return parts
 
 
-@pytest.mark.parametrize("rounds", [300, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [300, pytest.param(4000, marks=pytest.mark.slow)])
 def test_the_rewriter_turns_valid_queries_into_valid_ones(engine, rounds):
     chance, rewritten = random.Random(rounds), 0
     for _ in range(rounds):

@@ -50,10 +50,11 @@ def capped():
 def server(capped):
     """After each test, the same worker must still answer."""
     workers = psutil.Process(capped.process.pid).children()
+    logged = len(capped.log())
     yield capped
     assert rows(send(capped, query="danube vienna")) and send(capped, query="ASK {}").json()["boolean"]
     assert psutil.Process(capped.process.pid).children() == workers
-    assert "Traceback" not in capped.log()
+    assert "Traceback" not in capped.log()[logged:]
 
 
 def send(server, **form):
