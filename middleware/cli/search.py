@@ -78,7 +78,7 @@ def _explanation(answer: Answer, result: Result) -> Iterator[str]:
     for match in answer.matches:
         reasons = ", ".join([match.kind, *match.why, f"cost {match.cost:.3g}"])
         yield f"“{match.term}” matched {_statement(match, result)} ({reasons})"
-    parts = {**answer.parts, "score": answer.score}
+    parts = {"size": answer.size, **answer.parts, "score": answer.score}
     yield "ranked by " + ", ".join(f"{name.replace('_', ' ')} {value:.4g}" for name, value in parts.items())
     for resource in answer.resources:
         kind = f" ({result.types[resource]})" if resource in result.types else ""

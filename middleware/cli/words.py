@@ -30,9 +30,6 @@ def remarks(result: Result) -> Iterator[str]:
     """Where the search departed from the request."""
     if result.dropped:
         yield f"Dropped, for want of a match or a connection: {', '.join(result.dropped)}"
-    for term in result.terms:
-        if term.searched and not any(term.text in note for note in result.notes):
-            yield f"For “{term.text}”, searched: {', '.join(term.searched)}"
     yield from result.notes
     if result.truncated:
         yield "The search reached its work budget, so answers may be missing."

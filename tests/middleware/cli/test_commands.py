@@ -78,7 +78,7 @@ def test_search_prints_labels_and_how_it_read_the_request():
 
 
 def test_explain_shows_matches_rank_and_iris(store):
-    output = run("search", "--store", store, "kuta badung", "--limit", 1, "--explain").stdout
+    output = run("search", "--store", store, "kuta bali", "--limit", 1, "--explain").stdout
     assert "“kuta” matched" in output and "ranked by size" in output and TOURISM in output
 
 
