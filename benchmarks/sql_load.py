@@ -56,9 +56,8 @@ def main() -> None:
         f"| {quads:,} quads | seconds | × Oxigraph | peak memory, MB | on disk, MB |\n|---|--:|--:|--:|--:|"
     )
     for name, seconds, memory, disk in rows:
-        print(
-            f"| {name} | {seconds:.1f} | {seconds / peer[0]:.2f} | {memory // 10**6} | {disk // 10**6 or ''} |"
-        )
+        cells = name, f"{seconds:.1f}", f"{seconds / peer[0]:.2f}", memory // 10**6, disk // 10**6 or ""
+        print("|", " | ".join(map(str, cells)), "|")
 
 
 if __name__ == "__main__":

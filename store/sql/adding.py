@@ -16,7 +16,7 @@ from xreconrank.store.sql.session import Session
 Terms = tuple[str, str, str, str]
 
 BATCH_BYTES = 1 << 21
-_SMALL_TABLE = 10_000
+_SMALL_TABLE = 1000
 _LINE = re.compile(r'([^ ]++) ([^ ]++) ("[^\n]*"[^ ]*+|<<\([^\n]*\)>>|[^ ]++) (?:([^ \n]++) )?\.\n')
 
 

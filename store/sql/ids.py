@@ -20,7 +20,7 @@ class _Dictionary:
         self._session, self._table, self._indexed, self._add = session, table, indexed, add
         columns = table.columns.keys()
         equal = " AND ".join(f"{name} = column{n}" for n, name in enumerate(columns[1 : indexed + 1], 1))
-        self._lookup = f"SELECT {', '.join(columns)} FROM {{keys}} JOIN {table} ON {equal}"
+        self._lookup = f"SELECT {', '.join(columns)} FROM {{keys}} CROSS JOIN {table} WHERE {equal}"
         self._last = session.last_id(table)
 
     def ids(self, rows: list[Row], *, all_new: bool = False) -> list[int]:

@@ -108,7 +108,7 @@ class PostgresSession(Session):
         self.run(
             "INSERT INTO statements (subject_id, predicate_id, object_id, literal_id, context_id) "
             "SELECT s, p, nullif(o, 0), nullif(l, 0), c "
-            f"FROM unnest({', '.join(['%s::bigint[]'] * 5)}) AS given (s, p, o, l, c) ON CONFLICT DO NOTHING",
+            f"FROM unnest({', '.join(['%s::bigint[]'] * 5)}) AS given (s, p, o, l, c) {schema.SKIP_REPEATS}",
             tuple(f"{{{','.join(map(str, column))}}}" for column in zip(*rows, strict=True)),
         )
 

@@ -12,13 +12,16 @@ from xreconrank.store.sql.ids import Ids
 from xreconrank.store.sql.session import Row, Session
 from xreconrank.store.sql.terms import is_node, object_term
 
-_SAME_PLACE = "subject_id = column1 AND predicate_id = column2 AND context_id = column3"
+# The plus keeps the planner from the index of contexts, which narrows little.
+_SAME_PLACE = "subject_id = column1 AND predicate_id = column2 AND +context_id = column3"
 _LINKS = f"""
-SELECT id, wanted.* FROM {{keys}} JOIN statements ON {_SAME_PLACE} AND coalesce(object_id, 0) = column4"""
+SELECT id, wanted.* FROM {{keys}} CROSS JOIN statements
+WHERE {_SAME_PLACE} AND coalesce(object_id, 0) = column4"""
 _VALUES = f"""
 SELECT column1, column2, column3, statements.id, value, kind, language, iri || name
-FROM {{keys}} JOIN statements ON {_SAME_PLACE} JOIN literals ON literals.id = literal_id
-LEFT JOIN resources ON resources.id = datatype_id LEFT JOIN namespaces ON namespaces.id = namespace_id"""
+FROM {{keys}} CROSS JOIN statements CROSS JOIN literals
+LEFT JOIN resources ON resources.id = datatype_id LEFT JOIN namespaces ON namespaces.id = namespace_id
+WHERE {_SAME_PLACE} AND literals.id = literal_id"""
 _TERM_COLUMNS = "subject_id, predicate_id, object_id, literal_id"
 
 

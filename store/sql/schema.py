@@ -21,6 +21,10 @@ DEFAULT_CONTEXT = 0
 # PostgreSQL's B-trees refuse entries of over 2,700 bytes, so a longer name goes into its namespace.
 MAX_NAME = 500
 
+_QUAD = ("subject_id", "predicate_id", "coalesce(object_id, 0)", "coalesce(literal_id, 0)", "context_id")
+# It names the index, so that a constraint which the database's owner added still refuses a row.
+SKIP_REPEATS = f"ON CONFLICT ({', '.join(_QUAD)}) DO NOTHING"
+
 metadata = MetaData(naming_convention={"fk": "%(table_name)s_%(column_0_name)s_fkey"})
 _ID = BigInteger().with_variant(Integer, "sqlite")
 
@@ -117,15 +121,7 @@ statements = Table(
     _reference("literal_id", "literals", nullable=True),
     _reference("context_id", "contexts", default=DEFAULT_CONTEXT),
     CheckConstraint("(object_id IS NULL) <> (literal_id IS NULL)", name="object_or_literal"),
-    Index(
-        "statements_by_subject",
-        "subject_id",
-        "predicate_id",
-        text("coalesce(object_id, 0)"),
-        text("coalesce(literal_id, 0)"),
-        "context_id",
-        unique=True,
-    ),
+    Index("statements_by_subject", *map(text, _QUAD), unique=True),
     Index("statements_by_predicate", "predicate_id"),
     Index("statements_by_context", "context_id"),
     _sparse_index("statements", "object_id", "predicate_id"),

@@ -29,7 +29,10 @@ class Session(ABC):
         return [tuple(row) for row in result] if result.returns_rows else []
 
     def for_keys(self, sql: str, keys: Iterable[Row]) -> Iterator[Row]:
-        """The rows of `sql`, in which `{keys}` is a table with the columns column1, column2 and so on."""
+        """The rows of `sql`, in which `{keys}` is a table with the columns column1, column2 and so on.
+
+        Join it with CROSS JOIN, which makes SQLite start from the keys whatever its statistics say.
+        """
         pending = list(keys)
         for start in range(0, len(pending), _KEYS_AT_ONCE):
             batch = pending[start : start + _KEYS_AT_ONCE]

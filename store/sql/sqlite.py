@@ -62,7 +62,7 @@ class SqliteSession(Session):
     def add_statements(self, rows: Sequence[Statement]) -> None:
         self.connection.exec_driver_sql(
             "INSERT INTO statements (subject_id, predicate_id, object_id, literal_id, context_id) "
-            "VALUES (?, ?, nullif(?, 0), nullif(?, 0), ?) ON CONFLICT DO NOTHING",
+            f"VALUES (?, ?, nullif(?, 0), nullif(?, 0), ?) {schema.SKIP_REPEATS}",
             rows,
         )
 

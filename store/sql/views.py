@@ -1,4 +1,7 @@
-"""Views for people who know only SQL. The same text runs on SQLite and PostgreSQL."""
+"""Views for people who know only SQL. The same text runs on SQLite and PostgreSQL.
+
+A unary plus keeps a planner without statistics from joining through the index of contexts.
+"""
 
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _RDF_PREDICATES = f"""predicates p
@@ -46,8 +49,9 @@ WITH places AS (
       AND ltrim(substr(r.name, 2), '0123456789') = '' AND length(r.name) <= 19
 )
 SELECT q.subject AS container,
-       (SELECT min(class.name) FROM statements typed JOIN nodes class ON class.id = typed.object_id
+       (SELECT min(class.name) FROM statements typed CROSS JOIN nodes class
         WHERE typed.subject_id = st.subject_id AND typed.predicate_id = {_predicate("type")}
+          AND class.id = typed.object_id
           AND class.namespace = '{_RDF}' AND class.name IN ('Bag', 'Seq', 'Alt')) AS type,
        CAST(places.digits AS BIGINT) AS position,
        q.object AS member, q.kind, q.language, q.datatype, q.graph,
@@ -62,30 +66,28 @@ WITH RECURSIVE walk (head_id, cell_id, context_id, position) AS (
     WHERE head.predicate_id = {_predicate("first")} AND NOT EXISTS (
         SELECT 1 FROM statements earlier
         WHERE earlier.object_id = head.subject_id AND earlier.predicate_id = {_predicate("rest")}
-          AND earlier.context_id = head.context_id)
+          AND +earlier.context_id = +head.context_id)
     UNION
     SELECT walk.head_id, rest.object_id, walk.context_id, walk.position + 1
-    FROM walk JOIN statements rest ON rest.subject_id = walk.cell_id AND rest.context_id = walk.context_id
+    FROM walk JOIN statements rest ON rest.subject_id = walk.cell_id AND +rest.context_id = +walk.context_id
     WHERE rest.predicate_id = {_predicate("rest")}
       AND walk.position <= (SELECT count(*) FROM statements WHERE predicate_id = {_predicate("rest")})
-), cells AS (
-    SELECT head_id, cell_id, context_id, min(position) AS position FROM walk
-    GROUP BY head_id, cell_id, context_id
+), items AS (
+    SELECT walk.head_id, st.id, min(walk.position) AS position
+    FROM walk JOIN statements st ON st.subject_id = walk.cell_id AND +st.context_id = +walk.context_id
+    WHERE st.predicate_id = {_predicate("first")}
+    GROUP BY walk.head_id, st.id
 )
-SELECT head.iri AS collection, cells.position, q.object AS item, q.kind, q.language, q.datatype, q.graph,
-       cells.head_id AS collection_id, st.object_id AS item_id
-FROM cells
-JOIN nodes head ON head.id = cells.head_id
-JOIN statements st ON st.subject_id = cells.cell_id AND st.context_id = cells.context_id
- AND st.predicate_id = {_predicate("first")}
-JOIN quads q ON q.id = st.id"""
+SELECT head.iri AS collection, items.position, q.object AS item, q.kind, q.language, q.datatype, q.graph,
+       items.head_id AS collection_id, q.object_id AS item_id
+FROM items JOIN nodes head ON head.id = items.head_id JOIN quads q ON q.id = items.id"""
 
 _REIFIED_STATEMENTS = f"""
 SELECT q.subject AS statement, subject.iri AS subject, predicate.iri AS predicate,
        q.object, q.kind, q.language, q.datatype, q.graph, o.subject_id AS statement_id
 FROM statements o
-JOIN statements s ON s.subject_id = o.subject_id AND s.context_id = o.context_id
-JOIN statements p ON p.subject_id = o.subject_id AND p.context_id = o.context_id
+JOIN statements s ON s.subject_id = o.subject_id AND +s.context_id = +o.context_id
+JOIN statements p ON p.subject_id = o.subject_id AND +p.context_id = +o.context_id
 JOIN nodes subject ON subject.id = s.object_id
 JOIN nodes predicate ON predicate.id = p.object_id
 JOIN quads q ON q.id = o.id

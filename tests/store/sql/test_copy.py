@@ -57,6 +57,7 @@ def test_an_update_sees_what_others_wrote_since_the_start(url):
     assert held(url) == quads(':a :q "uno"@it .')
 
 
+@pytest.mark.slow
 def test_a_database_restored_from_a_backup_is_noticed(tmp_path):
     url = f"sqlite:///{tmp_path}/data.db"
     load(url, ':a :p "one" .')
@@ -68,6 +69,7 @@ def test_a_database_restored_from_a_backup_is_noticed(tmp_path):
     assert started(url) == (["three"], True)
 
 
+@pytest.mark.slow
 def test_without_its_triggers_the_revision_is_not_trusted(url, caplog):
     load(url, ':a :p "one" .')
     started(url)
@@ -80,6 +82,7 @@ def test_without_its_triggers_the_revision_is_not_trusted(url, caplog):
     assert "triggers" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_deletion_that_the_tables_cannot_follow_is_refused(url):
     load(url, ':a :p "one" .')
     with open_store(url, writable=True) as store:
@@ -103,6 +106,7 @@ def test_a_damaged_copy_is_replaced(url, tmp_path):
     assert started(url, index=tmp_path / "copy") == (["one"], True)
 
 
+@pytest.mark.slow
 def test_readers_share_a_copy_and_a_writer_gets_its_own(url, tmp_path):
     load(url, ':a :p "one" .')
     index = tmp_path / "copy"

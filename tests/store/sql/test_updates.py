@@ -34,6 +34,7 @@ def test_deleting_a_value_deletes_each_of_its_spellings_and_no_other(url):
     assert held(url) == quads(kept)
 
 
+@pytest.mark.slow
 def test_deleted_terms_do_not_stay_behind(url):
     load(url, '_:a :p [ :q "secret"^^:type ], :b . :g { :b :g <urn:x:y> } _:g { :b :p 1 }')
     with open_store(url, writable=True) as store:
@@ -42,6 +43,7 @@ def test_deleted_terms_do_not_stay_behind(url):
     assert sql(url, "SELECT * FROM contexts") == [(0, None)]
 
 
+@pytest.mark.slow
 def test_empty_graphs_are_kept_and_dropped(url, tmp_path):
     load(url, ":cleared { :a :p 1 } :dropped { :a :p 2 }")
     with open_store(url, writable=True) as store:
