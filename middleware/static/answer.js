@@ -52,7 +52,8 @@ function nodeOf(resource, answer, { labels, types, terms }) {
     );
   });
   const title = h("bdi.label", inLabel.length ? marked(label, wordsOf(inLabel)) : shortened(label));
-  const content = [title, type && h("span.type", ofClass ? h("mark", type) : type), lines];
+  const saysType = !ofClass && label.replace(/ \d+$/, "") === type;
+  const content = [title, type && !saysType && h("span.type", ofClass ? h("mark", type) : type), lines];
   return { content, kind: matches.length ? "matched" : "between" };
 }
 

@@ -4,7 +4,8 @@
 import { showResource } from "./details.js";
 import { fill, h } from "./dom.js";
 
-const LAYOUTS = ["across", "across tight", "down"];
+const LAYOUTS = ["across", "across tight", "across tight tighter", "down"];
+const GLYPH = /^\p{sc=Han}$/u; // One character of many strokes needs a larger size.
 const layouts = new WeakMap();
 const resizes = new ResizeObserver((entries) => {
   // A layout changes the height that is observed, which must wait for the next frame.
@@ -23,6 +24,7 @@ export function diagram(tree, { node, edge, label, scrolls = false }) {
     const { content, kind } = node(resource);
     const box = h("button.node", { title: resource, onclick: () => showResource(resource) }, content);
     box.classList.add(repeated ? "repeated" : kind);
+    box.classList.toggle("glyph", GLYPH.test(box.querySelector(".label").textContent));
     const ordered = [...children].sort((a, b) => (longestFirst ? b.depth - a.depth : a.depth - b.depth));
     const items = ordered.map((child) => h("li", arrow(child.link, resource), branch(child, longestFirst)));
     return h("div.branch", box, items.length > 0 && h("ul", items));

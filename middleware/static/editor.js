@@ -23,6 +23,7 @@ export class Editor {
       "aria-label": `SPARQL query ${rank}`,
       spellcheck: "false",
       autocapitalize: "off",
+      onfocus: () => this.#field.closest(".code").classList.add("entered"),
       oninput: () => this.#paint(),
       onkeydown: (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && this.#run(),
     });
@@ -42,6 +43,7 @@ export class Editor {
     this.#ran = sparql;
     this.#write(sparql ?? this.#generated);
     if (sparql === null) return this.#outcome.clear();
+    this.#field.closest(".code").classList.add("entered");
     this.panel.closest("details")?.setAttribute("open", "");
     return this.#showResults(state);
   }

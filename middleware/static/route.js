@@ -10,7 +10,8 @@ import { SCOPE } from "./search.js";
 import { forest } from "./tree.js";
 
 const FORMATS = [["SVG", "svg"], ["Turtle", "turtle", "ttl"], ["SPARQL", "sparql", "rq"], ["JSON", "json"]];
-const LONGEST_DOWN = 12; // resources; a larger route is better scrolled than stacked
+const MOST_LABELLED = 12; // resources; in a larger route, a predicate that all links share is said once
+const LONGEST_DOWN = 40; // a larger route is better scrolled than stacked
 
 const fields = byId("route-form").elements;
 const routed = new Outcome(byId("routed"));
@@ -49,8 +50,9 @@ function drawn({ resources, links, order, origins, destinations, unreachable, la
   if (!resources.length) return [h("div.notice.empty", h("h2", "No route found")), missed];
 
   const predicates = new Set(links.map((link) => link[1]));
-  const isLarge = resources.length > LONGEST_DOWN;
-  const saidOnce = isLarge && predicates.size === 1;
+  const trees = forest([...new Set([...order, ...resources])], links);
+  const hasCycles = links.length > resources.length - trees.length;
+  const saidOnce = resources.length > MOST_LABELLED && predicates.size === 1;
   const role = { origin: "from", destination: "to" };
   const look = {
     node: (iri) => ({
@@ -59,14 +61,15 @@ function drawn({ resources, links, order, origins, destinations, unreachable, la
     }),
     edge: (link) => (saidOnce ? "" : name(link[1])),
     label: "The route",
-    scrolls: isLarge,
+    scrolls: resources.length > LONGEST_DOWN,
   };
   const step = (iri) => h("li", h(`button.chip.${kindOf(iri)}`, { onclick: () => showResource(iri) }, name(iri)));
   const card = h(
     "article.card.route",
     h("header", h("h2", summary), downloads("route", "route", FORMATS, (format) => json({ ...asked, format }))),
     saidOnce && h("p.muted", `Each arrow stands for “${name([...predicates][0])}”.`),
-    forest([...new Set([...order, ...resources])], links).map((tree) => diagram(tree, look)),
+    hasCycles && h("p.muted", "A dashed box repeats a resource that is drawn elsewhere."),
+    trees.map((tree) => diagram(tree, look)),
     h("h3.aside", "In order, each linked to one before it"),
     h("ol.chips", order.map(step)),
   );

@@ -12,7 +12,7 @@ from tests.shared import shared
 
 pytestmark = pytest.mark.slow
 FAULTS = Path(__file__).with_name("layout_faults.js").read_text()
-LOOKS = [(1366, "light"), (360, "dark"), (1024, "dark"), (320, "light")]
+LOOKS = [(1366, "light"), (360, "dark"), (1100, "dark"), (320, "light")]
 
 
 @pytest.fixture
@@ -82,8 +82,8 @@ def test_kanji(page, check):
         for name, words in [("glyphs", "森 海"), ("meanings", "water tree fire")]:
             search(page, server.url, words)
             check(name)
-        asked = json.loads(shared("kanji/routes.jsonl").read_text().splitlines()[0])
-        for method in ("steiner", "dijkstra"):
+        small, large = map(json.loads, shared("kanji/routes.jsonl").read_text().splitlines()[:2])
+        for method, asked in [("steiner", large), ("dijkstra", small)]:
             route(page, server.url, asked["from"], asked["to"], method)
             check(method)
 
