@@ -10,6 +10,7 @@ Readers take no lock: they look at `current.json` and `changes` before each sear
 """
 
 import json
+import logging
 import os
 import shutil
 import threading
@@ -53,6 +54,7 @@ class IndexDirectory:
         self.work = path / "work"
         self._pointer, self._unread = path / "current.json", path / "unread.json"
         self._state: State | None = None
+        self._complaint = ""
         self._following = threading.Lock()
 
     @property
@@ -77,12 +79,15 @@ class IndexDirectory:
                 try:
                     self._state = self._follow(self._state, pointer)
                     return self._state
-                except DamagedIndexError:
+                except DamagedIndexError as error:
                     if pointer != self._read_pointer():  # The generation was replaced while it was opened.
                         continue
                     if self._state is None:
                         raise
                     # What is open is still whole, whatever has become of the files.
+                    if self._complaint != str(error):
+                        self._complaint = str(error)
+                        logging.getLogger("xreconrank").warning("%s. The one before stays in use.", error)
                     return self._state
 
     def chosen_graphs(self) -> list[str]:

@@ -52,7 +52,9 @@ class Patience:
         # A query that ran out of time would only do so again.
         if attempt >= self.retries or seconds > self.seconds or error.status == 504:
             raise error
-        log.info("%s; trying again in %.1f s", error, seconds)
+        log.log(
+            logging.INFO if seconds < 1 else logging.WARNING, "%s; trying again in %.1f s", error, seconds
+        )
         sleep(seconds)
 
 

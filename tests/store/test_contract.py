@@ -65,8 +65,11 @@ def store(_open_store):
 
 
 def dumped(store):
+    """Through Oxigraph, which writes each number one way: a database keeps it as it was loaded."""
     store.dump(stream := io.BytesIO())
-    return shape(pyoxigraph.parse(stream.getvalue(), RdfFormat.N_QUADS))
+    copy = pyoxigraph.Store()
+    copy.load(stream.getvalue(), RdfFormat.N_QUADS)
+    return shape(copy)
 
 
 def body(store, query, results_type=JSON, **settings):

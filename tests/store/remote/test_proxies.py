@@ -20,7 +20,7 @@ from xreconrank.store.remote import EndpointError, RemoteStore
 pytestmark = pytest.mark.slow
 
 PEOPLE = ':ada :name "Ada Lovelace" ; :knows :charles . :charles :name "Charles Babbage" .'
-MOST_REQUESTS, MOST_SECONDS = 20_000, 120
+MOST_REQUESTS, MOST_SECONDS = 20_000, 300
 
 
 def run(*arguments):
@@ -141,7 +141,6 @@ def test_two_proxies_serve_through_refreshes_without_a_failed_request(tmp_path):
             finally:
                 finished.set()
             outcomes = sum((future.result() for future in asking), Counter())
-    print(f"{outcomes.total()} requests")
     assert {status for status, _ in outcomes} == {200} and outcomes.total() > 10
     assert all("Hungary" in text for _, text in outcomes)
 
