@@ -104,6 +104,11 @@ def _grow(
         # A link whose ends are both in the tree would close a cycle.
         usable = np.flatnonzero((wanted[:, m.KIND] < m.LINK_OUT) | ~among(wanted[:, m.VALUE], nodes))
         usable = usable[offered[usable, m.COST].argsort(kind="stable")]
+        # As one term, they may hold each literal once.
+        keys = offered[usable, m.RESOURCE] << 32 | offered[usable, m.VALUE]
+        usable = usable[
+            np.sort(np.unique(8 * keys + np.maximum(offered[usable, m.KIND], 1), return_index=True)[1])
+        ]
         if not len(usable):
             break
         here = m.match_rows(nodes, m.NO_PREDICATE, 0, 0, m.LOCAL_NAME, 0, 0)

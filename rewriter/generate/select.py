@@ -99,8 +99,8 @@ class _Writer:
         attributes: list[list[int]] = [[] for _ in branches]
         room = _ATTRIBUTES_A_QUERY
         for at in sorted(range(len(branches)), key=is_named.__getitem__):
-            # What users name, they know; its attributes come in only where there is little else to show.
-            if room > (_ATTRIBUTES_A_QUERY // 2 if is_named[at] else 0):
+            # What users name, they know; its attributes come in only where there is nothing else to show.
+            if not is_named[at] or room == _ATTRIBUTES_A_QUERY:
                 attributes[at] = self._attributes(at)[: min(room, _ATTRIBUTES_A_RESOURCE)]
                 room -= len(attributes[at])
         for at, branch in enumerate(branches):

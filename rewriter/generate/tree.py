@@ -68,7 +68,11 @@ def rooted(trees: Trees, row: int) -> Tree:
         return min([first_term.get(node, 2 * len(matches)), *below])
 
     branches: list[Branch] = []
-    pending = [Branch(matches[0][m.RESOURCE], -1, -1, True)]
+    root, far_end = matches[0][m.RESOURCE], matches[0][m.VALUE]
+    # A chain reads better than a fork.
+    if matches[0][m.KIND] >= m.LINK_OUT and len(neighbours[root]) > len(neighbours[far_end]):
+        root = far_end
+    pending = [Branch(root, -1, -1, True)]
     while pending:
         branch = pending.pop()
         above = branches[branch.parent].node if branches else -1

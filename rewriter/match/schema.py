@@ -21,6 +21,7 @@ from xreconrank.store.index.vocabulary import NOT_A_NAME, SUBCLASS_OF, local_nam
 
 _IRREGULAR = {"people": "person", "children": "child", "men": "man", "women": "woman"}
 _MOST_LINKS_READ = 200_000
+_SAMPLE = 5
 
 
 class Catalogue:
@@ -86,7 +87,14 @@ def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -
     if any(not reasons & why.PART for reasons in named.values()):
         named = {node: reasons for node, reasons in named.items() if not reasons & why.PART}
     found = []
+    classes = {lower for node in named for lower in catalogue.with_subclasses(node)}
     for node, reasons in named.items():
+        # A link named after the class that it points at, as `river` to a River, would only repeat the class.
+        uses = scope.index.uses.rows(node, _SAMPLE) if len(named) > 1 else []
+        if uses and all(
+            o >= 0 and any(row[0] in classes for row in scope.index.types.rows(o)) for _, o, _ in uses
+        ):
+            continue
         element = _Element(scope, node, catalogue.with_subclasses(node), reasons | looseness, costs)
         rows, cut = element.everywhere()
         fetch_at = (element.at,) if cut else ()

@@ -1,0 +1,85 @@
+"""Relevance on judged topics and on known items, for both methods and without each signal in turn.
+
+Run `python benchmarks/relevance.py`. It prints the tables of docs/ranking.md.
+"""
+
+import dataclasses
+import json
+from contextlib import ExitStack
+from itertools import islice
+from pathlib import Path
+
+import click
+from known_items import KnownItem, known_items
+
+from xreconrank.examples import DATASETS
+from xreconrank.rewriter import Engine
+from xreconrank.rewriter.evaluate import evaluate
+from xreconrank.rewriter.match.costs import Costs
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+JUDGMENTS = json.loads(Path(__file__).with_name("tourism_judgments.json").read_text())["requests"]
+FILES = {
+    "mondial": SHARED / "mondial" / "mondial.nq.gz",
+    "europe": SHARED / "mondial" / "mondial-europe.n3.gz",
+    "wordnet": SHARED / "wordnet" / "wordnet.nq.gz",
+    "tourism": DATASETS[0],
+}
+WITHOUT = {
+    **{
+        lookup: Costs(without=frozenset({lookup})) for lookup in ("phrases", "little words", "schema", "near")
+    },
+    **{f"cost `{name}`": Costs(**{name: 0}) for name in ("part", "not_a_name", "case", "spelling", "stem")},
+    **{f"cost `{name}`": Costs(**{name: 0}) for name in ("length", "common", "hub")},
+}
+
+
+def tourism_precision(engine: Engine, request: str, method: str) -> float:
+    """As the paper counts: the relevant share of the resources in the first ten answers."""
+    resources = [r for answer in engine.translate(request, method=method).answers for r in answer.resources]
+    return sum(resource in JUDGMENTS[request]["relevant"] for resource in resources) / len(resources)
+
+
+def share_met(engine: Engine, items: list[KnownItem], form: str, method: str) -> float:
+    met = 0
+    for item in items:
+        answers = engine.translate(getattr(item, form), method=method, limit=1).answers
+        with engine.store.snapshot() as index:
+            met += bool(answers) and item.is_met_by(index, answers[0])
+    return met / len(items)
+
+
+def print_row(title: str, engines: dict[str, Engine], items: dict[str, list[KnownItem]], method: str) -> None:
+    scores = evaluate(engines["mondial"], SHARED / "mondial" / "topics.jsonl", method=method)
+    cells = [f"{score:.3f}" for score in (scores.mrr, scores.map, scores.precision_at_1)]
+    for name, drawn in items.items():
+        cells.append(
+            " / ".join(f"{share_met(engines[name], drawn, f, method):.1%}" for f in ("clean", "changed"))
+        )
+    cells.append(" / ".join(f"{tourism_precision(engines['tourism'], r, method):.0%}" for r in JUDGMENTS))
+    print(f"| {title} | {' | '.join(cells)} |", flush=True)
+
+
+@click.command()
+@click.option("--seed", default=1, help="Draws the known items.")
+@click.option("--count", default=200, help="Known items for each dataset.")
+@click.option("--signals/--no-signals", default=True, help="Also leave out each signal in turn.")
+def main(seed: int, count: int, signals: bool) -> None:
+    with ExitStack() as stack:
+        engines = {name: stack.enter_context(Engine(data=path)) for name, path in FILES.items()}
+        items = {}
+        for name in ("europe", "wordnet"):
+            with engines[name].store.snapshot() as index:
+                items[name] = list(islice(known_items(index, seed), count))
+        print("| | MRR | MAP | P@1 | Europe, clean / changed | WordNet, clean / changed | Tourism |")
+        print("|---|---|---|---|---|---|---|")
+        for method in ("paper", "relevance"):
+            print_row(f"`{method}`", engines, items, method)
+        for signal, costs in WITHOUT.items() if signals else ():
+            for engine in engines.values():
+                engine._settings = dataclasses.replace(engine._settings, costs=costs)
+            print_row(f"without {signal}", engines, items, "relevance")
+
+
+if __name__ == "__main__":
+    main()

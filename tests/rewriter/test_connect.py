@@ -1,0 +1,182 @@
+"""The search against brute force."""
+
+from itertools import combinations
+
+import pytest
+from pyoxigraph import Literal, NamedNode, Quad
+
+from tests.rewriter.graphs import (
+    EX,
+    WORDS,
+    all_answers,
+    engine_on,
+    key_of,
+    random_quads,
+    smallest_by_combination,
+)
+from tests.shared import shared
+from xreconrank.rewriter import Engine
+from xreconrank.rewriter.connect import exact
+
+SEEDS = range(30)
+
+
+def quoted(words):
+    return " ".join(f'"{word}"' for word in words)
+
+
+def undirected(links):
+    return frozenset((frozenset((s, o)), p) for s, p, o in links)
+
+
+def link(s, o, p="p"):
+    return Quad(NamedNode(f"{EX}{s}"), NamedNode(EX + p), NamedNode(f"{EX}{o}"))
+
+
+def name(s, text):
+    return Quad(NamedNode(f"{EX}{s}"), NamedNode(EX + "name"), Literal(text))
+
+
+def test_the_worked_example_gives_its_twelve_paths():
+    with Engine(data=shared("worked-example/graph.trig")) as engine:
+        result = engine.search("orang pertama", method="paper", limit=100)
+    paths = []
+    for answer in result.answers:
+        first, last = (match.value.split()[1] for match in answer.matches)
+        paths.append("-".join([first, *(iri.rpartition("/n")[2] for iri in answer.resources), last]))
+    assert [answer.size for answer in result.answers] == [3, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 7]
+    assert set(paths) == {
+        *("10-6-11", "10-6-1-12", "17-3-1-12", "17-3-1-6-11", "20-8-2-1-12", "20-8-2-5-22", "21-14-15-5-22"),
+        *("10-6-1-2-5-22", "17-3-1-2-5-22", "20-8-2-1-6-11", "21-14-7-2-1-12", "21-14-7-2-1-6-11"),
+    }
+    assert not result.truncated
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_paper_gives_each_combination_its_smallest_trees(seed, monkeypatch):
+    quads = random_quads(seed)
+    with engine_on(quads) as engine:
+        for count in (2, 3, 4, 5):
+            max_size = 15 if seed % 2 else count + 4
+            expected = smallest_by_combination(all_answers(quads, WORDS[:count], max_size))
+            # With states for each combination, and without.
+            for most_tags in (10_000, 0) if expected else ():
+                monkeypatch.setattr(exact, "_MOST_TAGS", most_tags)
+                result = engine.translate(
+                    quoted(WORDS[:count]), method="paper", limit=10_000, max_size=max_size
+                )
+                sizes = [answer.size for answer in result.answers]
+                assert {key_of(answer): answer.size for answer in result.answers} == expected
+                assert sizes == sorted(expected.values())
+                assert not result.truncated or not most_tags
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_relevance_gives_every_tree_once_by_rising_cost(seed):
+    quads = random_quads(seed)
+    with engine_on(quads) as engine:
+        for count in (2, 3, 5):
+            max_size = 15 if seed % 2 else count + 4
+            if not (expected := all_answers(quads, WORDS[:count], max_size)):
+                continue
+            answers = engine.translate(quoted(WORDS[:count]), limit=10_000, max_size=max_size).answers
+            found = [undirected(key_of(answer)[0]) or answer.resources[0] for answer in answers]
+            assert len(found) == len(set(found))
+            assert set(found) == {undirected(links) or matches[0][0] for links, matches in expected}
+            assert all(expected[key_of(answer)] == answer.size for answer in answers)
+            costs = [round(a.size + a.parts["match_cost"] + a.parts["hub_cost"], 1) for a in answers]
+            assert costs == sorted(costs)
+            assert all(answer.parts["hub_cost"] == 0 for answer in answers)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_as_many_terms_as_can_be_joined_are(seed):
+    quads = random_quads(seed, nodes=14, links=7)
+    words, max_size = WORDS[:5], 15 if seed % 2 else 6
+    subsets = (subset for count in range(5, 0, -1) for subset in combinations(words, count))
+    most = len(next(subset for subset in subsets if all_answers(quads, subset, max_size)))
+    with engine_on(quads) as engine:
+        for method in ("paper", "relevance"):
+            result = engine.translate(quoted(words), method=method, max_size=max_size)
+            assert len(result.dropped) == 5 - most
+            assert [match.term for match in result.answers[0].matches] == [
+                w for w in words if w not in result.dropped
+            ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_beyond_five_terms_the_first_answer_is_a_tree_within_the_bound(seed):
+    quads = random_quads(seed, nodes=8, links=11, words=7)
+    expected = all_answers(quads, WORDS[:7], 30)
+    with engine_on(quads) as engine:
+        result = engine.search(quoted(WORDS[:7]), method="paper", max_size=30)
+    assert bool(result.dropped) == (not expected)
+    if expected:
+        assert all(expected[key_of(answer)] == answer.size for answer in result.answers)
+        # The guarantee is seven times; in practice it is far closer.
+        assert result.answers[0].size <= 1.5 * min(expected.values())
+
+
+def test_sixteen_terms_are_joined():
+    words = [f"word{chr(97 + n)}" for n in range(16)]
+    quads = [link(n, n + 1) for n in range(15)] + [name(n, word) for n, word in enumerate(words)]
+    with engine_on(quads) as engine:
+        assert engine.search(" ".join(words), max_size=32).answers[0].size == 32
+        within_default = engine.search(" ".join(words))
+    assert len(within_default.dropped) == 9
+    assert "max_size 15" in within_default.notes[0]
+
+
+@pytest.mark.parametrize("method", ["paper", "relevance"])
+@pytest.mark.parametrize("seed", range(10))
+def test_the_order_depends_on_neither_the_page_nor_the_loading(seed, method):
+    quads = random_quads(seed, nodes=25, links=60)
+    with engine_on(quads) as engine, engine_on(quads[::-1]) as reloaded:
+        for count in (1, 2, 3):
+            request = quoted(WORDS[:count])
+            longer = engine.translate(request, method=method, limit=100).answers
+            assert engine.translate(request, method=method, limit=10).answers == longer[:10]
+            assert reloaded.translate(request, method=method, limit=100).answers == longer
+            later = engine.translate(request, method=method, limit=5, offset=7).answers
+            assert [(a.rank, key_of(a), a.score) for a in later] == [
+                (a.rank, key_of(a), a.score) for a in longer[7:12]
+            ]
+
+
+def test_a_budget_ends_a_search_through_hubs():
+    quads = [link(f"{hub}", f"{hub}{n}") for hub in "ab" for n in range(500)]
+    quads += [link("a499", "b499"), name("a", "alpha"), name("b", "bravo")]
+    with engine_on(quads) as engine, engine_on(quads, budget=300) as hurried:
+        whole, cut = engine.translate("alpha bravo"), hurried.translate("alpha bravo")
+    assert (whole.truncated, whole.answers[0].size) == (False, 6)
+    assert cut.truncated
+    assert len(cut.dropped) == 1
+
+
+def test_a_path_through_a_hub_comes_after_one_through_a_specific_resource():
+    quads = [link(end, middle) for end in "ab" for middle in ("hub", "shared")]
+    quads += [link(f"x{n}", "hub") for n in range(200)] + [name("a", "alpha"), name("b", "bravo")]
+    with engine_on(quads) as engine:
+        first, second = engine.translate("alpha bravo").answers
+    assert (first.resources[1], second.resources[1]) == (EX + "shared", EX + "hub")
+    assert first.parts["hub_cost"] == 0 < second.parts["hub_cost"]
+
+
+def test_alike_answers_do_not_hide_the_other_queries():
+    quads = [link(end, f"club{n}", "member") for end in "ab" for n in range(30)]
+    quads += [link("a", "x", "knows"), link("x", "y", "knows"), link("y", "b", "knows")]
+    with engine_on([*quads, name("a", "alpha"), name("b", "bravo")]) as engine:
+        result = engine.translate("alpha bravo")
+    assert {answer.query for answer in result.answers} == {1}
+    assert "knows" in result.queries[1].sparql
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_graphs_and_excluded_links_act_as_if_the_rest_were_absent(seed):
+    quads = random_quads(seed, nodes=8, links=40)
+    kept = [q for q in quads if q.graph_name == NamedNode(EX + "g1") and q.predicate.value != EX + "q"]
+    with engine_on(quads) as whole, engine_on(kept) as part:
+        for request in ("alpha", "alpha bravo", "carbon delta ember"):
+            narrowed = whole.search(request, method="paper", graphs=[EX + "g1"], exclude_link=[EX + "q"])
+            assert narrowed.answers == part.search(request, method="paper").answers
+        assert not whole.search("alpha", graphs=[EX + "unknown"]).answers
