@@ -12,11 +12,8 @@ const resizes = new ResizeObserver((entries) => {
   requestAnimationFrame(() => entries.forEach(({ target }) => layouts.get(target)()));
 });
 
-/**
- * `node(resource)` gives {content, kind} for a box and `edge(link)` a link's label.
- * With `scrolls`, a tree that is too wide stays across and is scrolled.
- */
-export function diagram(tree, { node, edge, label, scrolls = false }) {
+/** `node(resource)` gives {content, kind} for a box, and `edge(link)` a link's label. */
+export function diagram(tree, { node, edge, label }) {
   const element = h("div.diagram", { role: "group", "aria-label": label });
   let width = null;
 
@@ -42,7 +39,7 @@ export function diagram(tree, { node, edge, label, scrolls = false }) {
     element.className = `diagram ${layout}`;
     const drawn = layout === "down" ? (down ??= branch(tree, false)) : across;
     if (element.firstChild !== drawn) fill(element, drawn);
-    return scrolls || element.scrollWidth <= element.clientWidth;
+    return element.scrollWidth <= element.clientWidth;
   }
 
   layouts.set(element, () => {

@@ -11,7 +11,7 @@ import { forest } from "./tree.js";
 
 const FORMATS = [["SVG", "svg"], ["Turtle", "turtle", "ttl"], ["SPARQL", "sparql", "rq"], ["JSON", "json"]];
 const MOST_LABELLED = 12; // resources; in a larger route, a predicate that all links share is said once
-const LONGEST_DOWN = 40; // a larger route is better scrolled than stacked
+const LARGEST_DIAGRAM = 40; // the server draws a larger one more compactly
 
 const fields = byId("route-form").elements;
 const routed = new Outcome(byId("routed"));
@@ -37,41 +37,60 @@ export function showRoute(state, again) {
     fields.method.value = asked.method;
   }
   if (!asked.from.length && !asked.to.length) return routed.clear();
-  const load = async (signal) => drawn(await (await request("route", { ...json(asked), signal })).json(), asked);
-  return routed.show(key, load, { again, waiting: "Finding a route…" });
+  return routed.show(key, (signal) => found(asked, signal), { again, waiting: "Finding a route…" });
 }
 
-function drawn({ resources, links, order, origins, destinations, unreachable, labels }, asked) {
-  const name = (iri) => labels[iri] ?? iri;
-  const kindOf = (iri) => (origins.includes(iri) ? "origin" : destinations.includes(iri) ? "destination" : "between");
+async function found(asked, signal) {
+  const inFormat = (format) => json({ ...asked, format });
+  const route = await (await request("route", { ...inFormat("json"), signal })).json();
+  const { resources, links, order, unreachable } = route;
+  const name = (iri) => nameOf(route, iri);
   const missed = unreachable.length > 0 && h("p.notice", `Could not be reached: ${unreachable.map(name).join(", ")}`);
   const summary = `${counted(resources.length, "resource")}, ${counted(links.length, "link")}`;
   announce(summary);
   if (!resources.length) return [h("div.notice.empty", h("h2", "No route found")), missed];
 
-  const predicates = new Set(links.map((link) => link[1]));
-  const trees = forest([...new Set([...order, ...resources])], links);
-  const hasCycles = links.length > resources.length - trees.length;
-  const saidOnce = resources.length > MOST_LABELLED && predicates.size === 1;
-  const role = { origin: "from", destination: "to" };
-  const look = {
-    node: (iri) => ({
-      content: [h("bdi.label", name(iri)), role[kindOf(iri)] && h("span.type", role[kindOf(iri)])],
-      kind: kindOf(iri),
-    }),
-    edge: (link) => (saidOnce ? "" : name(link[1])),
-    label: "The route",
-    scrolls: resources.length > LONGEST_DOWN,
-  };
-  const step = (iri) => h("li", h(`button.chip.${kindOf(iri)}`, { onclick: () => showResource(iri) }, name(iri)));
+  const step = (iri) => h("li", h(`button.chip.${roleOf(route, iri)}`, { onclick: () => showResource(iri) }, name(iri)));
   const card = h(
     "article.card.route",
-    h("header", h("h2", summary), downloads("route", "route", FORMATS, (format) => json({ ...asked, format }))),
-    saidOnce && h("p.muted", `Each arrow stands for “${name([...predicates][0])}”.`),
-    hasCycles && h("p.muted", "A dashed box repeats a resource that is drawn elsewhere."),
-    trees.map((tree) => diagram(tree, look)),
-    h("h3.aside", "In order, each linked to one before it"),
+    h("header", h("h2", summary), downloads("route", "route", FORMATS, inFormat)),
+    resources.length <= LARGEST_DIAGRAM ? diagrams(route) : await picture({ ...inFormat("svg"), signal }),
+    h("h3.aside", "In order: the origins, then each after one that it is linked to"),
     h("ol.chips", order.map(step)),
   );
   return [missed, card];
+}
+
+const nameOf = ({ labels }, iri) => labels[iri] ?? iri;
+
+function roleOf({ origins, destinations }, iri) {
+  return origins.includes(iri) ? "origin" : destinations.includes(iri) ? "destination" : "between";
+}
+
+function diagrams(route) {
+  const { resources, links, order } = route;
+  const trees = forest([...new Set([...order, ...resources])], links);
+  const hasCycles = links.length > resources.length - trees.length;
+  const saidOnce = resources.length > MOST_LABELLED && links.length > 0 && links.every(([, p]) => p === links[0][1]);
+  function node(iri) {
+    const kind = roleOf(route, iri);
+    const side = { origin: "from", destination: "to" }[kind];
+    return { content: [h("bdi.label", nameOf(route, iri)), side && h("span.type", side)], kind };
+  }
+  const edge = (link) => (saidOnce ? "" : nameOf(route, link[1]));
+  return [
+    saidOnce && h("p.muted", `Each arrow stands for “${nameOf(route, links[0][1])}”.`),
+    hasCycles && h("p.muted", "A dashed box repeats a resource that is drawn elsewhere."),
+    trees.map((tree) => diagram(tree, { node, edge, label: "The route" })),
+  ];
+}
+
+/** The server's drawing. As an image it can run and load nothing, whatever it holds. */
+async function picture(options) {
+  const src = URL.createObjectURL(await (await request("route", options)).blob());
+  const image = h("img", { src, alt: "The route. Its resources are listed below." });
+  await image.decode().finally(() => URL.revokeObjectURL(src));
+  const zoom = h("button.picture", { "aria-pressed": "false", title: "Zoom" }, image);
+  zoom.onclick = () => (zoom.ariaPressed = String(zoom.ariaPressed === "false"));
+  return h("div.pictured", zoom);
 }

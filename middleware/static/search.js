@@ -13,6 +13,7 @@ import { offerSuggestions } from "./suggestions.js";
 export const SCOPE = ["lang", "default-graph-uri", "exclude_link", "exclude_text"];
 const SETTINGS = [...SCOPE, "method", "max_size", "hops"];
 const PAGE = 10;
+const FIRST = 3; // answers of one query, before the rest are asked for
 
 const box = byId("words");
 const found = new Outcome(byId("found"));
@@ -68,15 +69,16 @@ async function results(asked, signal) {
   const showMore = () => visit(addressOf({ limit: limit + 2 * PAGE }), { replace: true });
   return [
     reading(result, asked),
-    groups.filter((group) => group.answers.length).map((group) => groupCard(group, result)),
+    groups.filter((group) => group.answers.length).map((group) => groupCard(group, result, limit > PAGE)),
     result.answers.length >= limit && h("p.centred", h("button", { onclick: showMore }, "More answers")),
     others.length > 0 && [h("h2.aside", "Other kinds of connection"), others.map(otherCard)],
   ];
 }
 
-function groupCard({ query, answers, editor }, result) {
+function groupCard({ query, answers, editor }, result, showsAll) {
   const list = h("ol.answers");
-  const more = inPortions(list, answers, (answer) => answerItem(answer, result), answers.length > 4 ? 3 : 4);
+  const first = showsAll || answers.length <= FIRST + 1 ? Infinity : FIRST;
+  const more = inPortions(list, answers, (answer) => answerItem(answer, result), first);
   const head = h("header", h("h2", query.description), h("span.muted", counted(answers.length, "answer")));
   return h("article.card.group", h("div.drawn", head, list, more), editor.panel, editor.results);
 }

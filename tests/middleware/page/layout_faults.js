@@ -34,8 +34,7 @@ async () => {
     for (const frame of [".node, .edge, .chip", ".diagram", ".card, dialog, #suggestions"].map((s) => parent.closest(s))) {
       if (!frame) continue;
       const { left, top, right, bottom } = frame.getBoundingClientRect();
-      const scrolls = frame.matches(".route .diagram, .route");
-      const fitsAcross = box.left >= left - 1 && (scrolls || box.right <= right + 1);
+      const fitsAcross = box.left >= left - 1 && box.right <= right + 1;
       const fitsDown = frame.matches("dialog") || (box.top >= top - slack(box) && box.bottom <= bottom + slack(box));
       if (!fitsAcross || !fitsDown) faults.push(`${text} leaves its ${frame.className}`);
     }

@@ -42,7 +42,7 @@ def search(page, url, words):
 def route(page, url, origins, destinations, method="steiner"):
     ends = urlencode({"from": origins, "to": destinations}, doseq=True)
     page.goto(f"{url}/?view=route&method={method}#{ends}")
-    page.wait_for_selector(".route .diagram")
+    page.wait_for_selector(".route :is(.diagram, img)")
 
 
 def test_demo(page, demo, check):
