@@ -89,6 +89,8 @@ def command(
     source = source.with_limits(**limits)
     workers = _worker_count(workers, source, writable)
     _start_log()
+    # A search touches little of its large work arrays, but with huge pages each touch would cost 2 MB.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
 
     from xreconrank.middleware.app import create_app
     from xreconrank.middleware.server.supervisor import Server, bound, run_apart

@@ -1,8 +1,10 @@
 """The process that starts the workers, replaces one that dies, and ends them. It never opens a store."""
 
+import ctypes
 import gc
 import json
 import os
+import platform
 import signal
 import socket
 import sys
@@ -22,6 +24,7 @@ from xreconrank.store.errors import InputError, NotAllowedError, StoreError, XRe
 
 GRACE_SECONDS = 10
 _FAILURE = "failure.json"
+_M_ARENA_MAX = -8
 
 
 @contextmanager
@@ -111,6 +114,7 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> Any:
         tempfile.tempdir = os.environ["TMPDIR"] = str(self.scratch)
+        _share_heaps()
         return self._open_app(self._resources)
 
     def worker_ready(self, slot: int) -> None:
@@ -158,6 +162,12 @@ class _Arbiter(Arbiter):  # type: ignore[misc]
         # A second worker that fails to start, for the same cause, must not interrupt the shutdown.
         self.WORKER_BOOT_ERROR = None
         super().stop(graceful)
+
+
+def _share_heaps() -> None:
+    """glibc gives each thread a heap that keeps what it frees, so memory would creep up under load."""
+    if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def _record_failure(error: Exception, scratch: Path) -> None:

@@ -96,8 +96,7 @@ def test_what_cannot_start_says_why(tmp_path):
                 timeout=120,
                 env={**os.environ, "TMPDIR": str(temporary)},
             )
-            status = 1 if named == "absent" else 2
-            assert (done.returncode, done.stderr.count("\n")) == (status, 1), done.stderr
+            assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
             assert named in done.stderr
     assert not any(temporary.iterdir())
 
