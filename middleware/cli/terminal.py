@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # Controls, the marks that reorder a line, and the surrogates that stand for a file name's stray bytes.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_PLAIN = str.maketrans({"→": "->", "←": "<-", "–": "-", "“": '"', "”": '"', "…": "..."})
 _LAYOUT = re.compile(r"(\r?\n|\t)")
 
 
@@ -25,7 +26,10 @@ def inert(text: str) -> str:
 def say(line: str = "") -> None:
     """A line for a person, on standard output. What comes from data must have passed `inert`."""
     encoding = sys.stdout.encoding or "utf-8"
-    click.echo(line if encoding == "ascii" else line.encode(encoding, "replace").decode(encoding))
+    # Click takes ASCII for a locale that was never set, and writes UTF-8.
+    if not encoding.lower().startswith(("utf", "ascii")):
+        line = line.translate(_PLAIN).encode(encoding, "replace").decode(encoding)
+    click.echo(line)
 
 
 def tell(message: str) -> None:

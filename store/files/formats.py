@@ -28,6 +28,7 @@ XML = re.compile(r"\s*<(?:\?xml\s|!--|!DOCTYPE\s|[\w.:-]+\s+[\w.:-]+\s*=\s*[\"']
 JSON = re.compile(r"""\s*(?:\[\s*)*(?:\{\s*(?:"|\}\s*(?:[,\]]|\Z))|\[\s*\]\s*\Z)""")
 HTML = re.compile(r"\s*<(?:!DOCTYPE\s+html|html[\s>])", re.IGNORECASE)
 OWL_XML = re.compile(r"<(?:owl:)?(?:Declaration>|Prefix\s|Ontology\s[^>]*ontologyIRI)")
+JSON_TERM = re.compile(r'"type"\s*:\s*"(?:uri|literal|bnode)"')
 RDF_NAMESPACE = "22-rdf-syntax-ns#"
 DIRECTIVE = re.compile(r"^[ \t]*@?(?:prefix\s+\S*:|base)\s*<", re.IGNORECASE | re.MULTILINE)
 COMMENTS = re.compile(r"\s*(?:#.*\n\s*)*")
@@ -73,9 +74,11 @@ def candidates(extension: str, head: str) -> list[RdfFormat]:
 
 
 def other_kind(head: str) -> str | None:
-    """What markup is that RDF/XML's parser would turn into nonsense."""
+    """What a document is, if our parsers would turn it into nonsense."""
     if HTML.match(head):
         return "a web page, not RDF"
+    if JSON.match(head) and '"@' not in head and JSON_TERM.search(head):
+        return "RDF/JSON or a query's results, not JSON-LD"
     if not XML.match(head):
         return None
     if OWL_XML.search(head) and "RDF" not in re.findall(r"<(?:\w+:)?(\w+)", head):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from pyoxigraph import RdfFormat
 
@@ -46,14 +47,25 @@ def read(
             _note_relative_iris(text, fault_of_quads, report)
             return prefixes
     # The syntax that got furthest is the one that was meant.
-    syntax = max(faults, key=lambda syntax: faults[syntax].line or 0)
-    if not report.lenient:
-        raise faults[syntax]
-    salvage = Salvage(text, syntax, report)
-    output.add(salvage)
-    if not output.quads:
-        raise faults[syntax]
-    return salvage.prefixes
+    furthest = max(faults, key=lambda syntax: faults[syntax].line or 0)
+    if report.lenient:
+        for syntax in _worth_salvaging(furthest, faults):
+            attempt = replace(report, messages=list(report.messages))
+            output.add(salvage := Salvage(text, syntax, attempt))
+            if output.quads:
+                report.skipped, report.messages = attempt.skipped, attempt.messages
+                return salvage.prefixes
+    raise faults[furthest]
+
+
+def _worth_salvaging(furthest: RdfFormat, faults: Mapping[RdfFormat, FileError]) -> list[RdfFormat]:
+    first = next(iter(faults))
+    # In a damaged dump, a relative IRI is more damage.
+    likeliest = first if first in LINE_FORMATS and RELATIVE in faults[first].cause else furthest
+    # The fault may lie before the first named graph, so the wider syntax is the safer one.
+    wider = {RdfFormat.N_TRIPLES: RdfFormat.N_QUADS, RdfFormat.TURTLE: RdfFormat.TRIG}
+    syntaxes = (wider[syntax] if wider.get(syntax) in faults else syntax for syntax in (likeliest, *faults))
+    return list(dict.fromkeys(syntaxes))
 
 
 def _note_relative_iris(text: Text, first_fault: FileError | None, report: Report) -> None:

@@ -55,6 +55,8 @@ class Unpacker:
     def documents(self, source: Source) -> Iterator[Document]:
         """Each document must be read before the next is asked for."""
         if source == "-":
+            if sys.stdin is None:
+                raise FileError("standard input", None, "it is closed")
             here = Document("standard input", Path.cwd().as_uri().rstrip("/") + "/")
             yield from self._open(here, sys.stdin.buffer)
         elif isinstance(source, str | Path):

@@ -36,6 +36,7 @@ OWL_XML = """<?xml version="1.0"?>
         ("a.jsonld", '// mine\n{"@id": "http://e/s"}', "line 1: .*JSON-LD"),
         ("a.jsonld", '{"@id": "http://e/a b",\n"http://e/p": 1}', "line 2: .*IRI"),
         ("a.json", '{"name": "Wien"}', "no @context defines the keys name"),
+        ("a.json", '{"http://e/s": {"http://e/p": [{"type": "literal", "value": "x"}]}}', "RDF/JSON"),
         ("a.ttl", "<!DOCTYPE html><title>404</title>", "web page"),
         ("a.csv", "name,population\nWien,1900000\n", "line 1: "),
         ("a.nt.gz", gzip.compress(TRIPLE.encode() * 99)[:-9], "cannot be unpacked"),
@@ -102,6 +103,7 @@ def test_lenient_skips_lines_and_reports_them(read, caplog):
         ("a.ttl", PREFIX + "e:s e:p <http://e/a b>,\n e:o .\n"),
         ("a.ttl", PREFIX + 'e:x e:p "open .\ne:s e:p e:o .\n'),
         ("a.ttl", "PREFIX e: <http://e/>\nf:x e:p e:o .\ne:s e:p e:o ."),
+        ("a.nt", "rubbish .\n" + PREFIX + "e:s e:p e:o .\n"),
         ("a.trig", PREFIX + "e:g { e:x e:p .\n}\ne:s e:p e:o .\n"),
         (
             "a.rdf",
@@ -121,6 +123,21 @@ def test_lenient_keeps_all_that_is_valid_and_invents_nothing(read, name, content
 def test_lenient_keeps_graphs_and_blank_nodes_across_a_fault(read):
     before, after = PREFIX + "e:g {\n_:a e:p 1 .\n", "_:a e:p 2 .\n}\n"
     assert quads(read(before + "e:x e:p .\n" + after, "a.trig", lenient=True)) == trig(before + after)
+
+
+def test_lenient_keeps_graphs_that_the_extension_does_not_promise(read):
+    expected = trig("<http://e/g> { " + TRIPLE + " }")
+    assert (
+        quads(read("rubbish\n" + TRIPLE.replace(" .", " <http://e/g> ."), "a.nt", lenient=True)) == expected
+    )
+    assert quads(read(PREFIX + "e:x .\ne:g {\ne:s e:p e:o .\n}", "a.ttl", lenient=True)) == expected
+
+
+def test_in_a_damaged_dump_a_relative_iri_is_damage_too(read):
+    staged = read(
+        TRIPLE.replace("http://e/o", "www.example.org") + "rubbish\n" + TRIPLE, "a.nt", lenient=True
+    )
+    assert (quads(staged), staged.skipped) == (trig(TRIPLE), 2)
 
 
 def test_lenient_counts_all_but_lists_few(read):
