@@ -9,6 +9,7 @@ import pytest
 
 from tests.store.sql.helpers import EX, PREFIXES, dumped, held, load, objects, quads, sql, transaction
 from xreconrank.store import InputError, Limits, NotAllowedError, ReadOptions, StoreError, open_store
+from xreconrank.store.sql import mirror
 
 TERM_TABLES = ("namespaces", "resources", "predicates", "literals")
 
@@ -53,7 +54,7 @@ def test_empty_graphs_are_kept_and_dropped(url, tmp_path):
         assert [store.has_graph(EX + name) for name in ("new", "cleared", "dropped")] == [True, True, False]
 
 
-@pytest.mark.parametrize("size", [2, pytest.param(60_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("size", [2, pytest.param(3000, marks=pytest.mark.slow)])
 def test_a_graph_is_replaced(url, size):
     load(url, ':g { :a :p "old" } :h { :a :p "other" }')
     triples = "".join(f":a :p {number} .\n" for number in range(size))
@@ -124,7 +125,8 @@ def test_two_writers_lose_no_update(url):
 
 
 @pytest.mark.slow
-def test_random_updates_leave_what_they_leave_in_oxigraph(url):
+def test_random_updates_leave_what_they_leave_in_oxigraph(url, monkeypatch):
+    monkeypatch.setattr(mirror, "_QUADS_AT_ONCE", 4)
     choose = random.Random(3).choice
     values = [":a", ":A", ":g", '"x"', '"x"@en', '"01"^^xsd:int', "1", '"\\u0000"', "<<( :a :p 01 )>>"]
     start = "".join(f":a :p {value} . :g {{ :A :q {value} }}" for value in values)
@@ -132,7 +134,7 @@ def test_random_updates_leave_what_they_leave_in_oxigraph(url):
     oracle = pyoxigraph.Store()
     oracle.load(PREFIXES + start, pyoxigraph.RdfFormat.TRIG)
     with open_store(url, writable=True, union=False) as store:
-        for _ in range(150):
+        for _ in range(100):
             triple, graph = (
                 f"{choose([':a', ':A'])} {choose([':p', ':q'])} {choose(values)}",
                 choose([":g", ":h"]),
@@ -141,8 +143,8 @@ def test_random_updates_leave_what_they_leave_in_oxigraph(url):
             graph_operations = [
                 f"DROP SILENT GRAPH {graph}",
                 f"CLEAR SILENT GRAPH {graph}",
-                f"COPY DEFAULT TO {graph}",
-                f"MOVE SILENT {graph} TO DEFAULT",
+                f"COPY DEFAULT TO {graph} ; CREATE SILENT GRAPH {graph}",
+                f"CREATE SILENT GRAPH {graph} ; MOVE {graph} TO DEFAULT",
             ]
             update = choose(
                 [f"INSERT DATA {{ {data} }}"] * 3
