@@ -63,7 +63,7 @@ def index_web(pages: list[str], links: np.ndarray, folder: Path) -> Path:
     return folder / "web"
 
 
-def timed(run: Callable[[], Any], repeats: int = 3) -> tuple[Any, float]:
+def timed(run: Callable[[], Any], repeats: int = 5) -> tuple[Any, float]:
     times = []
     for _ in range(repeats):
         started = time.perf_counter()
