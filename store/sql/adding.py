@@ -65,9 +65,8 @@ def add_quads(session: Session, ids: Ids, quads: Sequence[Terms]) -> None:
     )
 
 
-def add_prefixes(session: Session, prefixes: Mapping[str, str]) -> bool:
-    """A name keeps the meaning that it was given first. True if one was new."""
+def add_prefixes(session: Session, prefixes: Mapping[str, str]) -> None:
+    """A name keeps the meaning that it was given first."""
     known = set(session.connection.scalars(select(schema.prefixes.c.name)))
     if new := [{"name": name, "iri": iri} for name, iri in prefixes.items() if name not in known]:
         session.connection.execute(schema.prefixes.insert(), new)
-    return bool(new)

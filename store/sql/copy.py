@@ -90,29 +90,28 @@ class Copy:
     def writing(self) -> Iterator[EmbeddedStore]:
         """The copy, up to date and with the database locked, so that a write is worked out from the truth."""
         with self.store.writing():
-            # Filling can take long, so it is first done without keeping other writers out.
-            self.catch_up()
-            with self._database.writing() as session:
-                if session.revision() != self.store.mark:
-                    self._fill(session)
-                self._mirror.session = session
-                yield self.store
-
-    def catch_up(self) -> None:
-        with self.store.writing():
-            with self._database.reading() as session:
-                stale = session.revision() != self.store.mark
-            if stale:
+            # Filling takes long, so the first try lets other writers go on. The second cannot be overtaken.
+            for fill_under_lock in (False, True):
+                with self._database.writing() as session:
+                    if fill_under_lock and session.revision() != self.store.mark:
+                        self._fill(session)
+                    if session.revision() == self.store.mark:
+                        self._mirror.session = session
+                        with _following(session):
+                            yield self.store
+                        return
                 self._fill()
 
-    def follow_load(self, staged: Staged, before: str, after: str) -> None:
-        """Take the quads that brought the database from one revision to another."""
-        with self.store.writing():
-            if self.store.mark == before and staged.quads <= _MAX_FOLLOWED_QUADS:
+    def follow_load(self, session: Session, staged: Staged, before: str, after: str) -> None:
+        """Take the quads with which `session` brought the database from one revision to another."""
+        with _following(session), self.store.writing():
+            with self.store.snapshot() as index:
+                known_prefixes = staged.prefixes.keys() <= index.prefixes.keys()
+            if self.store.mark == before and known_prefixes and staged.quads <= _MAX_FOLLOWED_QUADS:
                 quads = tuple(parse(path=staged.path, format=RdfFormat.N_QUADS))
                 self.store.apply(Changes(added=quads), mark=after)
             else:
-                self.catch_up()
+                self._fill()
 
     def _fill(self, locked: Session | None = None) -> None:
         nquads = self._claim.scratch
@@ -135,6 +134,17 @@ class Copy:
     def close(self) -> None:
         self.store.close()
         self._claim.release()
+
+
+@contextmanager
+def _following(session: Session) -> Iterator[None]:
+    """An error after the commit must not pass for a write that had no effect."""
+    try:
+        yield
+    except StoreError as error:
+        if not session.committed:
+            raise
+        raise StoreError(f"the database has the change, but its local copy is behind: {error}") from error
 
 
 def _graph(name: str) -> NamedNode | BlankNode:

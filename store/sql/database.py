@@ -1,12 +1,12 @@
 """Opening a database, creating its schema, and turning the drivers' errors into ours."""
 
+import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from sqlalchemy import inspect, select
-from sqlalchemy.exc import SQLAlchemyError
 
 from xreconrank.store.errors import StoreError
 from xreconrank.store.sql import schema
@@ -15,6 +15,12 @@ from xreconrank.store.sql.postgres import PostgresSession
 from xreconrank.store.sql.session import Session
 from xreconrank.store.sql.sqlite import SqliteSession
 from xreconrank.store.sql.views import VIEWS
+
+
+class UnavailableError(StoreError):
+    """The database is down, locked or full, so a later try may succeed."""
+
+    status = 503
 
 
 class Database:
@@ -27,9 +33,12 @@ class Database:
         self._session: type[Session] = SqliteSession if self._file else PostgresSession
         with self._explained("open"):
             self._engine = self._session.engine(url, wait_seconds)
+        try:
             if create and self._file and not self._file.exists():
                 self._file.parent.mkdir(parents=True, exist_ok=True)
                 self._file.touch()
+        except OSError as error:
+            raise StoreError(f"cannot create {self.name}: {error.strerror}") from error
         with self._transaction("open", write=False) as session:
             if self._has_schema(session):
                 return
@@ -59,12 +68,13 @@ class Database:
         with self._explained("write to"):
             revision = session.revision()
             session.connection.commit()
+        session.committed = True
         return revision
 
     @contextmanager
     def _transaction(self, action: str, *, write: bool) -> Iterator[Session]:
         # SQLite would create the file.
-        if self._file and not self._file.is_file():
+        if self._file and not os.path.isfile(self._file):
             raise StoreError(f"cannot {action} {self.name}: there is no such file")
         with self._explained(action), self._engine.connect() as connection:
             session = self._session(connection)
@@ -76,16 +86,15 @@ class Database:
         try:
             yield
         except Exception as error:
-            driver = type(error).__module__.partition(".")[0] in ("psycopg", "sqlite3")
-            if not (
-                driver
-                or isinstance(error, SQLAlchemyError)
-                or (action == "open" and isinstance(error, OSError))
-            ):
+            fault = getattr(error, "orig", error)
+            if type(error).__module__.partition(".")[0] not in ("sqlalchemy", "psycopg", "sqlite3"):
                 raise
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            operational = any(kind.__name__ == "OperationalError" for kind in type(fault).__mro__)
+            cause = str(fault).partition("\n")[0]
             # Without the chain: the driver's frames hold the password.
-            raise StoreError(f"cannot {action} {self.name}: {cause}") from None
+            raise (UnavailableError if operational else StoreError)(
+                f"cannot {action} {self.name}: {cause}"
+            ) from None
 
     def _has_schema(self, session: Session) -> bool:
         if not inspect(session.connection).has_table(schema.state.name):

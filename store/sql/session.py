@@ -23,6 +23,7 @@ class Session(ABC):
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
+        self.committed = False
 
     def run(self, sql: str, parameters: Row = ()) -> list[Row]:
         result = self.connection.exec_driver_sql(sql, parameters)

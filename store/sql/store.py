@@ -139,12 +139,10 @@ class SqlStore(Store):
                 with self._database.writing() as session:
                     before = session.revision()
                     adding.load(session, staged.path, progress)
-                    new_prefixes = adding.add_prefixes(session, staged.prefixes)
+                    adding.add_prefixes(session, staged.prefixes)
                     after = self._database.commit(session)
-                if self._opened and new_prefixes:
-                    self._opened.catch_up()
-                elif self._opened:
-                    self._opened.follow_load(staged, before, after)
+                if self._opened:
+                    self._opened.follow_load(session, staged, before, after)
         return staged
 
     def dump(self, stream: BinaryIO) -> None:

@@ -9,6 +9,7 @@ import pytest
 
 from tests.store.sql.helpers import EX, PREFIXES, dumped, held, load, objects, quads, sql, transaction
 from xreconrank.store import InputError, Limits, NotAllowedError, ReadOptions, StoreError, open_store
+from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.sql import mirror
 
 TERM_TABLES = ("namespaces", "resources", "predicates", "literals")
@@ -88,12 +89,28 @@ def test_an_update_that_the_database_refuses_changes_nothing(url):
         assert objects(store) == ["fine", "old"]
 
 
+@pytest.mark.slow
+def test_a_copy_that_fails_after_the_commit_says_so_and_catches_up(url, monkeypatch):
+    def full_disk(*_):
+        raise OSError("No space left on device")
+
+    load(url, "")
+    with open_store(url, writable=True) as store:
+        assert objects(store) == []
+        with monkeypatch.context() as patch, pytest.raises(StoreError, match=r"has the change.*No space"):
+            patch.setattr(Contents, "commit", full_disk)
+            store.update(PREFIXES + "INSERT DATA { :a :p 1 }")
+        store.update(PREFIXES + "INSERT DATA { :a :p 2 }")
+        assert objects(store) == ["1", "2"]
+
+
 def test_a_writer_waits_for_a_lock_only_so_long(url):
     load(url, ":a :p 1 .")
     with open_store(url, writable=True, limits=Limits(query_seconds=0.1)) as store, transaction(url) as other:
         other.exec_driver_sql("UPDATE literals SET value = '2'")
-        with pytest.raises(StoreError, match="lock"):
+        with pytest.raises(StoreError, match="lock") as caught:
             store.update("CLEAR ALL")
+        assert caught.value.status == 503
         assert objects(store) == ["1"]
 
 
