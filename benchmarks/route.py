@@ -26,12 +26,12 @@ FURTHER_REQUESTS = 10
 
 
 def timed(run: Callable[[], Any], repeats: int) -> tuple[Any, float]:
-    """The result, and the least time in milliseconds."""
+    """The result, and the least processor time in milliseconds."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = time.process_time()
         result = run()
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
     return result, 1000 * min(times)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
+from xreconrank.rewriter.match import candidates
 from xreconrank.rewriter.naming import Names
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
 from xreconrank.store.errors import InputError
@@ -118,14 +119,7 @@ class EndFinder:
         return found
 
     def _looked_up(self, text: str) -> list[int]:
-        from xreconrank.rewriter.match import candidates
-
-        index, graphs = self._index, self._graphs
-        return [
-            node
-            for node in candidates(index, text, lang=self._names.lang)
-            if not graphs or any(row[2] in graphs for row in index.values.rows(node) + index.links.rows(node))
-        ]
+        return candidates(self._index, text, self._names.lang, [self._index.nodes[g] for g in self._graphs])
 
     def _shown(self, nodes: Sequence[int]) -> str:
         shown = []

@@ -34,7 +34,8 @@ def _anneal(network: Network, tree: Ints, effort: int, pieces: Ints, reach: Floa
     trial, best = np.empty(count, np.int64), tree
     cost = best_cost = _cost(network, tree)
     state = np.zeros(2, np.int64)
-    while state[WORK] < effort:
+    state[WORK] = effort
+    while state[WORK] > 0:
         victims = _victims(network, tree, state, scratch)
         for node in victims:
             cut[node] = True
@@ -47,7 +48,7 @@ def _anneal(network: Network, tree: Ints, effort: int, pieces: Ints, reach: Floa
         size = _prune(network, trial, size, scratch)
         allowed = cost * (1 + _ROUNDING) - _HEAT * cost / len(tree) * math.log(1 - chance(state))
         size = rejoin(network, trial, size, ends, victims[0], allowed, pieces, reach, state)
-        state[WORK] += 8 * len(tree) + 100
+        state[WORK] -= 8 * len(tree) + 100
         if size < 0:
             continue
         size = _prune(network, trial, size, scratch)

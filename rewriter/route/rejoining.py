@@ -11,7 +11,7 @@ from xreconrank.store.index.kernels import compiled
 # The rows of `pieces`, which has a column for each node. A piece is named after one of its nodes.
 _PIECE, _NEXT, _SIZE, _TOUCHES, _LAST_TOUCH, _ARC = range(6)
 _OUTSIDE = -1
-# The cells of `state`: the random generator, and the work done, in arcs looked at.
+# The cells of `state`: the random generator, and the work left, in arcs looked at.
 SEED, WORK = range(2)
 # A node looks dearer by a random share up to the first, and the node just cut out by the second.
 _NOISE, _SHUNNING = 0.5, 1.5
@@ -43,7 +43,7 @@ def rejoin(
     reach: Floats,
     state: Ints,
 ) -> int:
-    """Add arcs to the forest until it is a tree, and give its size; or -1 if it would cost over `allowed`."""
+    """Add arcs to the forest until it is a tree, and give its size; -1 if `allowed` or the work runs out."""
     offsets, tails, heads, weights, lightest, _ = network
     piece = pieces[_PIECE]
     members = ends.copy()
@@ -67,7 +67,7 @@ def rejoin(
         for position in range(checked, len(members)):
             node = members[position]
             if checked or piece[node] != piece[main]:
-                state[WORK] += offsets[node + 1] - offsets[node]
+                state[WORK] -= offsets[node + 1] - offsets[node]
                 for arc in range(offsets[node], offsets[node + 1]):
                     head = heads[arc]
                     apart = piece[head] != _OUTSIDE and piece[head] != piece[node]
@@ -79,7 +79,7 @@ def rejoin(
         if len(names) == 1:
             break
         way = _way_out(network, names, piece[main], shunned, allowed, pieces, reach, state)
-        if not way:
+        if not way or state[WORK] < 0:
             size = -1
             break
         for arc in way:
@@ -119,7 +119,7 @@ def _way_out(
             continue
         node = name
         for _ in range(pieces[_SIZE, name]):
-            state[WORK] += offsets[node + 1] - offsets[node]
+            state[WORK] -= offsets[node + 1] - offsets[node]
             for head in heads[offsets[node] : offsets[node + 1]]:
                 if piece[head] == _OUTSIDE and (not touches[head] or last_touch[head] != name):
                     if not touches[head]:
@@ -142,7 +142,7 @@ def _way_out(
             break
         if so_far > score[node]:
             continue
-        state[WORK] += 20 + 2 * (offsets[node + 1] - offsets[node])
+        state[WORK] -= 20 + 2 * (offsets[node + 1] - offsets[node])
         for arc in range(offsets[node], offsets[node + 1]):
             head, total = heads[arc], spent[node] + weights[arc]
             if piece[head] != _OUTSIDE:
@@ -155,7 +155,7 @@ def _way_out(
                     score[head], spent[head], arc_in[head] = further, total, arc
                     seen.append(head)
                     heapq.heappush(heap, (further, head))
-                    state[WORK] += 10
+                    state[WORK] -= 10
     for node in seen:
         touches[node], score[node] = 0, np.inf
     way = []

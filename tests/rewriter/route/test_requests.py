@@ -104,8 +104,9 @@ def test_options_choose_the_way(index, method, options, order, cost):
     assert (short(route.order), route.cost, route.method) == (order.split(), cost, method)
 
 
-def test_graphs_confine_text_and_are_kept_with_links(index):
-    route = find_route(index, ["Georgia"], [":vienna"], graphs=[":rail"])
+@pytest.mark.parametrize("text", ["Georgia", "georgia"])
+def test_graphs_confine_text_and_are_kept_with_links(index, text):
+    route = find_route(index, [text], [":vienna"], graphs=[":rail"])
     assert route.links == ((f"{EX}vienna", f"{EX}train", f"{EX}sopron", f"{EX}rail"),)
 
 
