@@ -13,7 +13,7 @@ from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
 
 # The local search sees this many rows of the link table around the ends, however large the graph is.
-ROOM = 300_000
+ROOM = 120_000
 # It looks at this many arcs for each one that it sees and for each end, up to a total.
 EFFORT_PER_ARC, EFFORT_PER_END, MOST_EFFORT = 150, 5000, 12_000_000
 
