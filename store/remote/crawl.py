@@ -43,7 +43,8 @@ class Crawl:
         self._reader, self._survey = reader, survey
         self._spool = Spool(directory, reader)
         self._progress: Progress = progress or (lambda *_: None)
-        self._most_rows = PAGE_ROWS  # in one reply, as far as is known
+        self._longest = 0  # the most rows that a reply has had
+        self._cut = False  # whether one had fewer than it should
         self._done = self._total = 0
         self._exact = False
 
@@ -139,28 +140,31 @@ class Crawl:
             f"in full ({'; '.join(dict.fromkeys(causes))}). Build the index from a dump instead (--from-dump)"
         )
 
-    def _select(self, pattern: str) -> str:
-        return patterns.select_quads(pattern, exact=self._exact)
+    def _fetch(self, pattern: str, count: int, due: int, window: str = "", own_labels: bool = False) -> Page:
+        """One reply that should have `due` rows, of a part with `count` quads."""
+        query = patterns.select_quads(pattern, exact=self._exact) + window
+        page = self._spool.fetch(query, count, own_labels=own_labels)
+        self._longest = max(self._longest, page.rows)
+        self._cut |= 0 < page.rows < due
+        return page
+
+    @property
+    def _most_rows(self) -> int:
+        return self._longest if self._cut else PAGE_ROWS
 
     def _by_offset(self, pattern: str, count: int) -> Iterator[Page]:
         """Pages in the endpoint's own order: sorting is slow, and refused past a limit."""
         offset = 0
         while offset < count:
-            # Without OFFSET 0, which some endpoints refuse as they do any other.
-            window = f"LIMIT {PAGE_ROWS} OFFSET {offset}" if offset else f"LIMIT {PAGE_ROWS}"
-            page = self._spool.fetch(f"{self._select(pattern)} {window}", count)
+            window = f" LIMIT {PAGE_ROWS} OFFSET {offset}" if offset else f" LIMIT {PAGE_ROWS}"
+            page = self._fetch(pattern, count, min(count - offset, PAGE_ROWS), window)
             if not page.rows:
                 return
             offset += page.rows
-            if offset < count:
-                self._most_rows = page.rows
             yield page
 
     def _at_once(self, pattern: str, count: int) -> Iterator[Page]:
-        page = self._spool.fetch(self._select(pattern), count, own_labels=True)
-        if 0 < page.rows < count:
-            self._most_rows = page.rows
-        yield page
+        yield self._fetch(pattern, count, count, own_labels=True)
 
     def _by_hash(
         self, within: Callable[[range], str], count: int, *, own_labels: bool = False
@@ -170,11 +174,11 @@ class Crawl:
         while pending:
             hashes, size = pending.pop()
             if size <= self._most_rows:
-                page = self._spool.fetch(self._select(within(hashes)), count, own_labels=own_labels)
-                if page.rows >= size or not page.rows:
+                page = self._fetch(within(hashes), count, size, own_labels=own_labels)
+                # Rows that are missing from a short reply were not cut, and no narrower range brings them.
+                if page.rows >= size or page.rows < max(self._longest, 1):
                     yield page
                     continue
-                self._most_rows = page.rows
             if len(hashes) == 1:
                 raise RefusedError(
                     f"{size:,} quads that belong together exceed its {self._most_rows:,} rows a reply"

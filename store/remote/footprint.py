@@ -1,6 +1,6 @@
 """What an update may change, worked out before it is sent, so that only that much is read again after it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pyoxigraph
@@ -10,7 +10,7 @@ from xreconrank.store.errors import InputError
 from xreconrank.store.remote.endpoint import Form
 from xreconrank.store.remote.errors import RefusedError
 from xreconrank.store.remote.reader import Reader
-from xreconrank.store.sparql.prologue import Prologue
+from xreconrank.store.sparql.prologue import Prologue, operations_of
 from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token
 
 MOST_SUBJECTS = 5_000
@@ -45,13 +45,9 @@ NOTHING, EVERYTHING = Footprint((), ()), Footprint()
 def footprint(tokens: Sequence[Token], reader: Reader, dataset: Form) -> Footprint:
     """What is not understood, such as an engine's own syntax, may change anything."""
     found = NOTHING
-    declarations: list[Token] = []
-    for number, operation in enumerate(_operations(tokens)):
-        length = Prologue.read(operation).length
-        declarations += operation[:length]
-        if not (body := operation[length:]):
+    for number, (prologue, body) in enumerate(operations_of(tokens, None)):
+        if not body:
             continue
-        prologue = Prologue.read(declarations)
         try:
             if body[0].keyword in _ON_GRAPHS:
                 found |= _of_graphs(body, prologue)
@@ -60,16 +56,6 @@ def footprint(tokens: Sequence[Token], reader: Reader, dataset: Form) -> Footpri
         except (InputError, SyntaxError, IndexError):
             return EVERYTHING
     return found
-
-
-def _operations(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
-    start = depth = 0
-    for position, token in enumerate(tokens):
-        depth += (token.text in OPENING) - (token.text in CLOSING)
-        if token.text == ";" and not depth:
-            yield tokens[start:position]
-            start = position + 1
-    yield tokens[start:]
 
 
 def _of_graphs(body: Sequence[Token], prologue: Prologue) -> Footprint:

@@ -63,13 +63,24 @@ def trees(areas: Sequence[Area], depth: int, hashes: range) -> str:
                 f" FILTER(isBlank({below}))"
                 for step, (above, below) in enumerate(pairwise(nodes))
             )
-            unreferenced = f"NOT EXISTS {{ {area.beside(f'?x ?y {root} .')} }}"
-            owner = f'IF(isIRI({root}), STR({root}), "")'
-            branches.append(
-                f"{area.pattern(before=links)} FILTER({_BLANK})"
-                f" FILTER(isIRI({root}) || {unreferenced}) {_in_range(owner, hashes)}"
-            )
+            quads = f"{area.pattern(before=links)} FILTER({_BLANK})"
+            branches += [
+                f"{quads} FILTER(isIRI({root})) {_in_range(f'STR({root})', hashes)}",
+                f"{_blank_roots(area, root, hashes)} {quads}",
+            ]
     return f"{{ SELECT DISTINCT ?s ?p ?o ?g WHERE {{ {union(branches)} }} }}"
+
+
+def _blank_roots(area: Area, root: str, hashes: range) -> str:
+    """Having no name, they are hashed by what is said of them."""
+    columns = f"{root} ?g" if area.named else root
+    said = 'MD5(CONCAT(STR(?says), IF(isBlank(?what), "", STR(?what))))'
+    return (
+        f"{{ {{ SELECT {columns} (CONCAT(MIN(?said), MAX(?said)) AS ?key) WHERE {{"
+        f" {area.beside(f'{root} ?says ?what .')} FILTER(isBlank({root}))"
+        f" FILTER NOT EXISTS {{ {area.beside(f'?x ?y {root} .')} }} BIND({said} AS ?said)"
+        f" }} GROUP BY {columns} }} {_in_range('?key', hashes)} }}"
+    )
 
 
 def _in_range(key: str, hashes: range) -> str:

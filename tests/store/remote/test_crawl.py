@@ -37,6 +37,12 @@ def test_the_index_is_the_data(remote, habits):
     assert shape(indexed_quads(store)) == shape(mock.store)
 
 
+def test_blank_nodes_that_nothing_points_to_are_divided_by_their_content(remote):
+    data = "".join(f"[] a :Border ; :of :s{i}, :s{i + 1} ; :length [ :km {i} ] ." for i in range(20))
+    mock, store = remote(data, relabel=True, max_rows=40)
+    assert shape(indexed_quads(store)) == shape(mock.store)
+
+
 def test_a_large_area_is_read_by_predicate(remote, monkeypatch):
     monkeypatch.setattr(crawl, "LARGEST_WHOLE", 10)
     mock, store = remote(GROUND + ":g0 { :s1 :had [] }", max_rows=5)

@@ -12,6 +12,8 @@ from xreconrank.store.index import snapshot
 from xreconrank.store.remote import EndpointError, RemoteStore, indexer
 from xreconrank.store.remote.directory import IndexDirectory
 
+pytestmark = pytest.mark.slow
+
 DATA = """:a :name "a" ; :knows :b .
 :g { :a :age 1 ; :had [ :year 1950 ] . :b :name "b" ; :age -2 ; a :C }
 :h { :c :name "c" ; :knows :a . :far :name "far" }"""
