@@ -44,7 +44,11 @@ def suggest() -> Response:
 
 @blueprint.get("/examples")
 def examples() -> Response:
-    return jsonify(examples=engine().examples(**_arguments()))
+    # The server's default options, such as its graphs, may rule out what the data allows.
+    tried = {request: engine().translate(request, limit=1) for request in engine().examples(**_arguments())}
+    return jsonify(
+        examples=[request for request, result in tried.items() if result.answers and not result.dropped]
+    )
 
 
 @blueprint.get("/describe")

@@ -19,7 +19,7 @@ export function addressOf(changes, state = current()) {
   const kept = [...state].filter(([name]) => !Object.hasOwn(changes, name));
   const added = Object.entries(changes).flatMap(([name, values]) => [values ?? []].flat().map((v) => [name, v]));
   for (const [name, value] of [...kept, ...added]) (LONG.test(name) ? fragment : query).append(name, value);
-  return `./${query.size ? `?${query}` : ""}${fragment.size ? `#${fragment}` : ""}`;
+  return `./${String(query) && `?${query}`}${String(fragment) && `#${fragment}`}`;
 }
 
 /** Go to an address. Going where one already is asks for it afresh. */

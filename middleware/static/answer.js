@@ -78,6 +78,7 @@ function explanation({ size, score, parts, matches, graphs }, name) {
     row("Size", `${size} resources and matched values. Smaller answers come first.`),
     parts.match_cost ? row("Loose matches", `add ${number(parts.match_cost)} to the size.`) : null,
     parts.hub_cost ? row("Hubs", `on the way add ${number(parts.hub_cost)} to the size.`) : null,
+    parts.variety_cost ? row("Kinds of link", `add ${number(parts.variety_cost)} to the size.`) : null,
     row("ReConRank", `${number(score)}. It orders answers that tie.`),
     row("Links", `${counted(parts.links_in ?? 0, "link")} in, ${parts.links_out ?? 0} out. They settle what still ties.`),
     row("Named graphs", graphs.length ? graphList : "None: it lies in the default graph."),

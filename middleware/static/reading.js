@@ -39,7 +39,7 @@ function termItem(term, asked, notes) {
   return h(
     "li.term",
     h("mark", { dir: "auto" }, term.text),
-    unsaid.length > 0 && h("span.muted", `as ${unsaid.join(", ")}`),
+    unsaid.length > 0 && h("span.muted", `(also ${unsaid.join(", ")})`),
     isChoice ? term.readings.map(choice) : h("span.muted", counted(term.matches, "match", "matches")),
   );
 }

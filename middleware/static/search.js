@@ -33,7 +33,7 @@ addEventListener("keydown", (event) => {
   box.focus();
 });
 
-export async function showSearch(state, again) {
+export function showSearch(state, again) {
   const words = state.get("q")?.trim() ?? "";
   if (words !== shownWords) box.value = shownWords = words;
   byId("welcome").hidden = Boolean(words);
@@ -42,37 +42,40 @@ export async function showSearch(state, again) {
     return found.show("", (signal) => examples(only(state, ["lang"]), signal), { again });
   }
   const asked = only(state, ["q", "pin", "limit", "offset", ...SETTINGS]);
-  await found.show(String(asked), (signal) => results(asked, signal), { again, waiting: "Searching…" });
+  found.show(String(asked), (signal) => results(asked, signal), { again, waiting: "Searching…" });
   for (const editor of editors) editor.follow(current());
 }
 
 async function examples(options, signal) {
   editors = [];
   const requests = (await getJson("examples", options, { signal })).examples;
-  if (!requests.length) return h("p.examples.muted", "The store holds no names to draw examples from.");
+  if (!requests.length) return h("p.examples.muted", "There are no examples to draw from this data.");
   const links = requests.map((q) => h("li", h("a.chip", { href: searchAddress(q), dir: "auto" }, q)));
   return h("div.examples", h("p.muted", "Try one from your data"), h("ul.chips", links));
 }
 
 async function results(asked, signal) {
+  editors = [];
   const result = await (await request("translate", { ...form(asked), signal })).json();
   const groups = result.queries.map((query) => ({
     query,
     answers: result.answers.filter((answer) => answer.query === query.rank),
     editor: new Editor(query),
   }));
-  editors = groups.map((group) => group.editor);
   announce(counted(result.answers.length, "answer"));
   if (!result.answers.length) return [reading(result, asked), nothingFound(result, asked)];
   const others = groups.filter((group) => !group.answers.length);
   const limit = Number(asked.get("limit") || PAGE);
   const showMore = () => visit(addressOf({ limit: limit + 2 * PAGE }), { replace: true });
-  return [
+  const content = [
     reading(result, asked),
     groups.filter((group) => group.answers.length).map((group) => groupCard(group, result, limit > PAGE)),
     result.answers.length >= limit && h("p.centred", h("button", { onclick: showMore }, "More answers")),
     others.length > 0 && [h("h2.aside", "Other kinds of connection"), others.map(otherCard)],
   ];
+  editors = groups.map((group) => group.editor);
+  for (const editor of editors) editor.follow(current());
+  return content;
 }
 
 function groupCard({ query, answers, editor }, result, showsAll) {

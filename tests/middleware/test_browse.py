@@ -31,6 +31,14 @@ def test_examples(http):
     assert len(http.get("/examples?limit=3").json["examples"]) == 3
 
 
+def test_examples_have_answers_under_the_servers_default_options(http):
+    store = http.application.extensions["xreconrank"].store
+    confined = Engine(store, graphs=["http://example.org/music/graph/bands"])
+    requests = create_app(confined).test_client().get("/examples?limit=20").json["examples"]
+    assert 0 < len(requests) < 20
+    assert all(confined.search(request).answers for request in requests)
+
+
 def test_describe(http):
     body = http.get("/describe?resource=travel:malang&lang=id&limit=1").json
     assert (body["label"], body["types"][0]["text"]) == ("Malang", "Kota")
