@@ -76,7 +76,7 @@ def requests_from(port: int) -> list[str]:
     )
     pairs = {f"{row['a']['value']} {row['b']['value']}" for row in json.loads(body)["results"]["bindings"]}
     usable = sorted(pair for pair in pairs if re.fullmatch(r"\w+( \w+){1,3}", pair))
-    return random.Random(0).sample(usable, min(400, len(usable)))
+    return random.Random(0).sample(usable, min(200, len(usable)))
 
 
 def throughput(port: int, paths: Sequence[str], clients: int) -> float:

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from flask import Response, current_app, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
+from werkzeug.routing import RequestRedirect
 
 from xreconrank.middleware.context import engine
 from xreconrank.middleware.settings import Settings, is_loopback
@@ -18,7 +19,8 @@ _EXPOSED = "XReconRank-Dropped, XReconRank-Truncated, Content-Disposition"
 
 def check_read() -> None:
     """Before every request."""
-    if _settings().guard_reads and request.method != "OPTIONS" and request.endpoint not in _OPEN_ENDPOINTS:
+    is_open = request.endpoint in _OPEN_ENDPOINTS or isinstance(request.routing_exception, RequestRedirect)
+    if _settings().guard_reads and request.method != "OPTIONS" and not is_open:
         _check_token()
 
 

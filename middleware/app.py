@@ -1,6 +1,7 @@
 """The Flask application."""
 
 from collections.abc import Sequence
+from threading import Semaphore
 from typing import Any
 
 from flask import Flask
@@ -47,6 +48,7 @@ def create_app(
     app = Flask(__name__, static_folder=None)
     app.json = _UnsortedJSON(app)
     app.extensions["xreconrank"] = engine
+    app.extensions["xreconrank.search_turns"] = Semaphore(engine.store.limits.max_running_queries)
     app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.max_request_bytes)
     app.before_request(access.check_read)
     app.after_request(access.add_headers)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from threading import Semaphore
 from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qsl
 
@@ -38,6 +39,12 @@ def engine() -> "Engine":
     """The engine of the app that serves this request."""
     found: Engine = current_app.extensions["xreconrank"]
     return found
+
+
+def search_turn() -> Semaphore:
+    """To hold during a search. Each has work arrays of its own, so their number bounds the memory."""
+    turns: Semaphore = current_app.extensions["xreconrank.search_turns"]
+    return turns
 
 
 def parameters(*, form: bool = True) -> Parameters:

@@ -1,6 +1,7 @@
 """The SPARQL 1.1 Graph Store Protocol on /store. Without `graph` or `default`, it means all graphs."""
 
 import tempfile
+import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -16,7 +17,7 @@ from xreconrank.middleware.negotiation import DATASETS, GRAPHS, negotiate
 from xreconrank.middleware.replies import respond
 from xreconrank.middleware.uploads import declared_format, uploaded
 from xreconrank.store.base import Reply, graph_node
-from xreconrank.store.errors import InputError
+from xreconrank.store.errors import BusyError, InputError
 from xreconrank.store.files import ReadOptions
 
 blueprint = Blueprint("graph_store", __name__)
@@ -24,6 +25,8 @@ blueprint = Blueprint("graph_store", __name__)
 # Oxigraph's clients send no_transaction. Every write here is a transaction.
 _PARAMETERS = ("graph", "default", "format", "download", "lenient", "no_transaction")
 _CHUNK = 1 << 18
+MAX_DUMPS = 2  # Each is written to disk before it is sent.
+_dumps = threading.Semaphore(MAX_DUMPS)
 
 
 @blueprint.route("/store", methods=["GET", "PUT", "POST", "DELETE"], strict_slashes=False)
@@ -69,7 +72,10 @@ def _read_all(given: Parameters) -> Reply:
 
 
 def _dump(media_type: str) -> Iterator[bytes]:
+    if not _dumps.acquire(blocking=False):
+        raise BusyError(f"{MAX_DUMPS} downloads of all graphs are running; try again later")
     with ExitStack() as files:
+        files.callback(_dumps.release)
         file = files.enter_context(tempfile.TemporaryFile())
         engine().store.dump(cast(BinaryIO, file))
         if (format := RdfFormat.from_media_type(media_type)) != RdfFormat.N_QUADS:

@@ -16,6 +16,7 @@ from xreconrank.middleware.context import (
     iris,
     parameters,
     search_options,
+    search_turn,
 )
 from xreconrank.middleware.description import service_description
 from xreconrank.middleware.negotiation import GRAPHS, RESULTS, negotiate
@@ -67,7 +68,9 @@ def _perform(*allowed: str) -> Response:
 
 def _search(text: str, given: Parameters) -> Response:
     (format,) = negotiate(given, RESULTS)
-    result = engine().search(text, **search_options(given, besides=("query", "q", "download")))
+    options = search_options(given, besides=("query", "q", "download"))
+    with search_turn():
+        result = engine().search(text, **options)
     response = respond(Reply(format.media_type, iter([serialize_rows(result, format.extension)])), given)
     # A result set has no place for these.
     if result.dropped:
@@ -82,7 +85,8 @@ def _query(text: str, given: Parameters) -> Response:
     results, graph = negotiate(given, RESULTS, GRAPHS)
     dataset = Dataset(iris(given, "default-graph-uri"), iris(given, "named-graph-uri")) or None
     base = base_iri()
-    rewritten = inline.rewrite(text, engine(), dataset, base)
+    with search_turn():
+        rewritten = inline.rewrite(text, engine(), dataset, base)
     reply = engine().store.query(
         rewritten.query,
         results_type=results.media_type,

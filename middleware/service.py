@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, jsonify, url_for
 
-from xreconrank.middleware.context import engine, flag, parameters, search_options, single
+from xreconrank.middleware.context import engine, flag, parameters, search_options, search_turn, single
 from xreconrank.store.errors import InputError
 
 blueprint = Blueprint("service", __name__)
@@ -15,7 +15,9 @@ def translate() -> Response:
     if (text := single(given, "q")) is None:
         raise InputError("the parameter q is missing; it holds the words to search for")
     run = engine().search if flag(given, "confirm") else engine().translate
-    return jsonify(run(text, **options).to_json())
+    with search_turn():
+        result = run(text, **options)
+    return jsonify(result.to_json())
 
 
 @blueprint.get("/health")

@@ -40,6 +40,8 @@ def test_a_token_can_guard_every_route_that_holds_data(engine):
     unguarded = {path for path in paths if app.test_client().get(path).status_code != 401}
     assert unguarded == {"/", "/health", "/openapi.json"}
     assert app.test_client().get("/sparql?query=vienna", headers=BEARER).status_code == 200
+    prefixed = create_app(engine, token="s3cret", guard_reads=True, prefix="/kb").test_client()
+    assert prefixed.get("/kb", follow_redirects=True).mimetype == "text/html"
 
 
 @pytest.mark.parametrize("origin", ["https://other.example", "null", "http://localhost:81", "http://["])

@@ -5,6 +5,8 @@ import pytest
 from pyoxigraph import RdfFormat, parse
 
 from tests.middleware.endpoint import EX, cause, rows
+from xreconrank.middleware import replies
+from xreconrank.middleware.graph_store import MAX_DUMPS
 
 GRAPH = f"/store?graph={EX}lakes"
 BALATON = f'<{EX}balaton> <{EX}name> "Balatón" .\n'
@@ -62,3 +64,12 @@ def test_the_whole_dataset_and_the_default_graph_itself(client, format):
     quads = list(parse(client.get("/store", headers={"Accept": format.media_type}).data, format))
     assert (len(quads), len({quad.graph_name for quad in quads})) == (32, 3)
     assert triples(client, "/store?default").count("\n") == 3
+
+
+def test_downloads_of_all_graphs_take_turns(client, monkeypatch):
+    monkeypatch.setattr(replies, "HELD_BYTES", 1)
+    unfinished = [client.get("/store") for _ in range(MAX_DUMPS)]
+    assert "try again" in cause(client.get("/store"), 503)
+    for response in unfinished:
+        response.close()
+    assert client.get("/store").text.count("\n") == 32
