@@ -30,7 +30,7 @@ WITHOUT = {
         lookup: Costs(without=frozenset({lookup})) for lookup in ("phrases", "little words", "schema", "near")
     },
     **{f"cost `{name}`": Costs(**{name: 0}) for name in ("part", "not_a_name", "case", "spelling", "stem")},
-    **{f"cost `{name}`": Costs(**{name: 0}) for name in ("length", "common", "hub")},
+    **{f"cost `{name}`": Costs(**{name: 0}) for name in ("length", "common", "hub", "variety")},
 }
 
 

@@ -86,7 +86,12 @@ def _topics(path: str | Path) -> Iterator[tuple[int, str, str, set[frozenset[str
             raise InputError(
                 f"{path}, line {number}: a topic needs a query and relevant answers, as in {_EXAMPLE}"
             )
-        yield number, str(topic.get("topic", number)), query, set(map(frozenset, relevant))
+        yield (
+            number,
+            str(number if topic.get("topic") is None else topic["topic"]),
+            query,
+            set(map(frozenset, relevant)),
+        )
 
 
 def _is_list(value: Any, of: type) -> bool:

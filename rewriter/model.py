@@ -60,8 +60,8 @@ class Answer:
     """
     A tree of links that joins one match of each term. `query` is the rank of the query that returns it.
 
-    `parts` explains the rank: `size + match_cost + hub_cost` is the first sort key, and ties go by
-    `score` (ReConRank), then by more `links_in`, then by fewer `links_out`.
+    `parts` explains the rank: `size + match_cost + hub_cost + variety_cost` is the first sort key.
+    Ties go by `score` (ReConRank), then by more `links_in`, then by fewer `links_out`.
     """
 
     rank: int

@@ -1,6 +1,7 @@
 """What to call a resource, predicate or class in front of people."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from typing import Generic, NamedTuple, TypeVar
 
 from xreconrank.rewriter.syntax import known_prefixes
 from xreconrank.store.index import Index
@@ -10,6 +11,27 @@ from xreconrank.store.index.vocabulary import NOT_A_NAME, local_name, name_rank
 
 _MOST_VALUES = 1000
 _LONGEST_STAND_IN = 40
+_ASKED, _RELATED, _UNTAGGED, _ENGLISH, _FOREIGN = range(5)
+_Result = TypeVar("_Result")
+
+
+class Memo(dict[int, _Result], Generic[_Result]):
+    """A function of an id that is computed once, and then costs no more than a look-up."""
+
+    def __init__(self, compute: Callable[[int], _Result]) -> None:
+        self._compute = compute
+
+    def __missing__(self, key: int) -> _Result:
+        found = self[key] = self._compute(key)
+        return found
+
+
+class Element(NamedTuple):
+    """A predicate or class. `rank` is its `name_rank`."""
+
+    rank: int
+    iri: str
+    label: str
 
 
 class Names:
@@ -19,10 +41,17 @@ class Names:
         self.index = index
         self.lang = lang.lower() if lang else None
         self._graphs = graphs
-        self._labels: dict[int, str] = {}
-        self._names: dict[int, tuple[int, Value] | None] = {}
-        self._types: dict[int, int | None] = {}
-        self._predicates: dict[int, tuple[int, str]] = index.schema_cache.setdefault("predicates", {})
+        # The schema is the same for all requests, unless they ask for a language.
+        self._elements: dict[int, Element] = {} if lang else index.schema_cache.setdefault(Element, {})
+        self._ranks: dict[int, tuple[int, str]] = index.schema_cache.setdefault(name_rank, {})
+        self.iri = Memo(index.nodes.__getitem__).__getitem__
+        self.value = Memo(index.value).__getitem__
+        self.element = Memo(self._element).__getitem__
+        self.predicate = Memo(self._predicate).__getitem__
+        self.values = Memo(self._values).__getitem__
+        self.name = Memo(self._name).__getitem__
+        self.label = Memo(self._label).__getitem__
+        self.type_of = Memo(self._type_of).__getitem__
 
     @property
     def prefixes(self) -> Mapping[str, str]:
@@ -34,71 +63,75 @@ class Names:
         namespace = self.prefixes.get(prefix) if colon else None
         return None if namespace is None else namespace + local
 
-    def predicate(self, predicate: int) -> tuple[int, str]:
-        """The predicate's `name_rank`, and its IRI."""
-        if predicate not in self._predicates:
-            iri = self.index.nodes[predicate]
-            self._predicates[predicate] = name_rank(iri), iri
-        return self._predicates[predicate]
+    def type_label(self, node: int) -> str | None:
+        found = self.type_of(node)
+        return None if found is None else self.element(found).label
 
-    def values(self, node: int) -> list[list[int]]:
+    def _element(self, node: int) -> Element:
+        if node not in self._elements:
+            # A schema often has a graph of its own, which still names what the chosen graphs use.
+            names = Names(self.index, self.lang) if self._graphs else self
+            self._elements[node] = Element(*self.predicate(node), names.label(node))
+        return self._elements[node]
+
+    def _predicate(self, node: int) -> tuple[int, str]:
+        """The `name_rank` and IRI of a predicate."""
+        if node not in self._ranks:
+            self._ranks[node] = name_rank(self.iri(node)), self.iri(node)
+        return self._ranks[node]
+
+    def _values(self, node: int) -> list[list[int]]:
         """The node's rows of predicate, literal and graph."""
         rows = self.index.values.rows(node, _MOST_VALUES)
         return [row for row in rows if row[2] in self._graphs] if self._graphs else rows
 
-    def name(self, node: int) -> tuple[int, Value] | None:
+    def _name(self, node: int) -> tuple[int, Value] | None:
         """The predicate and literal that name the node best."""
-        if node not in self._names:
-            best = None
-            for predicate, literal, _ in self.values(node):
-                rank, iri = self.predicate(predicate)
-                if rank < NOT_A_NAME:
-                    value = self.index.value(literal)
-                    fit = self._language_fit(value)
-                    key = (fit > 0, rank, fit, iri, value.text, value.language or ""), predicate, value
-                    best = key if best is None or key[0] < best[0] else best
-            self._names[node] = best and best[1:]
-        return self._names[node]
+        named = [row for row in self.values(node) if self.predicate(row[0])[0] < NOT_A_NAME]
+        if not named:
+            return None
+        predicate, literal, _ = min(named, key=self._preference) if len(named) > 1 else named[0]
+        return predicate, self.value(literal)
 
-    def label(self, node: int) -> str:
-        if node not in self._labels:
-            name = self.name(node)
-            self._labels[node] = name[1].text if name and name[1].text.strip() else self._stand_in(node)
-        return self._labels[node]
+    def _preference(self, row: list[int]) -> tuple[object, ...]:
+        (rank, iri), (text, tag, _) = self.predicate(row[0]), self.value(row[1])
+        if tag is None:
+            return False, rank, _UNTAGGED, iri, text, ""
+        language = primary_language(tag)
+        if self.lang and language == primary_language(self.lang):
+            return False, rank, _ASKED if tag == self.lang else _RELATED, iri, text, tag
+        return bool(self.lang), rank, _ENGLISH if language == "en" else _FOREIGN, iri, text, tag
 
-    def type_of(self, node: int) -> int | None:
+    def _label(self, node: int) -> str:
+        name = self.name(node)
+        return name[1].text if name and name[1].text.strip() else self._stand_in(node)
+
+    def _type_of(self, node: int) -> int | None:
         """The node's most specific class, taken to be the one with the fewest members."""
-        if node not in self._types:
-            rows, nodes = self.index.types.rows(node), self.index.nodes
-            classes = [row[0] for row in rows if not self._graphs or row[2] in self._graphs]
-            classes = [node for node in classes if not self.predicate(node)[1].startswith("_:")]
-            if len(classes) > 1:
-                classes.sort(key=lambda node: (self.index.members.count(node), nodes[node]))
-            self._types[node] = classes[0] if classes else None
-        return self._types[node]
-
-    def type_label(self, node: int) -> str | None:
-        found = self.type_of(node)
-        return None if found is None else self.label(found)
-
-    def _language_fit(self, value: Value) -> int:
-        tag = value.language
-        if self.lang and tag and primary_language(tag) == primary_language(self.lang):
-            return 0 if tag == self.lang else 1
-        return 2 if tag is None else 3 if primary_language(tag) == "en" else 4
+        classes = [
+            kind
+            for kind, _, graph in self.index.types.rows(node)
+            if (not self._graphs or graph in self._graphs) and not self.iri(kind).startswith("_:")
+        ]
+        if len(classes) > 1:
+            classes.sort(key=lambda kind: (self.index.members.count(kind), self.iri(kind)))
+        return classes[0] if classes else None
 
     def _stand_in(self, node: int) -> str:
         """For a node without a name: its local name, or where that is only a key, a short value."""
-        iri = self.index.nodes[node]
+        iri = self.iri(node)
         local = "" if iri.startswith("_:") else local_name(iri)
+        if local and self.index.uses.count(node):
+            first, *others = local.split()
+            return " ".join([first, *(word.lower() if word.istitle() else word for word in others)])
         if local and not any(map(str.isdigit, local)):
             return local
-        said = [(self.predicate(row[0])[1], self.index.value(row[1])) for row in self.values(node)]
+        said = [(self.predicate(row[0])[1], self.value(row[1])) for row in self.values(node)]
         tagged = [(p, v.text) for p, v in said if v.language and 0 < len(v.text.strip()) <= _LONGEST_STAND_IN]
         if tagged:
             return min(tagged)[1]
         if local and not local.isdigit():
             return local
         kind = self.type_of(node)
-        described = local_name(self.index.nodes[kind]) if kind is not None else ""
+        described = local_name(self.iri(kind)) if kind is not None else ""
         return f"{described} {local}".strip() or ("(unnamed)" if iri.startswith("_:") else iri)

@@ -1,10 +1,10 @@
 """One search, stage by stage: match, connect, rank, generate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
-from xreconrank.rewriter.connect import trees as t
+from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect.exact import MOST_EXACT_TERMS
 from xreconrank.rewriter.connect.join import join, least_cost
 from xreconrank.rewriter.connect.model import Trees
@@ -15,6 +15,7 @@ from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import UNIT, Costs
 from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.match.nearby import with_nearby
+from xreconrank.rewriter.match.pins import with_pins
 from xreconrank.rewriter.match.request import Request
 from xreconrank.rewriter.match.splits import DROPPED_WORD, Split, Splitter, word_by_word
 from xreconrank.rewriter.match.synonyms import Synonyms
@@ -22,7 +23,7 @@ from xreconrank.rewriter.model import Result, Term
 from xreconrank.rewriter.options import MAX_TERMS
 from xreconrank.rewriter.rank.order import Page, ranked_page
 from xreconrank.rewriter.rank.reconrank import Ranking
-from xreconrank.rewriter.scope import Scope, among
+from xreconrank.rewriter.scope import Scope
 from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError
 
@@ -96,64 +97,46 @@ def run(scope: Scope, text: str, settings: Settings, store: Store | None) -> Res
 def _read_and_join(scope: Scope, text: str, settings: Settings) -> _Joined:
     if scope.options.method == "paper":
         split = word_by_word(Request(text, split=False), Finder(scope, _PAPER_COSTS, {}))
-        return _join(scope, split, settings.budget, 0)
+        return _join(scope, split, settings.budget, _PAPER_COSTS)
     splitter = Splitter(Request(text, split=True), Finder(scope, settings.costs, settings.synonyms))
     likeliest = splitter.best()
     assert likeliest is not None
-    joined = _join(scope, likeliest, settings.budget, settings.costs.hub)
+    joined = _join(scope, likeliest, settings.budget, settings.costs)
     winner, to_beat = None, joined.cost - _SPLIT_MARGIN
     if to_beat > likeliest.estimate:
         for split in islice(splitter.others(likeliest, to_beat), _MOST_OTHER_SPLITS):
             rows = [term.rows for term in _as_searched(scope, split)]
             budget, below = settings.budget // _SPLIT_SHARE, to_beat - split.penalty
-            if rows and (cost := least_cost(scope, rows, budget, settings.costs.hub, below)) is not None:
+            if rows and (cost := least_cost(scope, rows, budget, settings.costs, below)) is not None:
                 winner, to_beat = split, cost + split.penalty
-    return joined if winner is None else _join(scope, winner, settings.budget, settings.costs.hub)
+    return joined if winner is None else _join(scope, winner, settings.budget, settings.costs)
 
 
-def _join(scope: Scope, split: Split, budget: int, hub_cost: int) -> _Joined:
+def _join(scope: Scope, split: Split, budget: int, costs: Costs) -> _Joined:
     if len(split.matched) > MAX_TERMS:
         raise InputError(f"the request has {len(split.matched)} terms; the limit is {MAX_TERMS}")
     terms = _as_searched(scope, split)
-    return _Joined(
-        split, terms, join(scope, [term.rows for term in terms], budget, hub_cost) if terms else None
-    )
+    return _Joined(split, terms, join(scope, [term.rows for term in terms], budget, costs) if terms else None)
 
 
 def _as_searched(scope: Scope, split: Split) -> list[m.Matches]:
-    terms = split.matched
-    for position, term in enumerate(terms) if len(scope.pinned) else ():
-        rows = term.rows[among(term.rows[:, m.RESOURCE], scope.pinned)]
-        # A pinned resource settles the term that names it best, not each term that its texts hold.
-        others = (
-            other.rows[among(other.rows[:, m.RESOURCE], rows[:, m.RESOURCE].clip(0))] for other in terms
-        )
-        if (
-            len(rows)
-            and rows[0, m.KIND] in (m.LITERAL, m.LOCAL_NAME)
-            and all(not len(theirs) or theirs[0, m.COST] >= rows[0, m.COST] for theirs in others)
-        ):
-            terms[position] = replace(term, rows=rows, missing_from=m.COMPLETE, fetch_at=())
-    return with_nearby(scope, terms)
+    return with_nearby(scope, with_pins(scope, split.matched))
 
 
 def _may_miss(scope: Scope, terms: Sequence[m.Matches], page: Page) -> bool:
     """Whether a match that was left out could have put an answer on the page."""
-    missing_from = min(term.missing_from for term in terms)
-    if missing_from >= m.COMPLETE:
+    surplus = min(term.missing_from - term.least_price for term in terms)
+    if surplus > m.COMPLETE // 2:
         return False
-    return (
-        len(page.answers) < scope.options.limit or UNIT * len(terms) + missing_from <= page.answers[-1].cost
-    )
+    least = UNIT + sum(term.least_price for term in terms) + surplus
+    return len(page.answers) < scope.options.limit or least <= page.answers[-1].cost
 
 
 def _notes(scope: Scope, joined: _Joined, kept: set[str]) -> list[str]:
     notes = [term.note for term in joined.split.terms if term.note]
     for term in joined.terms:
         if term.text not in kept:
-            notes.append(
-                f"Found nothing within max_size {scope.options.max_size} that joins “{term.text}” to the rest."
-            )
+            notes.append(f"Nothing within max_size {scope.options.max_size} joins “{term.text}” to the rest.")
     if len(kept) > MOST_EXACT_TERMS:
         notes.append(f"With more than {MOST_EXACT_TERMS} terms, smaller answers than these may exist.")
     return notes

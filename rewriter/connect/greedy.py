@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xreconrank.rewriter.connect import states as s
-from xreconrank.rewriter.connect import trees as t
+from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect.exact import Effort, exact_trees
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.match import matches as m
@@ -29,7 +29,7 @@ class _Growing:
         self.slots: list[list[int]] = []
         self.position: dict[int, int] = {}
         self.chosen: dict[int, list[int]] = {}
-        self.cost = 0
+        self.hubs = 0
 
     @property
     def literals(self) -> set[tuple[int, int]]:
@@ -38,6 +38,10 @@ class _Growing:
     @property
     def size(self) -> int:
         return len(self.slots) + len(self.literals)
+
+    @property
+    def cost(self) -> int:
+        return UNIT * self.size + self.hubs + sum(row[m.COST] for row in self.chosen.values())
 
     def add_path(self, slots: list[list[int]], start: int) -> None:
         """Hang the resources of a path from the one at its slot `start`, which the tree holds."""
@@ -89,7 +93,7 @@ def _grow(
     tree = _Growing()
     tree.add(start[m.RESOURCE], -1, 0)
     tree.choose(first, start)
-    hubs, cut = 0, False
+    cut = False
     while lacking := [term for term in range(len(rows)) if term not in tree.chosen]:
         nodes = np.array(sorted(tree.position))
         wanted = np.concatenate([rows[term] for term in lacking])
@@ -122,8 +126,7 @@ def _grow(
         start_node, match = int(nodes[facts[t.MATCHES]]), usable[facts[t.MATCHES + 1] - len(nodes)]
         tree.add_path(slots, [slot[t.NODE] for slot in slots].index(start_node))
         tree.choose(int(terms[match]), wanted[match].tolist())
-        hubs += facts[t.COST] - UNIT * facts[t.SIZE] - int(wanted[match, m.COST])
-    tree.cost = UNIT * tree.size + hubs + sum(row[m.COST] for row in tree.chosen.values())
+        tree.hubs += facts[t.HUBS]
     return tree, cut
 
 
@@ -152,7 +155,8 @@ def _as_arrays(trees: Sequence[_Growing], terms: tuple[int, ...], truncated: boo
     slots = np.zeros((len(distinct), max(len(tree.slots) for tree in trees), 3), np.int32)
     matches: list[list[int]] = []
     for row, tree in enumerate(distinct.values()):
-        facts[row] = tree.cost, tree.size, len(tree.slots), 0, *range(len(matches), len(matches) + len(terms))
+        facts[row, : t.SHAPE] = tree.cost, tree.hubs, 0, tree.size, len(tree.slots)
+        facts[row, t.MATCHES :] = range(len(matches), len(matches) + len(terms))
         slots[row, : len(tree.slots)] = tree.slots
         matches += [tree.chosen[term] for term in terms]
     return Trees(terms, np.array(matches, np.int64), facts, slots, truncated)

@@ -4,27 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xreconrank.rewriter.connect import trees as t
+from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect.exact import MOST_EXACT_TERMS, Effort, exact_trees
 from xreconrank.rewriter.connect.greedy import greedy_trees
 from xreconrank.rewriter.connect.model import Trees
+from xreconrank.rewriter.connect.trees import FEWEST_SHAPES
 from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.costs import UNIT, Costs
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import gather
 
 # After a search has used up the budget, the one for fewer terms still gets this part of it.
-_SECOND_WIND = 4
+_SECOND_WIND = 6
 
 
-def join(scope: Scope, rows: Sequence[Ints], budget: int, hub_cost: int) -> Trees:
+def join(scope: Scope, rows: Sequence[Ints], budget: int, costs: Costs) -> Trees:
     """The cheapest trees over as many of the terms as can be joined, enough of them to fill the page."""
-    return _join(scope, rows, tuple(range(len(rows))), Effort(budget, hub_cost), budget // _SECOND_WIND)
+    return _join(scope, rows, tuple(range(len(rows))), Effort(budget, costs), budget // _SECOND_WIND)
 
 
 def least_cost(
-    scope: Scope, rows: Sequence[Ints], budget: int, hub_cost: int, below: int | None
+    scope: Scope, rows: Sequence[Ints], budget: int, costs: Costs, below: int | None
 ) -> int | None:
     """The cost of the cheapest tree over all the terms, if it is found and is less than `below`."""
     if len(rows) > MOST_EXACT_TERMS:
@@ -33,7 +34,7 @@ def least_cost(
         trees = _single(scope, rows[0][:1])
     else:
         most = None if below is None else below - 1
-        trees = exact_trees(scope, rows, Effort(budget, hub_cost), wanted=1, max_cost=most)
+        trees = exact_trees(scope, rows, Effort(budget, costs), wanted=1, max_cost=most)
     cost = int(trees.facts[0, t.COST]) if len(trees.facts) else None
     return cost if cost is not None and (below is None or cost < below) else None
 
@@ -52,10 +53,12 @@ def _join(
             return trees._replace(terms=joined)
         return _marked(_join(scope, rows, joined, effort, least_steps), trees.truncated)
     options = scope.options
-    shapes = t.FEWEST_SHAPES if options.method == "relevance" else 0
+    shapes = FEWEST_SHAPES if options.method == "relevance" else 0
     trees = exact_trees(scope, chosen, effort, wanted=options.offset + options.limit, shapes=shapes)
     if len(trees.facts):
         return trees._replace(terms=terms)
+    if len(terms) > 2 and not trees.truncated:
+        trees = exact_trees(scope, chosen, effort, wanted=1, for_subsets=True)
     smallest, closed = effort.smallest, effort.closed
     subsets = [subset for subset in range(1, (1 << len(terms)) - 1) if smallest[subset] <= options.max_size]
     fewer = max(subsets, key=lambda subset: (subset.bit_count(), -smallest[subset], -subset), default=1)
@@ -88,7 +91,7 @@ def _single(scope: Scope, rows: Ints) -> Trees:
     kept = np.sort(np.unique(keys, return_index=True)[1])
     kept = kept[rows[kept, m.KIND] != m.LINK_IN]
     rows, is_link = rows[kept], is_link[kept]
-    facts = np.empty((len(rows), t.MATCHES + 1), np.int32)
+    facts = np.zeros((len(rows), t.MATCHES + 1), np.int32)
     facts[:, t.NODES] = 1 + is_link
     facts[:, t.SIZE] = facts[:, t.NODES] + (rows[:, m.KIND] <= m.ATTRIBUTE)
     facts[:, t.COST] = UNIT * facts[:, t.SIZE] + rows[:, m.COST]

@@ -7,7 +7,7 @@ from xreconrank.store.index.arrays import Ints
 
 class Trees(NamedTuple):
     """
-    Trees by rising cost. `trees` names the columns of `facts` and `slots`.
+    Trees by rising cost. `found` names the columns of `facts` and `slots`.
 
     `terms` are the positions of the terms that they join, and `matches` those terms' rows, end to end.
     """

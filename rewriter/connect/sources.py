@@ -8,7 +8,7 @@ import numpy as np
 
 from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import NOT_A_NAME, UNIT
+from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT
 from xreconrank.store.index.arrays import Ints
 
 # How many times more states each further link brings, roughly.
@@ -62,11 +62,19 @@ def _shared(matches: Ints, sources: Ints) -> Ints:
             rows = sources[group[:, 0]]
             for column in (s.HOLDS, s.COMBINATION, slice(s.MATCHES, None)):
                 rows[:, column] = sources[group][:, :, column].sum(axis=1)
-            # Words of one name confirm each other; words of a long text are each as loose as alone.
-            costs, in_text = matches[group, m.COST], matches[group[:, 0], m.WHY] & NOT_A_NAME
-            rows[:, s.PRICE] = UNIT + np.where(in_text, costs.sum(axis=1), costs.max(axis=1))
+            rows[:, s.PRICE] = UNIT + _joint_cost(matches[group])
             found.append(rows)
     return np.concatenate(found)
+
+
+def _joint_cost(groups: Ints) -> Ints:
+    """What matches of one literal cost together. `groups` has a row of match rows for each."""
+    costs, reasons, typed = groups[:, :, m.COST], groups[:, :, m.WHY], groups[:, :, m.KIND] == m.LITERAL
+    # Words of one name confirm each other; words of a long text are each as loose as alone.
+    joint: Ints = np.where((reasons & NOT_A_NAME).any(axis=1), costs.sum(axis=1), costs.max(axis=1))
+    # A term that is the whole literal leaves nothing of it for another, so sharing it saves next to nothing.
+    used_up = (typed & (reasons & PART == 0)).any(axis=1) & (costs.sum(axis=1) > 0)
+    return np.where(used_up, costs.sum(axis=1) + (UNIT - 1) * (typed.sum(axis=1) - 1), joint)
 
 
 def _shifts(prices: Sequence[Ints], shared: Ints) -> list[int]:

@@ -25,8 +25,8 @@ TO_PARENT, TO_CHILD, BOTH_WAYS = range(3)
 # The columns of a source. SHARE is its cost as the search counts it; the matches of its terms follow.
 AT, HOLDS, PRICE, SHARE, LITERALS, COMBINATION, OTHER_END, OWN_LINK, FLAVOUR, MATCHES = range(10)
 # The cells of the tally: first what is given, then what is counted, then one a term, then one a set of terms.
-ALL_TERMS, MAX_SIZE, TAGGED, PAPER, HUB_COST, BUDGET = range(6)
-STATES, WAYS, ENTRIES, ROOTS, QUEUED, STEPS, LEVEL, CUT, CLOSED = range(6, 15)
+ALL_TERMS, MAX_SIZE, TAGGED, PAPER, HUB_COST, VARIETY_COST, BUDGET = range(7)
+STATES, WAYS, ENTRIES, ROOTS, QUEUED, STEPS, LEVEL, CUT, CLOSED = range(7, 16)
 UNGROWN, SMALLEST, TALLY_CELLS = 16, 24, 56
 _FEWEST_HUB_LINKS = 32
 
@@ -102,7 +102,9 @@ def offer(
                 return
             own, is_merge = (terms, tag, cost, size), True
         # The node's states are closed under merging, so one pass over them keeps them so.
-        while partner and states[partner, TERMS] & own[0]:
+        while partner and (
+            states[partner, TERMS] & own[0] or states[partner, SIZE] + own[3] >= tally[MAX_SIZE]
+        ):
             partner = states[partner, SIBLING]
         if partner == 0:
             return

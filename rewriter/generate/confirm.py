@@ -27,16 +27,14 @@ def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
 
 
 def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> str:
-    nodes = scope.index.nodes
-
     def term(node: int) -> str:
         # No query can name a blank node, so its statements have to find it.
-        return f"?blank{node}" if (name := nodes[node]).startswith("_:") else f"<{name}>"
+        return f"?blank{node}" if (name := scope.names.iri(node)).startswith("_:") else f"<{name}>"
 
-    patterns = [" ".join(map(term, tree.statement(branch))) for branch in tree.branches[1:]]
+    patterns = [" ".join(map(term, statement)) for statement in tree.statements()]
     for number, row in enumerate(tree.matches):
         if row[m.KIND] <= m.ATTRIBUTE:
-            value = scope.index.value(row[m.VALUE])
+            value = scope.names.value(row[m.VALUE])
             target = f"?value{number}" if value.datatype in _INEXACT else literal(value, prefixes)
             subject = term(row[m.RESOURCE])
             # Virtuoso keeps "a" and "a"^^xsd:string apart. With the subject fixed, this filter is no scan.

@@ -2,84 +2,87 @@
 
 from typing import NamedTuple
 
+from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect import states as s
-from xreconrank.rewriter.connect import trees as t
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.naming import Names
 
-
-class Branch(NamedTuple):
-    """A resource, and the link from its parent: `outward` if the parent is the subject. The root has parent -1."""
-
-    node: int
-    parent: int
-    predicate: int
-    outward: bool
+# The position of a resource's parent, the predicate between them, and whether the parent is its subject.
+Branch = tuple[int, int, bool]
+_Neighbours = dict[int, list[tuple[int, int, bool]]]
 
 
 class Tree(NamedTuple):
-    """`branches` start at the first term's resource, depth first. `matches` has each term's row, `places` its branch."""
+    """
+    `nodes` run depth first from the first term, and `branches` lead to each but the first.
 
+    `matches` has each term's row, `places` the position of its resource, and `facts` are as in `found`.
+    """
+
+    nodes: list[int]
     branches: list[Branch]
     matches: list[list[int]]
     places: list[int]
+    facts: list[int]
 
-    def statement(self, branch: Branch) -> tuple[int, int, int]:
-        parent = self.branches[branch.parent].node
-        return (
-            (parent, branch.predicate, branch.node)
-            if branch.outward
-            else (branch.node, branch.predicate, parent)
-        )
+    def statements(self) -> list[tuple[int, int, int]]:
+        nodes = self.nodes
+        return [
+            (nodes[parent], predicate, node) if outward else (node, predicate, nodes[parent])
+            for node, (parent, predicate, outward) in zip(nodes[1:], self.branches, strict=True)
+        ]
 
     def shape(self, names: Names) -> tuple[object, ...]:
         """What the answers of one query have in common."""
-        links = tuple((*branch[1:], names.type_of(branch.node)) for branch in self.branches)
-        literals = [(row[m.RESOURCE], row[m.VALUE]) for row in self.matches]
-        terms = tuple(
-            (
-                place,
-                row[m.KIND],
-                row[m.PREDICATE],
-                row[m.VALUE] if row[m.KIND] == m.CLASS else literals.index(literal),
-            )
-            for place, row, literal in zip(self.places, self.matches, literals, strict=True)
-        )
-        return links, terms
+        values = [(row[m.RESOURCE], row[m.VALUE]) for row in self.matches]
+        terms = [
+            (row[m.KIND], row[m.PREDICATE], row[m.VALUE] if row[m.KIND] == m.CLASS else values.index(value))
+            for row, value in zip(self.matches, values, strict=True)
+        ]
+        return len(self.nodes), *self.branches, *map(names.type_of, self.nodes), *self.places, *terms
 
 
 def rooted(trees: Trees, row: int) -> Tree:
     facts = trees.facts[row].tolist()
     slots = trees.slots[row, : facts[t.NODES]].tolist()
     matches = [trees.matches[match].tolist() for match in facts[t.MATCHES :]]
-    neighbours: dict[int, list[tuple[int, int, bool]]] = {slot[t.NODE]: [] for slot in slots}
+    neighbours: _Neighbours = {slots[0][t.NODE]: []}
     for node, parent, link in slots[1:]:
-        above, direction = slots[parent][t.NODE], link & 3
-        neighbours[above].append((node, link >> 2, direction != s.TO_PARENT))
-        neighbours[node].append((above, link >> 2, direction != s.TO_CHILD))
-    # A link's far end comes after a resource that the same term matches.
-    first_term = {row[m.VALUE]: 2 * term + 1 for term, row in enumerate(matches) if row[m.KIND] >= m.LINK_OUT}
-    for term in reversed(range(len(matches))):
-        first_term[matches[term][m.RESOURCE]] = 2 * term
-
-    def earliest(node: int, parent: int) -> int:
-        below = [earliest(other, node) for other, _, _ in neighbours[node] if other != parent]
-        return min([first_term.get(node, 2 * len(matches)), *below])
-
-    branches: list[Branch] = []
+        above = slots[parent][t.NODE]
+        neighbours[above].append((node, link >> 2, link & 3 != s.TO_PARENT))
+        neighbours[node] = [(above, link >> 2, link & 3 != s.TO_CHILD)]
     root, far_end = matches[0][m.RESOURCE], matches[0][m.VALUE]
     # A chain reads better than a fork.
     if matches[0][m.KIND] >= m.LINK_OUT and len(neighbours[root]) > len(neighbours[far_end]):
         root = far_end
-    pending = [Branch(root, -1, -1, True)]
+    nodes: list[int] = []
+    branches: list[Branch] = []
+    pending = [(root, -1, -1, True)]
     while pending:
-        branch = pending.pop()
-        above = branches[branch.parent].node if branches else -1
-        children = [child for child in neighbours[branch.node] if child[0] != above]
-        if len(children) > 1:
-            children.sort(key=lambda child, node=branch.node: -earliest(child[0], node))  # type: ignore[misc]
-        pending += [Branch(node, len(branches), predicate, outward) for node, predicate, outward in children]
-        branches.append(branch)
-    nodes = [branch.node for branch in branches]
-    return Tree(branches, matches, [nodes.index(row[m.RESOURCE]) for row in matches])
+        node, parent, predicate, outward = pending.pop()
+        above = nodes[parent] if nodes else -1
+        others = neighbours[node]
+        if len(others) > 1 + (above >= 0):
+            others = _latest_first(neighbours, node, matches)
+        for other, linked_by, is_outward in others:
+            if other != above:
+                pending.append((other, len(nodes), linked_by, is_outward))
+        nodes.append(node)
+        branches.append((parent, predicate, outward))
+    return Tree(nodes, branches[1:], matches, [nodes.index(row[m.RESOURCE]) for row in matches], facts)
+
+
+def _latest_first(
+    neighbours: _Neighbours, fork: int, matches: list[list[int]]
+) -> list[tuple[int, int, bool]]:
+    """A fork's neighbours by the first term beyond each, the latest first."""
+    # A link's far end comes after a resource that the same term matches.
+    first = {row[m.VALUE]: 2 * term + 1 for term, row in enumerate(matches) if row[m.KIND] >= m.LINK_OUT}
+    first.update({row[m.RESOURCE]: 2 * term for term, row in reversed(list(enumerate(matches)))})
+
+    def earliest(node: int, parent: int) -> int:
+        beyond = [earliest(other, node) for other, _, _ in neighbours[node] if other != parent]
+        return min([first.get(node, 2 * len(matches)), *beyond])
+
+    return sorted(neighbours[fork], key=lambda neighbour: -earliest(neighbour[0], fork))

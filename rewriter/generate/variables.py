@@ -21,11 +21,13 @@ class Variables:
         return [self.new(stem, 1 if stems.count(stem) > 1 else 0) for stem in stems]
 
     def new(self, stem: str, number: int = 0) -> str:
+        if not number and stem not in self._taken:
+            self._taken.add(stem)
+            return f"?{stem}"
         joint = "_" if stem[-1].isdigit() else ""
-        name = f"{stem}{joint}{number}" if number else stem
-        while name in self._taken:
-            number = max(number, 1) + 1
-            name = f"{stem}{joint}{number}"
+        number = number or 2
+        while (name := f"{stem}{joint}{number}") in self._taken:
+            number += 1
         self._taken.add(name)
         return f"?{name}"
 

@@ -1,8 +1,6 @@
 """Trees in one readable line."""
 
-from collections.abc import Callable
-
-from xreconrank.rewriter.generate.tree import Branch, Tree
+from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match import costs as why
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.naming import Names
@@ -12,54 +10,50 @@ _LONGEST = 80
 
 def summary(names: Names, tree: Tree) -> str:
     """`Slovakia ←country1– Borders 260 –country2→ Hungary`"""
-    labels = [names.label(branch.node) for branch in tree.branches]
-    remarks: list[dict[str, None]] = [{} for _ in labels]
+    texts = list(map(names.label, tree.nodes))
+    remarks: dict[int, dict[str, None]] = {}
     renamed = set()
-    for row, at in zip(tree.matches, tree.places, strict=True):
-        if row[m.KIND] > m.ATTRIBUTE:
+    for (resource, predicate, value, _, kind, looseness, _), at in zip(
+        tree.matches, tree.places, strict=True
+    ):
+        if kind > m.ATTRIBUTE:
             continue
-        text = names.index.value(row[m.VALUE]).text
-        is_name = row[m.KIND] == m.LITERAL and not row[m.WHY] & why.NOT_A_NAME
-        name = names.name(tree.branches[at].node)
+        text, name = names.value(value).text, names.name(resource)
+        is_label = kind == m.LITERAL and not looseness & why.NOT_A_NAME and name and name[0] == predicate
         # Of several equal labels, the one that was asked for is shown.
-        if is_name and at not in renamed and name and name[0] == row[m.PREDICATE] and not names.lang:
-            labels[at] = text
+        if is_label and at not in renamed and not names.lang:
+            texts[at] = text
             renamed.add(at)
-        elif text != labels[at]:
-            remarks[at][f"{names.label(row[m.PREDICATE])}: {_short(text)}"] = None
-    texts = [
-        _short(label) + (f" ({'; '.join(said)})" if said else "")
-        for label, said in zip(labels, remarks, strict=True)
+        elif text != texts[at]:
+            remarks.setdefault(at, {})[f"{names.element(predicate).label}: {_short(text)}"] = None
+    texts = list(map(_short, texts))
+    for at, said in remarks.items():
+        texts[at] += f" ({'; '.join(said)})"
+    arrows = [
+        f"–{names.element(predicate).label}→" if outward else f"←{names.element(predicate).label}–"
+        for _, predicate, outward in tree.branches
     ]
-
-    def arrow(branch: Branch) -> str:
-        predicate = _short(names.label(branch.predicate))
-        return f"–{predicate}→" if branch.outward else f"←{predicate}–"
-
-    return _line(tree, texts, arrow)
+    return _line(tree, texts, arrows)
 
 
 def description(names: Names, tree: Tree) -> str:
     """`Country ← Borders → Country`"""
-    texts = [_short(names.type_label(branch.node) or "resource") for branch in tree.branches]
+    texts = [names.type_label(node) or "resource" for node in tree.nodes]
     for row, at in zip(tree.matches, tree.places, strict=True):
         if row[m.KIND] == m.ATTRIBUTE or row[m.WHY] & why.NOT_A_NAME:
-            remark = f" ({_short(names.label(row[m.PREDICATE]))})"
+            remark = f" ({names.element(row[m.PREDICATE]).label})"
             texts[at] += "" if remark in texts[at] else remark
-    return _line(tree, texts, lambda branch: "→" if branch.outward else "←")
+    return _line(tree, texts, ["→" if outward else "←" for _, _, outward in tree.branches])
 
 
-def _line(tree: Tree, texts: list[str], arrow: Callable[[Branch], str]) -> str:
+def _line(tree: Tree, texts: list[str], arrows: list[str]) -> str:
     """The last branch of each resource carries the line on; the others stand in brackets."""
-    below: list[list[str]] = [[] for _ in texts]
-    for at in reversed(range(len(texts))):
-        branch, (last, *others) = tree.branches[at], below[at] or [""]
-        line = " ".join([texts[at], *(f"[{other}]" for other in reversed(others)), last]).rstrip()
-        if at:
-            below[branch.parent].append(f"{arrow(branch)} {line}")
-    return line
+    below = [""] * len(texts)
+    for at in range(len(texts) - 1, 0, -1):
+        parent, line = tree.branches[at - 1][0], f"{arrows[at - 1]} {texts[at]}{below[at]}"
+        below[parent] = f" [{line}]{below[parent]}" if below[parent] else f" {line}"
+    return " ".join((texts[0] + below[0]).split())
 
 
 def _short(text: str) -> str:
-    text = " ".join(text.split())
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"

@@ -1,5 +1,7 @@
 """Keywords → terms → matches."""
 
+from collections.abc import Sequence
+
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.finder import Finder
@@ -12,10 +14,12 @@ from xreconrank.store.index.analysis import words
 _COSTS = Costs(without=frozenset({"schema"}))
 
 
-def candidates(index: Index, text: str, lang: str | None = None) -> list[int]:
+def candidates(index: Index, text: str, lang: str | None = None, graphs: Sequence[str] = ()) -> list[int]:
     """The resources that the text, as one term, fits best and equally well."""
     if not (parts := tuple(words(text))):
         return []
-    found = Finder(Scope.of(index, Options(lang=lang)), _COSTS, {}).find(Span(text.strip(), parts))
+    found = Finder(Scope.of(index, Options(lang=lang, graphs=graphs)), _COSTS, {}).find(
+        Span(text.strip(), parts)
+    )
     closest = found.rows[found.rows[:, m.COST] == found.floor] if len(found.rows) else found.rows
     return list(dict.fromkeys(closest[:, m.RESOURCE].tolist()))

@@ -1,7 +1,7 @@
 """What makes one match or connection looser than another, in tenths of a resource."""
 
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -39,6 +39,8 @@ class Costs:
     common: int = 1
     # Each doubling of a passed resource's links beyond 16.
     hub: int = 1
+    # Each kind of link in an answer after the first, so that the simpler of two explanations wins.
+    variety: int = 2
     # A class, link or local name, which takes a literal's place in the answer.
     schema: int = 10
     # Any of `phrases`, `little words`, `schema`, `synonyms` and `near`, to leave that lookup out.
@@ -58,5 +60,6 @@ class Costs:
         return table
 
 
+@cache
 def reasons(why: int) -> tuple[str, ...]:
-    return tuple(reason for bit, reason in enumerate(REASONS) if why >> bit & 1) if why else ()
+    return tuple(reason for bit, reason in enumerate(REASONS) if why >> bit & 1)

@@ -62,11 +62,6 @@ class Finder:
                 *sorted(names_in_data(scope, parts[0].rows)),
             ]
             searched = self._add(parts, span, names, why.SYNONYM)
-            note = (
-                f"Also searched for {_listed(searched, 'and')}, which “{span.text}” stands for."
-                if searched
-                else None
-            )
         is_named = any(((part.rows[:, m.WHY] & why.PART) == 0).any() for part in parts)
         if not is_named and "near" not in without and self.is_doubtful(span) and may_be_mistyped(span):
             spellings = map(" ".join, near_spellings(scope.index, span))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.scope import Scope, among
 from xreconrank.store.index.arrays import Ints
 
@@ -43,6 +44,11 @@ class Matches:
     def floor(self) -> int:
         """The cost of the closest match."""
         return int(self.rows[0, COST])
+
+    @property
+    def least_price(self) -> int:
+        """What the closest match adds to an answer's cost, its literal included."""
+        return self.floor + UNIT * int(self.rows[0, KIND] <= ATTRIBUTE)
 
 
 def match_rows(*columns: Ints | int) -> Ints:

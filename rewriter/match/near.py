@@ -11,7 +11,7 @@ from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.vocabulary import local_name
 
 MOST_NEAR_WORDS = 6
-_SHORTEST, _SHORTEST_FOR_TWO, _LONGEST = 4, 8, 60
+_SHORTEST, _SHORTEST_FOR_TWO, _LONGEST = 3, 8, 60
 _MOST_HITS, _MOST_SPELLINGS = 200, 12
 
 
@@ -34,6 +34,8 @@ def near_spellings(index: Index, span: Span) -> list[tuple[str, ...]]:
             found += sorted(
                 (word,) for word in seen if OSA.distance(word, key, score_cutoff=distance) <= distance
             )
+        # Of the shortest words, only a letter left out is put right.
+        found = [parts for parts in found if len(key) > _SHORTEST or len(whole_key(parts)) > _SHORTEST]
         digits = _digits(key)
         if found := [parts for parts in found if parts != span.parts and _digits("".join(parts)) == digits]:
             return list(dict.fromkeys(found))[:_MOST_SPELLINGS]

@@ -74,9 +74,8 @@ class Catalogue:
 
 
 def schema_cost(costs: Costs, reasons: int) -> int:
-    """A plural is how classes are asked for, and a schema has few names to confuse, so both cost little."""
-    lightly = costs.part // 2 * bool(reasons & why.PART) + costs.case * bool(reasons & why.STEM)
-    return costs.schema + lightly + int(costs.by_reasons[reasons & ~(why.PART | why.STEM)])
+    """A plural is how classes are asked for, so it costs little."""
+    return costs.schema + costs.case * bool(reasons & why.STEM) + int(costs.by_reasons[reasons & ~why.STEM])
 
 
 def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -> list[m.Matches]:

@@ -27,7 +27,7 @@ Step = tuple[int, int]
 
 @dataclass(frozen=True)
 class Split:
-    """`terms` holds the unmatched ones too. `penalty` is the part of `estimate` that no answer's cost shows."""
+    """`terms` holds the unmatched too. `penalty` is the part of `estimate` that no answer's cost shows."""
 
     terms: tuple[m.Matches, ...]
     ignored: tuple[str, ...]
@@ -129,8 +129,7 @@ class Splitter:
                     return False
         found = self._found[step] = finder.find(span)
         if len(found.rows):
-            closest = found.rows[0]
-            self._prices[step] = UNIT + UNIT * int(closest[m.KIND] <= m.ATTRIBUTE) + found.floor
+            self._prices[step] = UNIT + found.least_price
             return True
         del self._prices[step]
         return False

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xreconrank.rewriter.connect import trees as t
+from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.rank.reconrank import SUBJECT, Ranking, degrees, links_among, reconrank
 from xreconrank.rewriter.rank.ties import tie_scores

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xreconrank.rewriter.connect import states as s
-from xreconrank.rewriter.connect import trees as t
+from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.rank.reconrank import GRAPH, OBJECT, PREDICATE, reconrank
 from xreconrank.store.index.arrays import Floats, Ints

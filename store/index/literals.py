@@ -10,6 +10,7 @@ import pyoxigraph
 from xreconrank.store.index.vocabulary import XSD
 
 _BATCH = 50_000
+_JSON = json.JSONDecoder(strict=False)
 _TYPED = f"^^<{XSD}".encode()
 _PLAIN_INTEGER = re.compile(rb'"[1-9]\d{0,17}"\^\^<' + XSD.encode() + rb"integer>")
 
@@ -26,7 +27,7 @@ def read_literal(form: str) -> Value:
     """Take a literal's N-Triples form apart."""
     quoted, _, suffix = form.rpartition('"')
     # The escapes that Oxigraph writes are JSON's.
-    text = json.loads(quoted + '"', strict=False) if "\\" in quoted else quoted[1:]
+    text = _JSON.decode(quoted + '"') if "\\" in quoted else quoted[1:]
     if suffix.startswith("^"):
         return Value(text, None, suffix[3:-1])
     return Value(text, suffix[1:] or None, None)

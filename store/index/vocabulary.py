@@ -19,6 +19,7 @@ _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|_+")
 _DELIMITER = re.compile(r"[/#:]")
 
 
+@lru_cache(maxsize=4096)
 def local_name(iri: str) -> str:
     """The last segment of an IRI as words: `…/birthPlace` gives `birth Place`."""
     segment = _DELIMITER.split(iri.rstrip("/#"))[-1]

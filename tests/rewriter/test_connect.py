@@ -55,7 +55,7 @@ def test_the_worked_example_gives_its_twelve_paths():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_paper_gives_each_combination_its_smallest_trees(seed, monkeypatch):
     quads = random_quads(seed)
-    with engine_on(quads) as engine:
+    with engine_on(quads, budget=20_000_000) as engine:
         for count in (2, 3, 4, 5):
             max_size = 15 if seed % 2 else count + 4
             expected = smallest_by_combination(all_answers(quads, WORDS[:count], max_size))
@@ -68,13 +68,13 @@ def test_paper_gives_each_combination_its_smallest_trees(seed, monkeypatch):
                 sizes = [answer.size for answer in result.answers]
                 assert {key_of(answer): answer.size for answer in result.answers} == expected
                 assert sizes == sorted(expected.values())
-                assert not result.truncated or not most_tags
+                assert not result.truncated
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_relevance_gives_every_tree_once_by_rising_cost(seed):
     quads = random_quads(seed)
-    with engine_on(quads) as engine:
+    with engine_on(quads, budget=20_000_000) as engine:
         for count in (2, 3, 5):
             max_size = 15 if seed % 2 else count + 4
             if not (expected := all_answers(quads, WORDS[:count], max_size)):
@@ -84,7 +84,7 @@ def test_relevance_gives_every_tree_once_by_rising_cost(seed):
             assert len(found) == len(set(found))
             assert set(found) == {undirected(links) or matches[0][0] for links, matches in expected}
             assert all(expected[key_of(answer)] == answer.size for answer in answers)
-            costs = [round(a.size + a.parts["match_cost"] + a.parts["hub_cost"], 1) for a in answers]
+            costs = [round(a.size + a.parts["match_cost"] + a.parts["variety_cost"], 1) for a in answers]
             assert costs == sorted(costs)
             assert all(answer.parts["hub_cost"] == 0 for answer in answers)
 
