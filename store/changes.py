@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 from typing import Protocol
 
@@ -74,6 +75,24 @@ class Changes:
             for graph in graphs:
                 if isinstance(graph, BlankNode):
                     change(graph)
+
+
+@dataclass(frozen=True)
+class Wipe:
+    """A CLEAR or DROP of more quads than are worth listing."""
+
+    graphs: Sequence[Graph | DefaultGraph]
+    drop: bool
+
+    def apply(self, database: pyoxigraph.Store) -> None:
+        for graph in self.graphs:
+            (database.remove_graph if self.drop else database.clear_graph)(graph)
+
+
+def count_quads(database: pyoxigraph.Store, graphs: Iterable[Graph | DefaultGraph], most: int) -> int:
+    """The quads in these graphs, counted no further than `most`."""
+    quads = (database.quads_for_pattern(None, None, None, graph) for graph in graphs)
+    return sum(1 for _ in islice(chain.from_iterable(quads), most))
 
 
 class Mirror(Protocol):

@@ -15,7 +15,7 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, Quad, QuerySolution, QuerySolutions, RdfFormat
 
 from xreconrank.store.base import Dataset, Progress, Reply, Store, graph_node
-from xreconrank.store.changes import Changes, Draft, Mirror
+from xreconrank.store.changes import Changes, Draft, Mirror, Wipe
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.directory import Directory, remove
 from xreconrank.store.embedded.replicas import Replicas
@@ -80,7 +80,8 @@ class EmbeddedStore(Store):
                 directory.begin()
                 nquads, prefixes = (initial.path, initial.prefixes) if initial else (Path(os.devnull), {})
                 writer.reset(nquads, prefixes, lambda: None, self._progress)
-        self._pool = Pool(Replicas(contents, writable=writable), self.limits)
+        self._replicas = Replicas(contents, writable=writable)
+        self._pool = Pool(self._replicas, self.limits)
         held.callback(self._pool.close)
 
     @property
@@ -129,8 +130,13 @@ class EmbeddedStore(Store):
         return self._database().quads_for_pattern(None, None, None, None)
 
     def dump(self, stream: BinaryIO) -> None:
-        with self.snapshot():
-            self._contents.database.dump(stream, RdfFormat.N_QUADS)
+        # From a copy, so that a slow reader of the stream holds up no write.
+        with self._failures("read"):
+            replica = self._replicas.make()
+        try:
+            pyoxigraph.Store.read_only(str(replica.folder)).dump(stream, RdfFormat.N_QUADS)
+        finally:
+            self._replicas.discard(replica)
 
     def warm_up(self) -> None:
         self.query("ASK {}", results_type="text/csv", graph_type="text/turtle")
@@ -146,15 +152,17 @@ class EmbeddedStore(Store):
 
     def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
         with self.writing():
-            self._commit(self._pool.changes(UpdateJob(update, dataset or Dataset(), base, self.union)))
+            # A mirror is told every quad.
+            wipe_from = None if self._mirror else self._writer.most_small + 1
+            effect = self._pool.effect(UpdateJob(update, dataset or Dataset(), base, self.union, wipe_from))
+            if isinstance(effect, Wipe):
+                self._writer.wipe(effect)
+            else:
+                self._writer.take(effect, self._mirror)
 
     def drop_graph(self, graph: str | None) -> bool:
         with self.writing():
             return super().drop_graph(graph)
-
-    def _commit(self, changes: Changes) -> None:
-        if changes:
-            self._writer.commit(changes, lambda: self._mirror.commit(changes) if self._mirror else None)
 
     def load(
         self, sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import logging
+import os
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from itertools import chain, islice
 from pathlib import Path
 
 import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, RdfFormat
 
 from xreconrank.store.base import Progress
-from xreconrank.store.changes import Changes, Draft, Mirror
+from xreconrank.store.changes import Changes, Draft, Mirror, Wipe, count_quads
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.database import bulk_load
 from xreconrank.store.embedded.directory import remove
@@ -46,9 +46,25 @@ class Writer:
         self._rebuilding: threading.Thread | None = None
         self._cancelled = threading.Event()
 
+    @property
+    def most_small(self) -> int:
+        """The most quads that one write puts through the journal."""
+        return min(max(self._contents.index.built // _SHARE, _ALWAYS_SMALL), _ALWAYS_LARGE)
+
+    def take(self, changes: Changes, mirror: Mirror | None) -> None:
+        if changes:
+            self.commit(changes, lambda: mirror.commit(changes) if mirror else None)
+
+    def wipe(self, wipe: Wipe) -> None:
+        database, prefixes = self._contents.database, self._contents.state.prefixes
+        if wipe.drop and {DefaultGraph(), *database.named_graphs()} <= set(wipe.graphs):
+            self.reset(Path(os.devnull), prefixes, lambda: None, quiet)
+        else:
+            self._rewrite(wipe.apply, prefixes, lambda: None, quiet)
+
     def commit(self, changes: Changes, get_mark: Callable[[], str | None]) -> None:
         """Apply changes that all make a difference. `get_mark` is called last before that, and may refuse."""
-        if self._is_small(len(changes)):
+        if len(changes) <= self.most_small:
             self._contents.commit(changes, get_mark())
             self._rebuild_if_outgrown()
             return
@@ -84,7 +100,7 @@ class Writer:
 
         if staged.quads and not cleared and self._is_empty():
             self.reset(staged.path, prefixes, get_mark, progress)
-        elif not self._is_small(staged.quads + self._count(cleared)):
+        elif staged.quads + count_quads(contents.database, cleared, self.most_small + 1) > self.most_small:
             self._rewrite(edit, prefixes, get_mark, progress)
         else:
             draft = Draft(contents.database)
@@ -92,8 +108,7 @@ class Writer:
                 draft.clear(graph)
             draft.include(Changes(created=named))
             draft.add(pyoxigraph.parse(path=staged.path, format=RdfFormat.N_QUADS, lenient=True))
-            if changes := draft.changes():
-                self.commit(changes, lambda: mirror.commit(changes) if mirror else None)
+            self.take(draft.changes(), mirror)
             contents.add_prefixes(prefixes)
 
     def reset(
@@ -146,14 +161,6 @@ class Writer:
                 for folder in folders:
                     remove(folder)
             raise
-
-    def _is_small(self, quads: int) -> bool:
-        return quads <= min(max(self._contents.index.built // _SHARE, _ALWAYS_SMALL), _ALWAYS_LARGE)
-
-    def _count(self, graphs: Sequence[NamedNode | DefaultGraph]) -> int:
-        """The quads in these graphs, or enough of them to make a write large."""
-        quads = (self._contents.database.quads_for_pattern(None, None, None, graph) for graph in graphs)
-        return sum(1 for _ in islice(chain.from_iterable(quads), _ALWAYS_LARGE + 1))
 
     def _is_empty(self) -> bool:
         database = self._contents.database

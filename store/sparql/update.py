@@ -3,29 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import pyoxigraph
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, QuerySolutions, Triple
 
 from xreconrank.store.base import Dataset, graph_node
-from xreconrank.store.changes import Changes, Draft, Graph, combined
+from xreconrank.store.changes import Changes, Draft, Graph, Wipe, combined, count_quads
 from xreconrank.store.errors import InputError
 from xreconrank.store.limits import Limits
-from xreconrank.store.sparql.guards import checked_tokens
-from xreconrank.store.sparql.operations import Block, Manage, Modify, read_operations
+from xreconrank.store.sparql.operations import Block, Manage, Modify
 
 _VARIABLE = "urn:xreconrank:variable:"
 
 
+def as_wipe(database: pyoxigraph.Store, operations: Sequence[Modify | Manage], least: int) -> Wipe | None:
+    """The update as a `Wipe`, if it is one CLEAR or DROP of `least` quads or more."""
+    match operations:
+        case [Manage("CLEAR" | "DROP" as verb, _, [which])]:
+            with suppress(InputError):
+                graphs = _existing(database, which)
+                if count_quads(database, graphs, least) == least:
+                    return Wipe(graphs, verb == "DROP")
+    return None
+
+
 def evaluate_update(
-    database: pyoxigraph.Store, text: str, dataset: Dataset, base: str | None, union: bool, limits: Limits
+    database: pyoxigraph.Store,
+    operations: Sequence[Modify | Manage],
+    dataset: Dataset,
+    union: bool,
+    limits: Limits,
 ) -> Changes:
     """The net changes of an update.
 
     Each operation must see those before it, so `database` is changed meanwhile, and then changed back.
     """
-    operations = read_operations(text, checked_tokens(text, limits, base), base)
     applied: list[Changes] = []
     draft = Draft(database)
     try:

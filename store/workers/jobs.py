@@ -31,6 +31,7 @@ class UpdateJob:
     dataset: Dataset
     base: str | None
     union: bool
+    wipe_from: int | None = None  # the number of quads from which a CLEAR or DROP need not list them
 
 
 @dataclass

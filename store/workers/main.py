@@ -17,10 +17,12 @@ import pyoxigraph
 from pyoxigraph import QueryResultsFormat, QueryTriples, RdfFormat
 
 from xreconrank.store.base import graph_node
+from xreconrank.store.changes import Changes, Wipe
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, XReconRankError
 from xreconrank.store.limits import MIB, Limits
 from xreconrank.store.sparql.guards import checked_tokens, names_dataset
-from xreconrank.store.sparql.update import evaluate_update
+from xreconrank.store.sparql.operations import read_operations
+from xreconrank.store.sparql.update import as_wipe, evaluate_update
 from xreconrank.store.workers.jobs import DATA, END, ERROR, QueryJob, Replica, UpdateJob, out_of_memory
 
 # Until the first chunk has left, a failure can still become an HTTP status.
@@ -74,9 +76,7 @@ def serve(connection: Connection) -> None:
             signal.setitimer(signal.ITIMER_REAL, min(limits.query_seconds, _LONGEST_TIMER_SECONDS))
             is_sound = True
             if isinstance(job, UpdateJob):
-                output.write(
-                    evaluate_update(database, job.text, job.dataset, job.base, job.union, limits).encode()
-                )
+                output.write(pickle.dumps(_effect(database, job, limits)))
             else:
                 _query(database, job, limits, output)
             signal.setitimer(signal.ITIMER_REAL, 0)
@@ -97,6 +97,12 @@ def _restrict(limits: Limits) -> None:
         # A lower hard limit stays in force.
         with suppress(ValueError, OSError, OverflowError):
             resource.setrlimit(kind, (wanted, resource.getrlimit(kind)[1]))
+
+
+def _effect(database: pyoxigraph.Store, job: UpdateJob, limits: Limits) -> Changes | Wipe:
+    operations = read_operations(job.text, checked_tokens(job.text, limits, job.base), job.base)
+    wipe = as_wipe(database, operations, job.wipe_from) if job.wipe_from else None
+    return wipe or evaluate_update(database, operations, job.dataset, job.union, limits)
 
 
 def _query(database: pyoxigraph.Store, job: QueryJob, limits: Limits, output: _Output) -> None:

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 
 from xreconrank.store.base import Reply
-from xreconrank.store.changes import Changes
+from xreconrank.store.changes import Changes, Wipe
 from xreconrank.store.errors import BusyError, InputError, StoreError, TimeLimitError, XReconRankError
 from xreconrank.store.limits import Limits
 from xreconrank.store.workers.jobs import (
@@ -121,10 +121,11 @@ class Pool:
         if chunk:
             yield chunk
 
-    def changes(self, job: UpdateJob) -> Changes:
+    def effect(self, job: UpdateJob) -> Changes | Wipe:
         """Updates come one at a time, and do not queue behind queries."""
         with self._process() as (process, missed):
-            return Changes.decode(b"".join(process.run(missed, job)))
+            effect: Changes | Wipe = pickle.loads(b"".join(process.run(missed, job)))
+        return effect
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

@@ -8,7 +8,6 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pyoxigraph
-from pyoxigraph import RdfFormat
 
 from xreconrank.store.index import Index, build_index
 from xreconrank.store.index.layout import TABLES
@@ -32,7 +31,7 @@ def dumped(store):
 
 
 def quads(store):
-    return set(pyoxigraph.parse(dumped(store), RdfFormat.N_QUADS))
+    return set(store.quads())
 
 
 def labelled(count, start=0):
@@ -87,7 +86,7 @@ def assert_index_is_fresh(store, words=()):
     """The store's index equals one that is built anew from its dump."""
     with tempfile.TemporaryDirectory() as folder, store.snapshot() as index:
         nquads = Path(folder) / "dump.nq"
-        nquads.write_bytes(dumped(store))
+        pyoxigraph.serialize(store.quads(), nquads)
         build_index(nquads, Path(folder) / "index")
         assert spelled_out(index, words) == spelled_out(Index.open(Path(folder) / "index"), words)
 

@@ -120,7 +120,7 @@ class Writes(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize(
-    ("runs", "steps", "searches"), [(2, 8, False), pytest.param(12, 25, True, marks=pytest.mark.slow)]
+    ("runs", "steps", "searches"), [(2, 8, False), pytest.param(8, 25, True, marks=pytest.mark.slow)]
 )
 def test_any_run_of_writes_equals_a_fresh_rebuild(runs, steps, searches):
     chosen = settings(

@@ -4,6 +4,7 @@ import io
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pyoxigraph
 import pytest
 from pyoxigraph import Literal, NamedNode, Quad
 
@@ -61,12 +62,40 @@ def test_graphs_are_merged_replaced_and_dropped(either_way):
         assert_index_is_fresh(store)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "update", ["DROP ALL", "CLEAR ALL", "DROP NAMED", "CLEAR GRAPH <ex:g>", "DROP DEFAULT"]
+)
+def test_large_graphs_are_wiped_as_oxigraph_does(update, monkeypatch):
+    trig = b"<ex:a> <ex:p> 1, 2 . <ex:g> { <ex:a> <ex:p> 3, 4 } <ex:h> { <ex:a> <ex:p> 5 }"
+    plain = pyoxigraph.Store()
+    plain.load(trig, pyoxigraph.RdfFormat.TRIG)
+    plain.update(update)
+    monkeypatch.setattr(writer, "_ALWAYS_LARGE", 1)
+    with open_store(data=io.BytesIO(trig), writable=True) as store:
+        store.update(update)
+        assert quads(store) == set(plain)
+        assert {g for g in ("ex:g", "ex:h") if store.has_graph(g)} == {g.value for g in plain.named_graphs()}
+        assert_index_is_fresh(store)
+
+
 def test_a_failed_load_changes_nothing(tmp_path):
     with open_store(tmp_path, data=labelled(2), create=True) as store:
         before = quads(store), set(tmp_path.iterdir())
         with pytest.raises(InputError, match="line 1"):
             store.load([labelled(5), io.BytesIO(b"<a:s> <a:p> .")])
         assert (quads(store), set(tmp_path.iterdir())) == before
+
+
+def test_a_dump_shows_one_state_and_holds_up_no_write():
+    class Meddling(io.BytesIO):
+        def write(self, data):
+            store.load([labelled(1, 1000 + self.tell())])
+            return super().write(data)
+
+    with open_store(data=labelled(500), writable=True) as store:
+        store.dump(stream := Meddling())
+        assert stream.getvalue().count(b"\n") == 500 < len(quads(store))
 
 
 class Recorder:

@@ -9,6 +9,8 @@ from pyoxigraph import CanonicalizationAlgorithm, NamedNode, RdfFormat
 
 from xreconrank.store import Dataset, InputError, Limits
 from xreconrank.store.changes import Changes
+from xreconrank.store.sparql.operations import read_operations
+from xreconrank.store.sparql.tokens import tokenize
 from xreconrank.store.sparql.update import evaluate_update
 
 PREFIXES = "PREFIX : <http://e/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> "
@@ -73,7 +75,8 @@ def contents(database):
 
 def changes(update, database=None, dataset=None, union=False):
     database = filled() if database is None else database
-    return evaluate_update(database, update, dataset or Dataset(), None, union, Limits())
+    operations = read_operations(update, list(tokenize(update)), None)
+    return evaluate_update(database, operations, dataset or Dataset(), union, Limits())
 
 
 def assert_like_oxigraph(update):
