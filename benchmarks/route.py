@@ -88,9 +88,10 @@ def kanji(engine: Engine) -> None:
 
 
 def megabytes(field: str) -> float:
-    found = re.search(rf"{field}:\s*(\d+) kB", Path("/proc/self/status").read_text())
-    assert found
-    return int(found[1]) * 1024 / 1e6
+    """A figure of the process's memory, less the resident pages of the index's mapped arrays."""
+    (total,) = re.findall(rf"{field}:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    mapped = re.findall(r"\.npy\n.*?Rss:\s*(\d+) kB", Path("/proc/self/smaps").read_text(), re.DOTALL)
+    return (int(total) - sum(map(int, mapped))) * 1024 / 1e6
 
 
 def wordnet(folder: str, method: str, ends: list[str]) -> None:
