@@ -121,7 +121,9 @@ def _token(file: Path | None) -> str | None:
     token = os.environ.pop(TOKEN_VARIABLE, None)
     if file is None:
         return token
-    return file.read_text(encoding="utf-8-sig", errors="replace").strip()
+    from xreconrank.store.files import read_text
+
+    return read_text(file).strip()
 
 
 def _worker_count(asked: int | None, source: Source, writable: bool) -> int:

@@ -115,7 +115,8 @@ class _Editor:
             self._add(name.start, arguments.end, f"(BOUND({variable.text}) && EXISTS {{ {values} }})")
 
     def _join(self, statement: Statement, pattern: str) -> None:
-        self._add(statement.anchor, statement.anchor, pattern)
+        # Virtuoso loses the rows of a UNION branch that holds only VALUES.
+        self._add(statement.anchor, statement.anchor, f"{{ SELECT * {{ {pattern} }} }}")
 
     def _add(self, start: int, end: int, text: str) -> None:
         self._searches += 1

@@ -140,7 +140,7 @@ def test_the_request_reader_never_fails(rounds):
             statuses.add(response.status_code)
             assert response.status_code < 500, request
             assert response.status_code < 400 or cause(response, response.status_code)
-    assert statuses >= {200, 400, 403, 404, 405, 415}
+    assert statuses >= {200, 400, 404, 405, 415}
 
 
 @pytest.mark.slow

@@ -99,8 +99,8 @@ def test_url_and_headers(server):
     ids=["groups", "expression", "search", "update"],
 )
 def test_nesting_of_queries(server, nested):
-    # A search's results take one more level.
-    assert send(server, **nested(Limits.max_nesting - 2)).ok
+    # A search's results take a few more levels.
+    assert send(server, **nested(Limits.max_nesting - 5)).ok
     assert "max_nesting" in cause(send(server, **nested(100_000)), 400)
 
 

@@ -16,7 +16,7 @@ import psutil
 import pytest
 import requests
 
-from tests.middleware.endpoint import EX, PREFIXES, RIVERS, rows
+from tests.middleware.endpoint import EX, PREFIXES, RIVERS, cause, rows
 from tests.servers import COMMAND, serving
 
 pytestmark = pytest.mark.slow
@@ -73,6 +73,42 @@ def test_flags_log_and_a_lost_worker():
         )
         assert rows(response) == [("4",)]
         assert response.headers["Access-Control-Allow-Origin"] == "*"
+
+
+def test_sigterm_while_loading_leaves_nothing(tmp_path):
+    command, environment = [*COMMAND, "serve", "--port", "0", "--data", "-"], {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | environment) as process:
+        eventually(lambda: any(tmp_path.glob("*/store")))
+        (loader,) = psutil.Process(process.pid).children()
+        process.terminate()
+        assert process.wait(30) == 128 + signal.SIGTERM
+    assert gone(loader) and not any(tmp_path.iterdir())
+
+
+def test_a_listed_host_and_a_remote_store_that_goes_down(tmp_path):
+    (tmp_path / "token").write_bytes("s3cret\r\n".encode("utf-16"))
+    with serving("--data", RIVERS, "--workers", 1) as behind:
+        endpoint = behind.url + "/sparql"
+        flags = (
+            "--writable",
+            "--token-file",
+            tmp_path / "token",
+            "--allow-host",
+            behind.url.partition("//")[2],
+        )
+        with serving("--demo", *flags) as server:
+            query = f"SELECT ?n {{ SERVICE <{endpoint}> {{ <{EX}vienna> <{EX}people> ?n }} }}"
+            assert rows(requests.post(server.url + "/sparql", {"query": query})) == [("2000000",)]
+            load = {"update": f"LOAD <{behind.url}/store?graph={EX}cities>"}
+            assert requests.post(server.url + "/update", load).status_code == 401
+            assert requests.post(server.url + "/update", load, headers={"Authorization": "Bearer s3cret"}).ok
+            assert rows(requests.get(server.url + "/sparql?query=budapest"))[0][4] == "budapest"
+
+        with serving("--store", endpoint, "--index", tmp_path / "index") as proxy:
+            assert rows(requests.get(proxy.url + "/sparql?query=budapest"))[0][4] == "budapest"
+            assert behind.stop() == 0
+            assert endpoint in cause(requests.get(proxy.url + "/sparql?query=ASK{}"), 502)
+            assert requests.get(proxy.url + "/translate?q=budapest").json()["answers"]
 
 
 def test_what_cannot_start_says_why(tmp_path):
