@@ -42,7 +42,11 @@ def store() -> Response:
         graph_node(graph)
     whole = graph is None and "default" not in given
     if request.method in ("GET", "HEAD"):
-        return respond(_read_all(given) if whole else _read(graph, given), given)
+        response = respond(_read_all(given) if whole else _read(graph, given), given)
+        if request.method == "HEAD":  # The graph was not written out, so its length is unknown.
+            response.automatically_set_content_length = False
+            del response.headers["Content-Length"]
+        return response
     check_write()
     if request.method != "DELETE":
         return _add(given) if whole else _write(graph, given)

@@ -61,6 +61,7 @@ def _perform(*allowed: str) -> Response:
         found = " and ".join(name for name, _ in operations[:3]) or "none"
         raise InputError(f"{request.path} takes exactly one {' or '.join(allowed)}; the request has {found}")
     name, text = operations[0]
+    text = text.removeprefix("\ufeff")  # From a file that a Windows editor saved.
     if name == "update":
         return _update(text, given)
     return _query(text, given) if name == "query" and is_sparql(text) else _search(text, given)

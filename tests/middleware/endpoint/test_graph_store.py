@@ -73,3 +73,8 @@ def test_downloads_of_all_graphs_take_turns(client, monkeypatch):
     for response in unfinished:
         response.close()
     assert client.get("/store").text.count("\n") == 32
+
+
+def test_head_does_not_call_a_graph_empty(client):
+    response = client.head(f"/store?graph={EX}cities")
+    assert (response.status_code, response.content_length) == (200, None)

@@ -55,6 +55,13 @@ def test_a_mistyped_query_gets_the_parsers_message(client, text):
     assert "expected" in cause(get(client, text), 400)
 
 
+def test_a_query_from_a_file_with_a_byte_order_mark(client):
+    assert client.post("/sparql", data={"query": "\ufeffASK {}"}).json["boolean"]
+    assert client.post("/sparql", data="\ufeffASK {}", content_type="application/sparql-query").json[
+        "boolean"
+    ]
+
+
 def test_q_is_always_keywords_and_dropped_terms_are_reported(client):
     response = client.get("/sparql", query_string={"q": "vienna {xyzzé}"})
     assert "vienna" in rows(response)[0]
