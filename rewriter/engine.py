@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from xreconrank.rewriter.browse.description import Description
     from xreconrank.rewriter.browse.suggestions import Suggestion
 
-DEFAULT_BUDGET, MOST_BUDGET = 1_500_000, 500_000_000
+DEFAULT_BUDGET, MOST_BUDGET = 1_000_000, 500_000_000
 _ROUTE_DEFAULTS = ("lang", "graphs", "exclude_link")
 
 

@@ -12,7 +12,7 @@ from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.connect.sources import sources_of
 from xreconrank.rewriter.connect.trees import MOST_TIED, cheapest_trees
 from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import UNIT, Costs
+from xreconrank.rewriter.match.costs import PART, UNIT, Costs
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.arrays import Ints
 
@@ -56,12 +56,12 @@ def exact_trees(
     max_size = max_size or scope.options.max_size
     counts = [len(term) for term in rows]
     matches = np.concatenate(rows)
-    sources = sources_of(matches, counts)
+    sources = sources_of(scope.index, matches, counts)
     starts = [sum(counts[:term]) for term in range(len(counts))]
     shifts = (sources[starts, s.SHARE] - sources[starts, s.PRICE]).tolist()
     shift = sum(max(each, 0) if for_subsets else each for each in shifts)
     loosest = sum(int(term[-1, m.COST]) for term in rows)
-    ceiling = max_size * (UNIT + _HUB_ALLOWANCE * costs.hub + costs.variety) + loosest
+    ceiling = max_size * (UNIT + _HUB_ALLOWANCE * costs.hub) + loosest + 2 * costs.variety
     ceiling = max(min(ceiling, ceiling if max_cost is None else max_cost) + shift, 0)
 
     paper = scope.options.method == "paper"
@@ -74,7 +74,7 @@ def exact_trees(
     capacity = steps + (len(sources) + 1) * (_MOST_TAGS if tagged else 1 << len(rows))
     buffers = heads, states, ways, entries, roots = _buffers(scope.index.node_count + 1, capacity)
     work = heads, states, ways, entries, np.zeros(ceiling // 2 + 1, np.int32), roots, tally
-    named = np.sort(matches[matches[:, m.KIND] < m.LINK_OUT, m.RESOURCE])
+    named = np.sort(matches[(matches[:, m.KIND] < m.LINK_OUT) & (matches[:, m.WHY] & PART == 0), m.RESOURCE])
     graph = scope.index.links.arrays, scope.graphs, scope.unlinked, named
     room = wanted + 2 * MOST_TIED + 3
     facts, slots = (

@@ -13,6 +13,8 @@ COST, HUBS, VARIETY, SIZE, NODES, SHAPE, MATCHES = range(7)
 # The columns of a tree's slots, one a resource. Each but the first has a link to an earlier one.
 NODE, PARENT, LINK = range(3)
 NEVER = 1 << 30
+# The search cannot foresee this cost, so more of it would mean reading many trees too early.
+_MOST_VARIETY = 2
 
 # Facts, slots, each tree's row by its hash, and the least cost of each combination of matches.
 # A tree is built in the last row of the arrays, with sources in the place of matches.
@@ -58,7 +60,8 @@ def keep(tally: Ints, sources: Ints, found: Found, cost: int, size: int, count: 
         is_new = slot > 1
         for earlier in range(1, slot):
             is_new = is_new and tree[earlier, LINK] >> 2 != predicate
-        variety += is_new * tally[s.VARIETY_COST]
+        variety += is_new
+    variety = min(max(variety - 1, 0), _MOST_VARIETY) * tally[s.VARIETY_COST]
     if cost + variety > bound:
         return cost + variety
     if tally[s.PAPER]:

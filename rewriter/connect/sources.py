@@ -2,44 +2,56 @@
 
 import math
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import accumulate, combinations
 
 import numpy as np
 
 from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT
-from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index import Index
+from xreconrank.store.index.arrays import Floats, Ints
+from xreconrank.store.index.kernels import compiled, count_rows
+from xreconrank.store.index.table import TableArrays
 
-# How many times more states each further link brings, roughly.
-_BRANCHING = 4
+_LEAST_BRANCHING = 4.0
 
 
-def sources_of(matches: Ints, counts: Sequence[int]) -> Ints:
+def sources_of(index: Index, matches: Ints, counts: Sequence[int]) -> Ints:
     """The sources for the terms' `matches`, which lie end to end, `counts` of each."""
-    term = np.repeat(np.arange(len(counts)), counts)
-    position, kind = np.arange(len(matches)), matches[:, m.KIND]
-    starts = [sum(counts[:t]) for t in range(len(counts))]
-    radix = [math.prod(count + 1 for count in counts[:t]) % 2**63 for t in range(len(counts))]
-    sources = np.zeros((len(matches), s.MATCHES + len(counts)), np.int64)
-    sources[:, s.AT] = matches[:, m.RESOURCE]
-    sources[:, s.HOLDS] = 1 << term
-    sources[:, s.LITERALS] = kind <= m.ATTRIBUTE
-    sources[:, s.PRICE] = matches[:, m.COST] + UNIT * sources[:, s.LITERALS]
-    sources[:, s.COMBINATION] = (position + 1 - np.array(starts)[term]) * np.array(radix)[term]
-    sources[:, s.OTHER_END] = np.where(kind >= m.LINK_OUT, matches[:, m.VALUE], -1)
-    sources[:, s.OWN_LINK] = 4 * matches[:, m.PREDICATE] + (kind == m.LINK_OUT)
-    sources[:, s.FLAVOUR] = 8 * matches[:, m.PREDICATE] + kind
-    sources[position, s.MATCHES + term] = position
+    # How many times more states each further link brings, roughly.
+    branching = max(index.links.mean_count, _LEAST_BRANCHING)
+    sources, crowds = _singles(index.links.arrays, matches, np.array(counts, np.int64), branching)
     shared = _shared(matches, sources)
-    prices = [sources[start : start + count, s.PRICE] for start, count in zip(starts, counts, strict=True)]
+    floors = np.minimum.reduceat(sources[:, s.PRICE], [0, *accumulate(counts[:-1])]).tolist()
+    shifts = _shifts(floors, [math.log(crowd, branching) for crowd in crowds.tolist()], shared)
+    by_terms = [0]
+    for shift in shifts:
+        by_terms += [others + shift for others in by_terms]
     sources = np.concatenate([sources, shared]) if len(shared) else sources
-    shifts = _shifts(prices, shared)
-    by_terms = [
-        sum(shift for t, shift in enumerate(shifts) if terms >> t & 1) for terms in range(1 << len(counts))
-    ]
     sources[:, s.SHARE] = sources[:, s.PRICE] + np.array(by_terms)[sources[:, s.HOLDS]]
     return sources
+
+
+@compiled
+def _singles(links: TableArrays, matches: Ints, counts: Ints, branching: float) -> tuple[Ints, Floats]:
+    """A source for each match, and for each term its crowd: its matches' links, the loose ones discounted."""
+    sources, crowds = np.zeros((len(matches), s.MATCHES + len(counts)), np.int64), np.ones(len(counts))
+    first, radix = 0, 1
+    for term in range(len(counts)):
+        for position in range(first, first + counts[term]):
+            match, source = matches[position], sources[position]
+            source[s.AT], source[s.HOLDS], source[s.MATCHES + term] = match[m.RESOURCE], 1 << term, position
+            source[s.LITERALS] = match[m.KIND] <= m.ATTRIBUTE
+            source[s.PRICE] = match[m.COST] + UNIT * source[s.LITERALS]
+            source[s.COMBINATION] = (position + 1 - first) * radix
+            source[s.OTHER_END] = match[m.VALUE] if match[m.KIND] >= m.LINK_OUT else -1
+            source[s.OWN_LINK] = 4 * match[m.PREDICATE] + (match[m.KIND] == m.LINK_OUT)
+            source[s.FLAVOUR] = 8 * match[m.PREDICATE] + match[m.KIND]
+            discount = branching ** ((matches[first, m.COST] - match[m.COST]) / UNIT)
+            crowds[term] += discount * count_rows(links, match[m.RESOURCE])
+        first, radix = first + counts[term], radix * (counts[term] + 1)
+    return sources, crowds
 
 
 def _shared(matches: Ints, sources: Ints) -> Ints:
@@ -77,23 +89,18 @@ def _joint_cost(groups: Ints) -> Ints:
     return np.where(used_up, costs.sum(axis=1) + (UNIT - 1) * (typed.sum(axis=1) - 1), joint)
 
 
-def _shifts(prices: Sequence[Ints], shared: Ints) -> list[int]:
+def _shifts(floors: list[int], crowds: list[float], shared: Ints) -> list[int]:
     """What to add to each term's costs, so that the search meets where it has the least to do.
 
     Every tree holds every term, so no shift changes the order. All terms start level, except that the one
-    with most matches starts late: the rarer ones then come most of the way.
+    with the largest crowd starts late: the rarer ones then come most of the way.
     """
-    floors = [int(price.min()) for price in prices]
-    crowds = [
-        math.log((_BRANCHING ** ((floor - price) / UNIT)).sum(), _BRANCHING)
-        for price, floor in zip(prices, floors, strict=True)
-    ]
     shifts = [-floor for floor in floors]
     second, first = sorted(crowds)[-2:]
     shifts[crowds.index(first)] += round(UNIT * (first - second))
     # No source may cost less than nothing.
     for terms in np.unique(shared[:, s.HOLDS]).tolist() if len(shared) else ():
-        members = [term for term in range(len(prices)) if terms >> term & 1]
+        members = [term for term in range(len(floors)) if terms >> term & 1]
         least = int(shared[shared[:, s.HOLDS] == terms, s.PRICE].min())
         lacking = -(least + sum(shifts[term] for term in members))
         for term in members if lacking > 0 else ():

@@ -28,12 +28,13 @@ AT, HOLDS, PRICE, SHARE, LITERALS, COMBINATION, OTHER_END, OWN_LINK, FLAVOUR, MA
 ALL_TERMS, MAX_SIZE, TAGGED, PAPER, HUB_COST, VARIETY_COST, BUDGET = range(7)
 STATES, WAYS, ENTRIES, ROOTS, QUEUED, STEPS, LEVEL, CUT, CLOSED = range(7, 16)
 UNGROWN, SMALLEST, TALLY_CELLS = 16, 24, 56
-_FEWEST_HUB_LINKS = 32
+# From 512 links on, a hub costs about what it would take to reach as many resources without it.
+_FEWEST_HUB_LINKS, _GENTLE_DOUBLINGS, _STEEPER = 32, 4, 3
 
 # The newest state of each node, states, ways, queue entries, the queue's buckets, roots, and the tally.
 # Row 0 of each is unused, so that 0 ends a list.
 Work = tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]
-# The links, the graphs to use (all if empty), the predicates to leave out, and the sorted matched nodes.
+# The links, the graphs to use (all if empty), the predicates to leave out, and the sorted named nodes.
 Graph = tuple[TableArrays, Ints, Ints, Ints]
 
 
@@ -43,11 +44,10 @@ def weight_of(graph: Graph, node: int, hub_cost: int) -> int:
     links = count_rows(graph[0], node) // _FEWEST_HUB_LINKS if hub_cost else 0
     if links == 0 or holds(graph[3], node):
         return UNIT
-    weight = UNIT
-    while links:
-        weight += hub_cost
-        links >>= 1
-    return weight
+    doublings = 0
+    while links >> doublings:
+        doublings += 1
+    return UNIT + hub_cost * (doublings + _STEEPER * max(doublings - _GENTLE_DOUBLINGS, 0))
 
 
 @compiled

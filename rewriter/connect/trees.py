@@ -29,7 +29,7 @@ def cheapest_trees(
     `goals` are the trees wanted, the shapes wanted, the ceiling on cost, and the combinations of matches.
     A tie is always finished, so that the trees found do not depend on how many are wanted.
     """
-    heads, states, _, _, _, roots, tally = work
+    heads, states, _, _, _, _, tally = work
     wanted, wanted_shapes, ceiling, combinations = goals
     # A gate is only sure where the paths to single terms have grown as far as those to several.
     may_gate = not tally[s.TAGGED]
@@ -44,7 +44,7 @@ def cheapest_trees(
     depth = tally[s.MAX_SIZE] + 12
     frames, cells, gates = np.empty((depth, 7), np.int64), np.empty((2 * depth, 3), np.int64), sources[:0]
     bound, grown, next_bound, last_step = -1, -1, 0, tally[s.BUDGET] + tally[s.BUDGET] // 4
-    count = growth = last_pass = since_gates = 0
+    count = growth = last_pass = 0
     truncated, enough, may_stride = False, False, not tally[s.PAPER]
     while bound < ceiling:
         # Each pass reads the cheaper trees again, so where passes cost more than growing, they are spaced out.
@@ -62,23 +62,20 @@ def cheapest_trees(
             break
         if growth:
             gates = sources[:0]
-        # Gates cost about as much as the ways are many, so they wait until reading has cost more.
-        if may_gate and not len(gates) and since_gates > tally[s.WAYS]:
-            gates, since_gates = gates_of(work), 0
-        next_bound, steps, stopped = NEVER, tally[s.STEPS], False
+        steps = tally[s.STEPS]
         stop = bound, count + MOST_TIED, min(last_step, steps + 10 * last_pass) if stride else last_step
-        for root in roots[: tally[s.ROOTS]]:
-            least = states[root, s.COST] + UNIT
-            if tally[s.TAGGED] and found[3].get(np.int64(states[root, s.TAG]), NEVER) < bound:
-                continue
-            if least <= bound:
-                least = _read(work, graph, sources, found, (frames, cells, gates), root, stop)
-            next_bound = min(next_bound, least)
-            stopped = len(found[2]) > stop[1] or tally[s.STEPS] > stop[2]
-            if stopped:
-                break
+        # Gates cost about as much as the ways are many, so they wait until a pass has cost more.
+        patience = (
+            min(stop[2], steps + tally[s.WAYS] + _STEPS_A_STRIDE) if may_gate and not len(gates) else stop[2]
+        )
+        next_bound = _read_all(
+            work, graph, sources, found, (frames, cells, gates), (bound, stop[1], patience)
+        )
+        if patience < tally[s.STEPS] <= stop[2]:
+            gates = gates_of(work)
+            next_bound = _read_all(work, graph, sources, found, (frames, cells, gates), stop)
+        stopped = len(found[2]) > stop[1] or tally[s.STEPS] > stop[2]
         last_pass = tally[s.STEPS] - steps
-        since_gates += last_pass
         tally[s.STEPS] += tally[s.ROOTS] // 16
         if stopped and stride and tally[s.STEPS] <= last_step:
             # The stride went too far. Forget what it found, and go on one step at a time.
@@ -104,6 +101,33 @@ def cheapest_trees(
 
 
 @compiled
+def _read_all(
+    work: Work,
+    graph: Graph,
+    sources: Ints,
+    found: Found,
+    scratch: tuple[Ints, Ints, Ints],
+    stop: tuple[int, int, int],
+) -> int:
+    """Keep all trees up to a cost, and return a lower bound on the cost of the others.
+
+    `stop` holds that cost, and the number of trees and of steps at which to give up.
+    """
+    _, states, _, _, _, roots, tally = work
+    next_bound = NEVER
+    for root in roots[: tally[s.ROOTS]]:
+        least = states[root, s.COST] + UNIT
+        if tally[s.TAGGED] and found[3].get(np.int64(states[root, s.TAG]), NEVER) < stop[0]:
+            continue
+        if least <= stop[0]:
+            least = _read(work, graph, sources, found, scratch, root, stop)
+        next_bound = min(next_bound, least)
+        if len(found[2]) > stop[1] or tally[s.STEPS] > stop[2]:
+            break
+    return next_bound
+
+
+@compiled
 def _read(
     work: Work,
     graph: Graph,
@@ -113,10 +137,7 @@ def _read(
     root: int,
     stop: tuple[int, int, int],
 ) -> int:
-    """Keep the root's trees up to a cost, and return a lower bound on the cost of the others.
-
-    `stop` holds that cost, and the number of trees and of steps at which to give up.
-    """
+    """As `_read_all`, for one root."""
     heads, states, ways, _, _, _, tally = work
     frames, goals, gates = scratch
     bound, most_trees, last_step = stop

@@ -37,9 +37,9 @@ class Costs:
     # Each doubling of the words around a part, and each eightfold of the texts that hold it.
     length: int = 1
     common: int = 1
-    # Each doubling of a passed resource's links beyond 16.
+    # Each doubling of a passed resource's links from 32 on, and four times as much from 512 on.
     hub: int = 1
-    # Each kind of link in an answer after the first, so that the simpler of two explanations wins.
+    # A third and a fourth kind of link in an answer, so that the simpler of two explanations wins.
     variety: int = 2
     # A class, link or local name, which takes a literal's place in the answer.
     schema: int = 10

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import gather
-from xreconrank.store.index.text import stems
+from xreconrank.store.index.text import stem
 from xreconrank.store.index.vocabulary import NOT_A_NAME, SUBCLASS_OF, local_name, name_rank
 
 _IRREGULAR = {"people": "person", "children": "child", "men": "man", "women": "woman"}
@@ -148,9 +147,4 @@ class _Element:
 
 
 def _stemmed(parts: Sequence[str]) -> str:
-    return "".join(map(_stem, parts))
-
-
-@lru_cache(maxsize=65536)
-def _stem(word: str) -> str:
-    return "".join(stems([_IRREGULAR.get(word, word)], "en"))
+    return "".join([stem(_IRREGULAR.get(part, part), "en") for part in parts])

@@ -10,7 +10,7 @@ from xreconrank.rewriter.scope import Scope, among
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.kernels import gather
 
-_MOST_LINKS = 100_000
+_MOST_LINKS = 30_000
 _MOST_CONTEXT_PAIRS = 1_000_000
 
 

@@ -23,6 +23,7 @@ class Table:
         # Indexing a memoryview is several times faster than indexing an array.
         self._offsets, self._added_keys, self._removed = offsets.data, added_keys.data, removed.data
         self._keys = len(offsets) - 1
+        self.mean_count = len(self._rows) / max(self._keys, 1)
         self._unchanged = not len(added_keys) and not len(removed)
 
     @classmethod

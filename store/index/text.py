@@ -1,8 +1,12 @@
 """The Tantivy index: a document for each distinct literal, and for local names."""
 
 import copy
-from collections.abc import Iterable, Sequence
-from functools import cache
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, lru_cache
 from pathlib import Path
 
 import tantivy
@@ -47,9 +51,10 @@ def _analyzer(language: str) -> tantivy.TextAnalyzer:
     return builder.filter(tantivy.Filter.stemmer(STEMMERS[language])).build()
 
 
-def stems(parts: Sequence[str], language: str) -> list[str]:
+@lru_cache(maxsize=65536)
+def stem(word: str, language: str) -> str:
     # An analyzer is mutable, so threads do not share one.
-    return _analyzer(language).analyze(" ".join(parts))
+    return "".join(_analyzer(language).analyze(word))
 
 
 @cache
@@ -95,9 +100,10 @@ class TextIndex:
 
     def __init__(self, directory: Path, languages: Iterable[str]) -> None:
         self.languages = frozenset(languages)
-        index = tantivy.Index.open(str(directory))
-        index.config_reader("manual")
-        self._searchers = [index.searcher()]
+        with _lockable(directory) as path:
+            index = tantivy.Index.open(str(path))
+            index.config_reader("manual")
+            self._searchers = [index.searcher()]
         self._recent: tuple[tantivy.Index, tantivy.IndexWriter] | None = None
 
     @staticmethod
@@ -107,6 +113,9 @@ class TextIndex:
         _, writer = _create(str(directory), _BUILD_HEAP)
         languages = _add(writer, documents)
         writer.wait_merging_threads()
+        # Tantivy makes these readable by their owner alone.
+        for name in ("meta.json", ".managed.json"):
+            shutil.copymode(directory / ".tantivy-writer.lock", directory / name)
         return languages
 
     def extended(self, documents: Sequence[Document]) -> "TextIndex":
@@ -121,7 +130,9 @@ class TextIndex:
 
     def stemmed(self, parts: Sequence[str]) -> Query:
         """The texts that hold the phrase in any form that their own language allows."""
-        return any_of(phrase(stems(parts, language), language) for language in self.languages)
+        return any_of(
+            phrase([stem(part, language) for part in parts], language) for language in self.languages
+        )
 
     def has(self, key: str, field: str) -> bool:
         """Whether any document holds the key, in `words` or as its `whole`."""
@@ -134,6 +145,19 @@ class TextIndex:
             result = searcher.search(query, limit, False, "hit", order=tantivy.Order.Asc)
             found += [hit for hit, _ in result.hits]
         return found if len(self._searchers) == 1 else sorted(set(found))[:limit]
+
+
+@contextmanager
+def _lockable(directory: Path) -> Iterator[Path]:
+    """Tantivy takes a lock even to read, so an index that may only be read is opened through links to it."""
+    if os.access(directory / ".tantivy-meta.lock", os.W_OK):
+        yield directory
+        return
+    with tempfile.TemporaryDirectory(prefix="xreconrank-") as links:
+        for path in directory.resolve().iterdir():
+            if path.suffix != ".lock":
+                Path(links, path.name).symlink_to(path)
+        yield Path(links)
 
 
 def _create(path: str | None, heap: int) -> tuple[tantivy.Index, tantivy.IndexWriter]:
