@@ -160,9 +160,7 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         parser.unreader.mxchunk = 1 << 16
         while (request := self._next_request(client, parser)) is not None:
             keep_alive = self.handle_request(request, connection)
-            # Closing on an unread body would reset the connection before the client has read our refusal.
-            drained = parser.finish_body(deadline=time.monotonic() + _DRAIN_SECONDS, max_bytes=1 << 40)
-            if not (drained and keep_alive):
+            if not (_drained(request.body) and keep_alive):
                 return
 
     def _next_request(self, client: socket.socket, parser: Any) -> Any:
@@ -222,3 +220,13 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         with suppress(OSError):
             connection.sock.sendall(head.encode() + body)
         util.close_graceful(connection.sock, max_drain=1 << 30)
+
+
+def _drained(body: Any) -> bool:
+    """Closing on an unread body would reset the connection before the client has read our refusal."""
+    deadline = time.monotonic() + _DRAIN_SECONDS
+    with suppress(OSError, errors.ParseException):
+        while not body.failed and time.monotonic() < deadline:
+            if not body.read(1 << 18):
+                return True
+    return False
