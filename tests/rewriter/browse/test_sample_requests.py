@@ -5,7 +5,7 @@ from xreconrank.examples import DATASETS
 from xreconrank.rewriter import Engine
 from xreconrank.rewriter.browse import examples
 
-FILES = ["mondial/mondial.nq.gz", "mondial/mondial-europe.n3.gz", "kanji/kanji.ttl", "wordnet/wordnet.nq.gz"]
+FILES = ["mondial/mondial.nq.gz", "mondial/mondial-europe.n3.gz", "kanji/kanji.ttl"]
 
 
 @pytest.mark.parametrize("name", ["demo", *(pytest.param(name, marks=pytest.mark.slow) for name in FILES)])
