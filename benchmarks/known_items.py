@@ -31,7 +31,7 @@ def labels_of(index: Index, node: int) -> list[str]:
 
 
 def known_items(index: Index, seed: int) -> Iterator[KnownItem]:
-    """Trees of two to four resources with labelled leaves. An inner resource's label is typed half the time."""
+    """Trees of two to four resources with labelled leaves. An inner label is typed half the time."""
     rng = random.Random(seed)
     named = [node for node in index.resources().tolist() if not index.nodes[node].startswith("_:")]
     while True:

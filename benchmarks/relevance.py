@@ -1,6 +1,6 @@
 """Relevance on judged topics and on known items, for both methods and without each signal in turn.
 
-Run `python benchmarks/relevance.py`. It prints the tables of docs/ranking.md.
+Run `python -m benchmarks.relevance` from the project's root. It prints the tables of docs/ranking.md.
 """
 
 import dataclasses
@@ -10,10 +10,10 @@ from itertools import islice
 from pathlib import Path
 
 import click
-from known_items import KnownItem, known_items
 
+from benchmarks.known_items import KnownItem, known_items
 from xreconrank.examples import DATASETS
-from xreconrank.rewriter import Engine
+from xreconrank.rewriter import Answer, Engine, Result
 from xreconrank.rewriter.evaluate import evaluate
 from xreconrank.rewriter.match.costs import Costs
 
@@ -27,11 +27,27 @@ FILES = {
 }
 WITHOUT = {
     **{
-        lookup: Costs(without=frozenset({lookup})) for lookup in ("phrases", "little words", "schema", "near")
+        lookup: Costs(without=frozenset({lookup}))
+        for lookup in ("phrases", "little words", "schema", "synonyms", "near")
     },
     **{f"cost `{name}`": Costs(**{name: 0}) for name in ("part", "not_a_name", "case", "spelling", "stem")},
     **{f"cost `{name}`": Costs(**{name: 0}) for name in ("length", "common", "hub", "variety")},
 }
+
+
+class WithPrior:
+    """An engine whose ties go first to the answers whose matched resources have more PageRank."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.store, self._engine, self._ranks = engine.store, engine, engine.rank()
+
+    def translate(self, text: str, *, limit: int = 10, **options: object) -> Result:
+        def key(answer: Answer) -> tuple[float, float]:
+            cost = answer.size + sum(part for name, part in answer.parts.items() if name.endswith("_cost"))
+            return round(cost, 1), -sum(self._ranks.get(match.resource, 0) for match in answer.matches)
+
+        result = self._engine.translate(text, limit=max(limit, 20), **options)
+        return dataclasses.replace(result, answers=tuple(sorted(result.answers, key=key))[:limit])
 
 
 def tourism_precision(engine: Engine, request: str, method: str) -> float:
@@ -75,6 +91,9 @@ def main(seed: int, count: int, signals: bool) -> None:
         print("|---|---|---|---|---|---|---|")
         for method in ("paper", "relevance"):
             print_row(f"`{method}`", engines, items, method)
+        if signals:
+            with_prior = {name: WithPrior(engine) for name, engine in engines.items()}
+            print_row("with PageRank as a prior", with_prior, items, "relevance")
         for signal, costs in WITHOUT.items() if signals else ():
             for engine in engines.values():
                 engine._settings = dataclasses.replace(engine._settings, costs=costs)

@@ -4,10 +4,9 @@ import random
 from collections import Counter
 from collections.abc import Callable
 
-from known_items import labels_of
-
+from benchmarks.known_items import labels_of
 from xreconrank.rewriter.match.little_words import LITTLE_WORDS
-from xreconrank.store.index import Index
+from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import words
 
 Request = list[str]
@@ -49,8 +48,6 @@ class Drawer:
 
     def unjoined(self) -> Request | None:
         """A resource without links, whose words no other text holds, and any other."""
-        from xreconrank.store.index import text
-
         alone = self._resource()
         if self._index.links.count(alone) or not (request := self._labels([alone, self._resource()])):
             return None
@@ -76,14 +73,14 @@ class Drawer:
 
 
 def drawn_requests(index: Index, count: int, seed: int = 1) -> dict[str, list[Request]]:
-    """`count` two-term walks, and a third as many of each other kind that the data allows."""
+    """`count` two-term walks, and a tenth as many of each other kind that the data allows."""
     requests = {}
     for kind, draw in Drawer(index, seed).kinds().items():
         found: list[Request] = []
         for _ in range(_TRIES):
             if request := draw():
                 found.append(request)
-            if len(found) == (count if kind == "2 labels, walk" else count // 3):
+            if len(found) >= (count if kind == "2 labels, walk" else max(count // 10, 1)):
                 break
         if found:
             requests[kind] = found

@@ -16,7 +16,7 @@ LABEL = "http://www.w3.org/2000/01/rdf-schema#label"
 INTEGER = "http://www.w3.org/2001/XMLSchema#integer"
 SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprstvz" for vowel in "aeiou"]
 LINKS, TEXT_WORDS, PREDICATES, CLASSES, GRAPHS = 6, 12, 30, 40, 8
-# Links arrive at the resource of rank r in proportion to r ** -0.7, which makes in-degrees a power law of 2.4.
+# Links reach the resource of rank r in proportion to r ** -0.7, so in-degrees follow a power law of 2.4.
 LINK_EXPONENT = 0.7
 # One resource in this many has no links, so that some terms are joined by nothing.
 ALONE = 100

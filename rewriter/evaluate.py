@@ -75,9 +75,8 @@ def _topics(path: str | Path) -> Iterator[tuple[int, str, str, set[frozenset[str
             raise InputError(
                 f"{path}, line {number}: not JSON ({error}); a line looks like {_EXAMPLE}"
             ) from None
-        query, relevant = (
-            (topic.get("query"), topic.get("relevant")) if isinstance(topic, dict) else (None, None)
-        )
+        fields: Any = topic if isinstance(topic, dict) else {}
+        query, relevant = fields.get("query"), fields.get("relevant")
         if (
             not isinstance(query, str)
             or not _is_list(relevant, list)

@@ -65,7 +65,7 @@ def text_matches(
     lang: str | None = None,
     limit: int | None = None,
 ) -> list[TextHit]:
-    """The statements whose literal fits the query, shortest literal first; one for each graph that holds it."""
+    """The statements whose literal fits the query, shortest first, once for each graph that holds them."""
     chosen = {index.find(predicate) for predicate in predicates}
     within = set(Scope.of(index, Options(graphs=graphs)).graphs.tolist())
     compiled, wanted, asked = _compiled(query), MOST_HITS + 1 if limit is None else limit, _FIRST_HITS

@@ -19,7 +19,7 @@ from xreconrank.rewriter.match.pins import with_pins
 from xreconrank.rewriter.match.request import Request
 from xreconrank.rewriter.match.splits import DROPPED_WORD, Split, Splitter, word_by_word
 from xreconrank.rewriter.match.synonyms import Synonyms
-from xreconrank.rewriter.model import Result, Term
+from xreconrank.rewriter.model import Answer, Result, Term
 from xreconrank.rewriter.options import MAX_TERMS
 from xreconrank.rewriter.rank.order import Page, ranked_page
 from xreconrank.rewriter.rank.reconrank import Ranking
@@ -65,7 +65,7 @@ def run(scope: Scope, text: str, settings: Settings, store: Store | None) -> Res
     presenter, trees = Presenter(scope), joined.trees
     page = Page([], False) if trees is None else ranked_page(scope, trees, settings.ranking)
     used = [] if trees is None else [joined.terms[term] for term in trees.terms]
-    answers = ()
+    answers: tuple[Answer, ...] = ()
     if trees is not None and page.answers:
         first_rank = scope.options.offset + 1
         listed = [

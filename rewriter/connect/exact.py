@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect import found as t
+from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.connect.sources import sources_of
 from xreconrank.rewriter.connect.trees import MOST_TIED, cheapest_trees

@@ -1,7 +1,5 @@
 """The trees found so far: their layout as arrays, and adding one."""
 
-import numpy as np
-
 from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.store.index.arrays import Ints
@@ -49,9 +47,9 @@ def keep(tally: Ints, sources: Ints, found: Found, cost: int, size: int, count: 
         else:
             put(tree, count, source[s.OTHER_END], here, source[s.OWN_LINK])
             cost, size, count = cost + UNIT, size + 1, count + 1
-    key, variety = _mix(np.int64(tree[0, NODE])) if count == 1 else 0, 0
+    key, variety = _mix(tree[0, NODE]) if count == 1 else 0, 0
     for slot in range(1, count):
-        a, b = np.int64(tree[slot, NODE]), np.int64(tree[tree[slot, PARENT], NODE])
+        a, b = tree[slot, NODE], tree[tree[slot, PARENT], NODE]
         predicate = tree[slot, LINK] >> 2
         if tree[slot, LINK] & 3 == s.TO_CHILD if tally[s.PAPER] else a > b:
             a, b = b, a
@@ -63,7 +61,7 @@ def keep(tally: Ints, sources: Ints, found: Found, cost: int, size: int, count: 
         variety += is_new
     variety = min(max(variety - 1, 0), _MOST_VARIETY) * tally[s.VARIETY_COST]
     if cost + variety > bound:
-        return cost + variety
+        return int(cost + variety)
     if tally[s.PAPER]:
         if least_costs.setdefault(combination, cost) < cost:
             return NEVER

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect import found as t
+from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect.exact import Effort, exact_trees
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.match import matches as m

@@ -15,6 +15,7 @@ from xreconrank.store.index.kernels import compiled, count_rows
 from xreconrank.store.index.table import TableArrays
 
 _LEAST_BRANCHING = 4.0
+_FURTHER_WORD = UNIT // 2
 
 
 def sources_of(index: Index, matches: Ints, counts: Sequence[int]) -> Ints:
@@ -82,8 +83,10 @@ def _shared(matches: Ints, sources: Ints) -> Ints:
 def _joint_cost(groups: Ints) -> Ints:
     """What matches of one literal cost together. `groups` has a row of match rows for each."""
     costs, reasons, typed = groups[:, :, m.COST], groups[:, :, m.WHY], groups[:, :, m.KIND] == m.LITERAL
-    # Words of one name confirm each other; words of a long text are each as loose as alone.
-    joint: Ints = np.where((reasons & NOT_A_NAME).any(axis=1), costs.sum(axis=1), costs.max(axis=1))
+    # Words of one name confirm each other, so the further ones add little. Words of a long text stay loose.
+    further = np.minimum(costs.sum(axis=1) - costs.max(axis=1), _FURTHER_WORD * (costs.shape[1] - 1))
+    in_text = (reasons & NOT_A_NAME).any(axis=1)
+    joint: Ints = np.where(in_text, costs.sum(axis=1) - further, costs.max(axis=1) + further)
     # A term that is the whole literal leaves nothing of it for another, so sharing it saves next to nothing.
     used_up = (typed & (reasons & PART == 0)).any(axis=1) & (costs.sum(axis=1) > 0)
     return np.where(used_up, costs.sum(axis=1) + (UNIT - 1) * (typed.sum(axis=1) - 1), joint)

@@ -47,7 +47,7 @@ def cheapest_trees(
     count = growth = last_pass = 0
     truncated, enough, may_stride = False, False, not tally[s.PAPER]
     while bound < ceiling:
-        # Each pass reads the cheaper trees again, so where passes cost more than growing, they are spaced out.
+        # Each pass reads the cheaper trees again, so passes that cost more than growing are spaced out.
         last_bound, steps = bound, tally[s.STEPS]
         stride = min(last_pass // _STEPS_A_STRIDE, _LONGEST_STRIDE) * may_stride
         while bound < ceiling:
@@ -83,7 +83,7 @@ def cheapest_trees(
             bound, next_bound, may_stride = last_bound, 0, False
             continue
         for tree in range(count, len(found[2])):
-            shapes[np.int64(facts[tree, SHAPE])] = 0
+            shapes[facts[tree, SHAPE]] = 0
         count = len(found[2])
         if not enough:
             truncated = stopped or tally[s.CUT] > 0
@@ -117,7 +117,7 @@ def _read_all(
     next_bound = NEVER
     for root in roots[: tally[s.ROOTS]]:
         least = states[root, s.COST] + UNIT
-        if tally[s.TAGGED] and found[3].get(np.int64(states[root, s.TAG]), NEVER) < stop[0]:
+        if tally[s.TAGGED] and found[3].get(states[root, s.TAG], NEVER) < stop[0]:
             continue
         if least <= stop[0]:
             least = _read(work, graph, sources, found, scratch, root, stop)

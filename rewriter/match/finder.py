@@ -55,7 +55,8 @@ class Finder:
             return m.combined(scope, span.text, parts)
         if "schema" not in without:
             parts += schema_matches(scope, self.costs, span)
-        searched, note = (), None
+        searched: tuple[str, ...] = ()
+        note = None
         if not span.quoted and not span.prefix and "synonyms" not in without:
             names = [
                 *self._synonyms.get(whole_key(span.parts), ()),

@@ -1,10 +1,10 @@
 """Words that hold a question together and name nothing. They are folded, as `analysis.words` gives them."""
 
 _BY_LANGUAGE = {
-    "en": "a about an and are at be between by did do does for from had has have how in into is it its me of on "
-    "or that the their there to was were what when where which who whom whose why with",
-    "id": "adalah antara apa apakah atau berapa dan dari dengan di dimana ini itu kapan ke mana oleh pada siapa "
-    "untuk yang",
+    "en": "a about an and are at be between by did do does for from had has have how in into is it its me "
+    "of on or that the their there to was were what when where which who whom whose why with",
+    "id": "adalah antara apa apakah atau berapa dan dari dengan di dimana ini itu kapan ke mana oleh pada "
+    "siapa untuk yang",
     "de": "das dem der des die ist und von welche zwischen",
     "fr": "de des du est et la le les quel quelle",
     "es": "cual de del el en entre es la las los que y",

@@ -18,12 +18,12 @@ _TOKEN = re.compile(
     r"""|[^\s"“”„«»「」『』]+"""
 )
 _STRAY = " ,;:!?.…¿¡、。，？！*'‘’"
-_BRACKETS = ("()", "[]", "{}", "<>")
+_BRACKETS = (("(", ")"), ("[", "]"), ("{", "}"), ("<", ">"))
 
 
 @dataclass(frozen=True)
 class Word:
-    """`parts` are folded. A `glued` word follows the last without a space, as after a hyphen or in Chinese."""
+    """`parts` are folded. A `glued` word follows the last with no space, as after a hyphen or in Chinese."""
 
     parts: tuple[str, ...]
     start: int

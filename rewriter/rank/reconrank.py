@@ -58,7 +58,7 @@ def links_among(table: TableArrays, nodes: Ints, graphs: Ints, unlinked: Ints) -
     for subject in range(len(nodes)):
         rows = rows_of(table, nodes[subject])
         neighbours, row, other = rows[:, 0], 0, 0
-        # Both lists are sorted, so each leaps to the other's next: a hub costs no more than the nodes are many.
+        # Both lists are sorted, so each leaps to the other's next, and a hub's links are not all read.
         while row < len(rows) and other < len(nodes):
             if neighbours[row] < nodes[other]:
                 row += lower_bound(neighbours[row:], nodes[other])

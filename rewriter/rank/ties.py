@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect import found as t
+from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.rank.reconrank import GRAPH, OBJECT, PREDICATE, reconrank
 from xreconrank.store.index.arrays import Floats, Ints
@@ -54,7 +54,7 @@ def answer_graph(
         room += sizes[answer] * (sizes[answer] + 1)
     sources, targets, edges = np.empty(room, np.int64), np.empty(room, np.int64), 0
     # The vertex of each context, and under a negative key, each pair of contexts that has its edge.
-    known = {np.int64(0): 0}
+    known = {0: 0}
     known.clear()
     count = answers
     for a in range(answers):

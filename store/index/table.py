@@ -94,7 +94,9 @@ class Table:
         wanted = dict.fromkeys(removed, False) | dict.fromkeys(added, True)
         if not wanted:
             return self
-        restore, hide, forget, insert, insert_at = [], [], [], [], []
+        restore: list[int] = []
+        hide: list[int] = []
+        forget, insert, insert_at = [], [], []
         for entry, present in sorted(wanted.items()):
             key, *row = entry
             position, saved = _locate(self._rows, row, *self._span(key))
@@ -110,7 +112,8 @@ class Table:
                 insert_at.append(position - len(forget))
         offsets, rows, added_keys, added_rows, hidden = self.arrays
         if restore or hide:
-            hidden = np.union1d(hidden[~np.isin(hidden, restore)], np.array(hide, np.int64))
+            newly_hidden: Ints = np.array(hide, np.int64)
+            hidden = np.union1d(hidden[~np.isin(hidden, restore)], newly_hidden)
         new, at = np.array(insert, np.int32).reshape(-1, 4), np.array(insert_at, np.int64)
         added_keys = np.insert(np.delete(added_keys, forget), at, new[:, 0])
         added_rows = np.ascontiguousarray(np.insert(np.delete(added_rows, forget, 0), at, new[:, 1:], 0))

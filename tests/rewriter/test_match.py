@@ -31,7 +31,8 @@ WORLD = """
     :tokyo :name "東京"@ja ; :near :kyoto . :kyoto :name "京都"@ja . :tower :name "東京タワー"@ja .
     :bird :name "turkey" . :tr :name "Turkey" . :cpp :name "C++" . :c :name "C" .
     :run rdfs:label "running shoes"@en . :haus rdfs:label "Häuser"@de .
-    :vienna a :City ; rdfs:label "Vienna"@en, "Wien"@de . :danube a :River ; :name "Donau" ; :flows_through :vienna .
+    :vienna a :City ; rdfs:label "Vienna"@en, "Wien"@de .
+    :danube a :River ; :name "Donau" ; :flows_through :vienna .
     :River rdfs:subClassOf :Water . :Water rdfs:label "waterbody" .
     :april :day "2010-04-03"^^xsd:date . :march :day "2010-03-04T10:00:00"^^xsd:dateTime .
     :yogya skos:prefLabel "Yogyakarta" ; skos:altLabel "Jogja" . :hotel :address "Malioboro 5, Yogyakarta" .
