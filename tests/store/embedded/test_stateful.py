@@ -103,8 +103,6 @@ class Writes(RuleBasedStateMachine):
 
     @rule(texts=st.lists(requests, min_size=4, max_size=4))
     def search(self, texts):
-        if not self.searches:
-            return
         with Engine(data=io.BytesIO(dumped(self.store))) as fresh:
             for text in texts:
                 for method in ("relevance", "paper"):
@@ -119,17 +117,15 @@ class Writes(RuleBasedStateMachine):
         assert_index_is_fresh(self.store, WORDS)
 
 
-@pytest.mark.parametrize(
-    ("runs", "steps", "searches"), [(2, 8, False), pytest.param(8, 25, True, marks=pytest.mark.slow)]
-)
-def test_any_run_of_writes_equals_a_fresh_rebuild(runs, steps, searches):
+@pytest.mark.slow
+def test_any_run_of_writes_equals_a_fresh_rebuild():
     chosen = settings(
-        max_examples=runs,
-        stateful_step_count=steps,
+        max_examples=8,
+        stateful_step_count=25,
         derandomize=True,
         deadline=None,
         database=None,
         phases=["generate"],
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(type("Run", (Writes,), {"searches": searches}), settings=chosen)
+    run_state_machine_as_test(Writes, settings=chosen)
