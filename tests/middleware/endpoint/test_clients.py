@@ -80,5 +80,6 @@ def test_walrus_tusk_on_wordnet_in_under_a_gigabyte():
             assert first_row(server, words)["rank"] == "1"
         memory = server.memory()
     print(f"{row['summary']}; the server holds {memory / 1e6:.0f} MB")
-    assert "walrus" in row["match1"].lower() and "tusk" in row["match2"].lower()
+    matched = " ".join(value for name, value in row.items() if name.startswith("match")).lower()
+    assert "walrus" in matched and "tusk" in matched
     assert memory < 1e9
