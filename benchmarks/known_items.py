@@ -17,12 +17,15 @@ class KnownItem:
     size: int
     clean: str
     changed: str
+    question: str
+    partial: str
 
-    def is_met_by(self, index: Index, answer: Answer) -> bool:
+    def is_met_by(self, index: Index, answer: Answer, form: str) -> bool:
         """Whether the answer's resources bear all the labels, at the tree's size or smaller."""
+        spelt = str.casefold if form == "changed" else str
         nodes = [node for resource in answer.resources if (node := index.find(resource)) is not None]
-        borne = {label.casefold() for node in nodes for label in labels_of(index, node)}
-        return answer.size <= self.size and all(label.casefold() in borne for label in self.labels)
+        borne = {spelt(label) for node in nodes for label in labels_of(index, node)}
+        return answer.size <= self.size and all(spelt(label) in borne for label in self.labels)
 
 
 def labels_of(index: Index, node: int) -> list[str]:
@@ -51,7 +54,13 @@ def known_items(index: Index, seed: int) -> Iterator[KnownItem]:
         ]
         rng.shuffle(typed)
         clean = " ".join(typed)
-        yield KnownItem(tuple(typed), len(degrees) + len(typed), clean, _changed(clean, rng))
+        question = f"what is between {' and the '.join(typed)}?"
+        # The first label of several words loses its last.
+        cut = next((label for label in typed if " " in label), "")
+        partial = clean.replace(cut, cut.rpartition(" ")[0], 1)
+        yield KnownItem(
+            tuple(typed), len(degrees) + len(typed), clean, _changed(clean, rng), question, partial
+        )
 
 
 def _stable(index: Index):

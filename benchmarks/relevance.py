@@ -25,6 +25,7 @@ FILES = {
     "wordnet": SHARED / "wordnet" / "wordnet.nq.gz",
     "tourism": DATASETS[0],
 }
+FORMS = ("clean", "changed", "question", "partial")
 WITHOUT = {
     **{
         lookup: Costs(without=frozenset({lookup}))
@@ -61,7 +62,7 @@ def share_met(engine: Engine, items: list[KnownItem], form: str, method: str) ->
     for item in items:
         answers = engine.translate(getattr(item, form), method=method, limit=1).answers
         with engine.store.snapshot() as index:
-            met += bool(answers) and item.is_met_by(index, answers[0])
+            met += bool(answers) and item.is_met_by(index, answers[0], form)
     return met / len(items)
 
 
@@ -69,9 +70,7 @@ def print_row(title: str, engines: dict[str, Engine], items: dict[str, list[Know
     scores = evaluate(engines["mondial"], SHARED / "mondial" / "topics.jsonl", method=method)
     cells = [f"{score:.3f}" for score in (scores.mrr, scores.map, scores.precision_at_1)]
     for name, drawn in items.items():
-        cells.append(
-            " / ".join(f"{share_met(engines[name], drawn, f, method):.1%}" for f in ("clean", "changed"))
-        )
+        cells.append(" / ".join(f"{share_met(engines[name], drawn, f, method):.1%}" for f in FORMS))
     cells.append(" / ".join(f"{tourism_precision(engines['tourism'], r, method):.0%}" for r in JUDGMENTS))
     print(f"| {title} | {' | '.join(cells)} |", flush=True)
 
@@ -87,7 +86,7 @@ def main(seed: int, count: int, signals: bool) -> None:
         for name in ("europe", "wordnet"):
             with engines[name].store.snapshot() as index:
                 items[name] = list(islice(known_items(index, seed), count))
-        print("| | MRR | MAP | P@1 | Europe, clean / changed | WordNet, clean / changed | Tourism |")
+        print("| | MRR | MAP | P@1 | Europe | WordNet | Tourism |")
         print("|---|---|---|---|---|---|---|")
         for method in ("paper", "relevance"):
             print_row(f"`{method}`", engines, items, method)

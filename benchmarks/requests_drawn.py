@@ -10,6 +10,8 @@ from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import words
 
 Request = list[str]
+# The papers' search knows no phrases, so labels of one word are the case in which it does what we do.
+ONE_WORD_WALKS, WALKS = "2 one-word labels, walk", "2 labels, walk"
 _TRIES = 20_000
 
 
@@ -21,6 +23,7 @@ class Drawer:
     def kinds(self) -> dict[str, Callable[[], Request | None]]:
         common = self._common_words()
         return {
+            ONE_WORD_WALKS: lambda: self.walk(2, most_words=1),
             "1 label": lambda: self.walk(1),
             **{f"{count} labels, walk": lambda count=count: self.walk(count) for count in (2, 3, 4, 5)},
             **{f"{count} labels, unrelated": lambda count=count: self.unrelated(count) for count in (2, 4)},
@@ -28,7 +31,7 @@ class Drawer:
             "2 labels that nothing joins": self.unjoined,
         }
 
-    def walk(self, count: int) -> Request | None:
+    def walk(self, count: int, most_words: int = 100) -> Request | None:
         """Labels of resources that each lie a random walk of three links from the first."""
         start = self._resource()
         nodes = [start]
@@ -41,7 +44,8 @@ class Drawer:
                     return None
                 path.append(self._rng.choice(rows)[0])
             nodes.append(path[-1])
-        return self._labels(nodes)
+        request = self._labels(nodes)
+        return request if request and all(len(words(label)) <= most_words for label in request) else None
 
     def unrelated(self, count: int) -> Request | None:
         return self._labels([self._resource() for _ in range(count)])
@@ -80,7 +84,7 @@ def drawn_requests(index: Index, count: int, seed: int = 1) -> dict[str, list[Re
         for _ in range(_TRIES):
             if request := draw():
                 found.append(request)
-            if len(found) >= (count if kind == "2 labels, walk" else max(count // 10, 1)):
+            if len(found) >= (count if kind in (ONE_WORD_WALKS, WALKS) else max(count // 10, 1)):
                 break
         if found:
             requests[kind] = found

@@ -18,13 +18,12 @@ import numpy as np
 
 from benchmarks import peers, synthetic
 from benchmarks.loading import Cost, loading_costs
-from benchmarks.requests_drawn import Request, drawn_requests
+from benchmarks.requests_drawn import ONE_WORD_WALKS, WALKS, Request, drawn_requests
 from tests.servers import Server, serving
 from xreconrank.rewriter import Engine, pipeline
 from xreconrank.store import ReadOptions
 from xreconrank.store.files import stage
 
-WALKS = "2 labels, walk"
 OURS = "`/translate`"
 # Beyond this, the peers take longer to load than all the rest of the run.
 MOST_BYTES_FOR_PEERS = 300 << 20
@@ -131,7 +130,7 @@ def measure(folder: Path, count: int, with_peers: bool) -> tuple[dict[str, list[
         table("Request", "Side", "Median ms", "p95", "Worst", "Truncated")
         for kind, drawn in requests.items():
             truncated.clear()
-            times = timed(sides if kind == WALKS else {OURS: translate}, drawn)
+            times = timed(sides if kind in (ONE_WORD_WALKS, WALKS) else {OURS: translate}, drawn)
             if kind == WALKS:
                 scan = {"(c) Oxigraph `FILTER`, one term": peers.filter_search(folder / "oxigraph")}
                 walks = times = times | (timed(scan, drawn[:3]) if with_peers else {})
@@ -158,7 +157,7 @@ def draw(path: Path, walks: dict[str, dict[str, list[float]]]) -> None:
 
 @click.command()
 @click.argument("datasets", nargs=-1, required=True)
-@click.option("--count", default=300, help="Two-term walks; other kinds get a tenth as many.")
+@click.option("--count", default=200, help="Two-term walks of each kind; other kinds get a tenth as many.")
 @click.option(
     "--keep", type=Path, help="A folder in which loaded stores and their figures are kept for a rerun."
 )

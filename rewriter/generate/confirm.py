@@ -9,24 +9,31 @@ from xreconrank.rewriter.syntax import Prefixes, literal
 from xreconrank.store.base import Store
 from xreconrank.store.index.vocabulary import XSD
 
-_ANSWERS_A_QUERY = 25
+_GROUPS_A_QUERY = 50
 # Engines keep these with differing precision or spelling, so no constant is sure to equal them.
 _INEXACT = {XSD + name for name in ("double", "float", "duration", "dayTimeDuration", "yearMonthDuration")}
 
 
 def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
     """The positions of the trees whose links and matched literals the store holds."""
-    held: set[int] = set()
-    for first in range(0, len(trees), _ANSWERS_A_QUERY):
-        prefixes = Prefixes({})
-        batch = enumerate(trees[first : first + _ANSWERS_A_QUERY], first)
-        groups = [f"{{ {_patterns(scope, tree, prefixes)} BIND({at} AS ?answer) }}" for at, tree in batch]
-        query = f"{prefixes.header()}SELECT DISTINCT ?answer WHERE {{\n" + "\nUNION ".join(groups) + "\n}"
-        held.update(int(row[0].value) for row in store.select(query, scope.options.graphs))
-    return held
+    prefixes = Prefixes({})
+    needed = [_patterns(scope, tree, prefixes) for tree in trees]
+    # With its resources fixed a query falls apart into statements, and the answers share most of those.
+    groups = list(dict.fromkeys(group for groups in needed for group in groups))
+    held: set[str] = set()
+    for first in range(0, len(groups), _GROUPS_A_QUERY):
+        batch = enumerate(groups[first : first + _GROUPS_A_QUERY], first)
+        union = "\nUNION ".join(f"{{ {group} BIND({at} AS ?group) }}" for at, group in batch)
+        rows = store.select(
+            f"{prefixes.header()}SELECT DISTINCT ?group WHERE {{\n{union}\n}}", scope.options.graphs
+        )
+        held.update(groups[int(row[0].value)] for row in rows)
+    return {position for position, groups in enumerate(needed) if held.issuperset(groups)}
 
 
-def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> str:
+def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> list[str]:
+    """The tree's statements, each by itself unless they share blank nodes."""
+
     def term(node: int) -> str:
         # No query can name a blank node, so its statements have to find it.
         return f"?blank{node}" if (name := scope.names.iri(node)).startswith("_:") else f"<{name}>"
@@ -44,4 +51,6 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> str:
         elif row[m.KIND] == m.CLASS:
             kind = scope.names.type_of(row[m.RESOURCE])
             patterns.append(f"{term(row[m.RESOURCE])} a {'[]' if kind is None else term(kind)}")
-    return "".join(f"{pattern} . " for pattern in dict.fromkeys(patterns))
+    if any(scope.names.iri(node).startswith("_:") for node in tree.nodes):
+        return [" . ".join(dict.fromkeys(patterns))]
+    return patterns

@@ -11,7 +11,7 @@ from xreconrank.rewriter.syntax import Prefixes, literal
 from xreconrank.store.index.vocabulary import NOT_A_NAME, SUBCLASS_OF
 
 _ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY, _LONGEST_ATTRIBUTE = 3, 4, 60
-_LINE = 100
+_LINE = 80
 
 
 class Writer:

@@ -11,7 +11,7 @@ from xreconrank.store.errors import DamagedIndexError
 FORMAT = 1
 _NAME = "index.json"
 # Beyond this size, reading every file would slow the start, so only files that were touched are read.
-_ALWAYS_CHECKED_BYTES = 256 << 20
+_ALWAYS_CHECKED_BYTES = 128 << 20
 
 
 def write_stamp(directory: Path, facts: dict[str, Any]) -> None:
