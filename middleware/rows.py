@@ -1,9 +1,9 @@
 """A search's result as a standard SPARQL result set, one row an answer."""
 
-import json
 import re
 from typing import Any
 
+import orjson
 from pyoxigraph import QueryResultsFormat, parse_query_results
 
 from xreconrank.rewriter.model import Match, Result
@@ -21,7 +21,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def serialize_rows(result: Result, format: str = "json") -> bytes:
     """`?rank ?size ?score ?summary ?node1… ?match1… ?sparql`, in one of `FORMATS`."""
-    document = json.dumps(_result_set(result), ensure_ascii=False, separators=(",", ":")).encode()
+    document = orjson.dumps(_result_set(result))
     if format == "json":
         return document
     rows = parse_query_results(document, QueryResultsFormat.JSON).serialize(format=FORMATS[format]) or b""

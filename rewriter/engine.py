@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 from xreconrank.rewriter import browse, export, lookup, pipeline
 from xreconrank.rewriter.match.costs import Costs
-from xreconrank.rewriter.match.schema import Catalogue
 from xreconrank.rewriter.match.synonyms import read_synonyms
 from xreconrank.rewriter.model import Query, Result
 from xreconrank.rewriter.options import Options
@@ -120,7 +119,6 @@ class Engine:
     def warm_up(self) -> None:
         """Do now what the first search would wait for: load the compiled code, and read the schema."""
         with self.store.snapshot() as index:
-            Catalogue.of(index)
             warm_kernels(Scope.of(index, Options()), self._settings.ranking, self._settings.budget)
         self.suggest("a")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 from xreconrank.store.errors import InputError
 
@@ -14,7 +15,18 @@ LISTS = ("graphs", "pin", "exclude_link", "exclude_text")
 
 
 @dataclass(frozen=True)
-class Options:
+class ByName:
+    @classmethod
+    def named(cls, /, **options: Any) -> Self:
+        """Options from keyword arguments, with a clear error for an unknown name."""
+        if unknown := options.keys() - cls.__dataclass_fields__.keys():
+            known = ", ".join(cls.__dataclass_fields__)
+            raise InputError(f"unknown option {min(unknown)!r}; the options are {known}")
+        return cls(**options)
+
+
+@dataclass(frozen=True)
+class Options(ByName):
     """
     limit, offset: the page of answers.
     method: `relevance`, or the papers' baseline `paper`.
@@ -50,15 +62,6 @@ class Options:
             value = getattr(self, name)
             if isinstance(value, str) or not all(isinstance(item, str) for item in value):
                 raise InputError(f"{name} must be a list of IRIs, not {value!r}")
-
-    @classmethod
-    def named(cls, **options: object) -> "Options":
-        """Options from keyword arguments, with a clear error for an unknown name."""
-        for name in options:
-            if name not in cls.__dataclass_fields__:
-                known = ", ".join(cls.__dataclass_fields__)
-                raise InputError(f"unknown option {name!r}; the options are {known}")
-        return cls(**options)  # type: ignore[arg-type]
 
 
 def _is_language_tag(tag: object) -> bool:

@@ -1,7 +1,6 @@
 """From the text index's hits to matches."""
 
 import unicodedata
-from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
@@ -10,13 +9,15 @@ from xreconrank.rewriter.match import costs as why
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import UNIT, Costs
 from xreconrank.rewriter.match.request import Span
+from xreconrank.rewriter.match.schema import Catalogue
 from xreconrank.rewriter.match.values import dates, value_keys
-from xreconrank.rewriter.scope import Scope, among
-from xreconrank.store.index import text
+from xreconrank.rewriter.scope import Scope
+from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import gather
-from xreconrank.store.index.vocabulary import NOT_A_NAME, local_name
+from xreconrank.store.index.kernels import compiled, count_rows, gather, holds, rows_of
+from xreconrank.store.index.table import TableArrays
+from xreconrank.store.index.vocabulary import local_name
 
 _ID = (1 << text.LENGTH_SHIFT) - 1
 _MOST_COMPARED = 200
@@ -69,7 +70,7 @@ class LiteralFinder:
         return self._matches(span, hits, cut, looseness)
 
     def _matches(self, span: Span, hits: Hits, cut: bool, looseness: int = 0) -> m.Matches:
-        rows, overflow = self._rows(span, hits, len(hits))
+        rows, overflow = self._rows(span, hits)
         if not cut and not overflow:
             return m.Matches(span.text, rows)
         # Hits come shortest first, so what is missing is as loose as the longest that is here.
@@ -92,44 +93,36 @@ class LiteralFinder:
             lengths[position] = len(parts) if wanted in f" {' '.join(parts)} " else 0
         lengths = lengths[np.searchsorted(literals, values[:, 2])]
         values, lengths = values[lengths > 0], lengths[lengths > 0]
-        rows = m.match_rows(nodes[values[:, 0]], *values[:, 1:].T, m.LITERAL, reasons, 0)
-        return self._priced(rows, lengths - len(span.parts), m.MOST_MATCHES)
+        rows = m.match_rows(
+            nodes[values[:, 0]], *values[:, 1:].T, m.LITERAL, reasons, lengths - len(span.parts)
+        )
+        return self._priced(rows, m.MOST_MATCHES)
 
-    def _rows(self, span: Span, hits: Hits, count: int) -> tuple[Ints, bool]:
+    def _rows(self, span: Span, hits: Hits) -> tuple[Ints, bool]:
         if not hits:
             return m.NO_ROWS, False
-        keys, reasons = np.fromiter(hits, np.int64, count), np.fromiter(hits.values(), np.int64, count)
-        order = keys.argsort()
-        keys, reasons = keys[order], reasons[order]
-        ids, extra = (keys & _ID) >> 1, (keys >> text.LENGTH_SHIFT) - len(span.parts)
-        is_local = (keys & 1) == 1
-        literal = np.flatnonzero(~is_local)
-        held = gather(self._index.holders.arrays, ids[literal], 4 * m.MOST_MATCHES)
-        hit = literal[held[:, 0]]
-        rows = m.match_rows(held[:, 1], held[:, 2], ids[hit], held[:, 3], m.LITERAL, reasons[hit], 0)
-        if len(literal) < count and not self._paper:
-            local = [at for at in np.flatnonzero(is_local).tolist() if self._goes_by_iri(int(ids[at]))]
-            nodes = ids[local]
-            named = m.match_rows(nodes, m.NO_PREDICATE, nodes, m.NO_GRAPH, m.LOCAL_NAME, reasons[local], 0)
-            rows, hit = np.concatenate([rows, named]), np.concatenate([hit, np.array(local, np.int64)])
-        return self._priced(rows, extra[hit], len(rows)), len(held) == 4 * m.MOST_MATCHES
+        keys = sorted(hits)
+        found = np.array([keys, list(map(hits.__getitem__, keys))], np.int64)
+        rows, has_local_names = _holders(
+            self._index.holders.arrays, found, len(span.parts), 4 * m.MOST_MATCHES
+        )
+        overflow = len(rows) == 4 * m.MOST_MATCHES
+        if has_local_names:
+            is_kept = rows[:, m.KIND] == m.LITERAL
+            if not self._paper:
+                is_kept[~is_kept] = list(map(self._goes_by_iri, rows[~is_kept, m.RESOURCE].tolist()))
+            rows = rows[is_kept]
+        return self._priced(rows, len(rows)), overflow
 
-    def _priced(self, rows: Ints, extra_words: Ints, holders: int) -> Ints:
-        if not self._paper and len(rows):
-            costs, is_local = self._costs, rows[:, m.KIND] == m.LOCAL_NAME
-            is_part, is_name = extra_words > 0, among(rows[:, m.PREDICATE], self._naming(rows)) | is_local
-            rows[:, m.WHY] |= why.PART * is_part | why.NOT_A_NAME * ~is_name
-            doublings = np.frexp(np.maximum(extra_words, 1))[1] - 1
-            around = costs.length * doublings + costs.common * (
-                min(holders, m.MOST_MATCHES).bit_length() // 3
-            )
-            rows[:, m.COST] = costs.by_reasons[rows[:, m.WHY]] + around * is_part
-            rows[:, m.COST] += (costs.schema + costs.not_a_name) * is_local
+    def _priced(self, rows: Ints, holders: int) -> Ints:
+        """The rows come with their texts' extra words in the place of the cost."""
+        if self._paper:
+            rows[:, m.COST] = 0
+        else:
+            costs, naming = self._costs, Catalogue.of(self._index).naming
+            commonness = costs.common * (min(holders, m.MOST_MATCHES).bit_length() // 3)
+            _price(rows, naming, costs.by_reasons, costs.length, commonness, costs.schema + costs.not_a_name)
         return m.in_scope(self._scope, rows)
-
-    def _naming(self, rows: Ints) -> Ints:
-        predicates: Sequence[int] = sorted(set(rows[:, m.PREDICATE].tolist()) - {m.NO_PREDICATE})
-        return np.array([p for p in predicates if self._scope.names.predicate(p)[0] < NOT_A_NAME], np.int64)
 
     def _goes_by_iri(self, node: int) -> bool:
         index, scope = self._index, self._scope
@@ -157,3 +150,48 @@ class LiteralFinder:
             0 if written == span.text else why.CASE if written.lower() == span.text.lower() else why.SPELLING
         )
         return spelling | why.LANGUAGE * foreign
+
+
+def warm_literals(index: Index) -> None:
+    rows, _ = _holders(index.holders.arrays, np.empty((2, 0), np.int64), 1, 1)
+    _price(rows, Catalogue.of(index).naming, Costs().by_reasons, 0, 0, 0)
+
+
+@compiled
+def _holders(holders: TableArrays, hits: Ints, length: int, limit: int) -> tuple[Ints, bool]:
+    """A row for each statement that holds a hit's literal, and for each local name; and whether one is."""
+    total, has_local_names = 0, False
+    for hit in hits[0]:
+        total += 1 if hit & 1 else count_rows(holders, (hit & _ID) >> 1)
+    rows, count = np.empty((min(total, limit), m.WIDTH), np.int64), 0
+    for position in range(hits.shape[1]):
+        hit = hits[0, position]
+        value, is_local = (hit & _ID) >> 1, hit & 1 == 1
+        has_local_names |= is_local
+        held = rows_of(holders, 0 if is_local else value)
+        for holder in range(min(1 if is_local else len(held), len(rows) - count)):
+            row = rows[count]
+            if is_local:
+                row[m.RESOURCE], row[m.PREDICATE], row[m.GRAPH] = value, m.NO_PREDICATE, m.NO_GRAPH
+            else:
+                row[m.RESOURCE], row[m.PREDICATE], row[m.GRAPH] = held[holder]
+            row[m.VALUE], row[m.KIND] = value, m.LOCAL_NAME if is_local else m.LITERAL
+            row[m.WHY], row[m.COST] = hits[1, position], (hit >> text.LENGTH_SHIFT) - length
+            count += 1
+    return rows, has_local_names
+
+
+@compiled
+def _price(rows: Ints, naming: Ints, by_reasons: Ints, length: int, commonness: int, local: int) -> None:
+    for row in rows:
+        extra_words, cost = row[m.COST], 0
+        if row[m.KIND] == m.LOCAL_NAME:
+            cost = local
+        elif not holds(naming, row[m.PREDICATE]):
+            row[m.WHY] |= why.NOT_A_NAME
+        if extra_words > 0:
+            row[m.WHY] |= why.PART
+            cost += commonness
+        while extra_words > 1:
+            extra_words, cost = extra_words >> 1, cost + length
+        row[m.COST] = cost + by_reasons[row[m.WHY]]

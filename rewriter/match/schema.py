@@ -35,7 +35,12 @@ class Catalogue:
         used = index.uses.counts(index.node_count) + index.members.counts(index.node_count)
         self._entries: defaultdict[str, dict[int, int]] = defaultdict(dict)
         self.spellings: set[str] = set()
-        for node in {*np.flatnonzero(used).tolist(), *self._subclasses}:
+        in_use = np.flatnonzero(used).tolist()
+        # The predicates whose values are names.
+        self.naming = np.array(
+            [node for node in in_use if name_rank(index.nodes[node]) < NOT_A_NAME], np.int64
+        )
+        for node in {*in_use, *self._subclasses}:
             if not (iri := index.nodes[node]).startswith("_:"):
                 labels = [v for p, v, _ in index.values.rows(node) if name_rank(index.nodes[p]) < NOT_A_NAME]
                 for name in (local_name(iri), *(index.value(label).text for label in labels)):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from xreconrank.rewriter.options import ByName
 from xreconrank.store.errors import InputError, XReconRankError
 
 CLUSTERINGS = ("graph", "host", "namespace")
@@ -21,7 +22,7 @@ class NotConvergedError(XReconRankError):
 
 
 @dataclass(frozen=True)
-class RankOptions:
+class RankOptions(ByName):
     """
     undirected: follow each link both ways.
     damping: the probability of following a link, and not jumping to any resource.
@@ -52,15 +53,6 @@ class RankOptions:
             object.__setattr__(self, name, int(value) if kind is Integral else float(value))
         if self.clusters is not None and self.clusters not in CLUSTERINGS:
             raise InputError(f"clusters must be one of {', '.join(CLUSTERINGS)}, not {self.clusters!r}")
-
-    @classmethod
-    def named(cls, **options: Any) -> "RankOptions":
-        """Options from keyword arguments, with a clear error for an unknown name."""
-        for name in options:
-            if name not in cls.__dataclass_fields__:
-                known = ", ".join(cls.__dataclass_fields__)
-                raise InputError(f"unknown option {name!r}; the options are {known}")
-        return cls(**options)
 
     def not_converged(self, what: str) -> NotConvergedError:
         return NotConvergedError(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 
-from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.options import ByName, Options
 from xreconrank.store.errors import InputError
 
 METHODS = ("steiner", "dijkstra", "astar")
@@ -15,7 +15,7 @@ LIGHTEST, HEAVIEST = 0.001, 1_000_000
 
 
 @dataclass(frozen=True)
-class RouteOptions:
+class RouteOptions(ByName):
     """
     method: `steiner` for one tree over all ends; `dijkstra` or `astar` for a path between each two.
     heuristic: what steers `astar`; `jaccard` unless given.
@@ -54,14 +54,6 @@ class RouteOptions:
         Options(lang=self.lang, graphs=self.graphs, exclude_link=self.exclude_link)
         if self.timeout is not None and not _is_between(self.timeout, 0, math.inf):
             raise InputError(f"timeout must be a number of seconds, not {self.timeout!r}")
-
-    @classmethod
-    def named(cls, /, **options: object) -> "RouteOptions":
-        """Options from keyword arguments, with a clear error for an unknown name."""
-        if unknown := options.keys() - cls.__dataclass_fields__.keys():
-            known = ", ".join(cls.__dataclass_fields__)
-            raise InputError(f"unknown option {min(unknown)!r}; a route's options are {known}")
-        return cls(**options)  # type: ignore[arg-type]
 
 
 def read_weights(settings: Sequence[str]) -> dict[str, float]:

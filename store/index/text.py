@@ -136,7 +136,8 @@ class TextIndex:
 
     def has(self, key: str, field: str) -> bool:
         """Whether any document holds the key, in `words` or as its `whole`."""
-        return any(searcher.doc_freq(field, key) for searcher in self._searchers)
+        built, recent = self._searchers[0], self._searchers[-1]
+        return bool(built.doc_freq(field, key) or (recent is not built and recent.doc_freq(field, key)))
 
     def hits(self, query: Query, limit: int) -> list[int]:
         """The first `limit` hits, shortest text first."""

@@ -15,6 +15,8 @@ from xreconrank.store.embedded import EmbeddedStore, writer
 from xreconrank.store.embedded.gate import Gate
 from xreconrank.store.index import snapshot
 
+pytestmark = pytest.mark.slow
+
 AWKWARD = b"""@prefix ex: <ex:> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
 ex:a ex:n "01"^^xsd:int, 1, "1.50"^^xsd:decimal ; ex:p [ ex:label "blank _:x"@EN ], <<( ex:a ex:p _:b )>> ."""
 COUNT = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"

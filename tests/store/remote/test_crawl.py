@@ -11,6 +11,8 @@ from xreconrank.store.errors import DamagedIndexError, InputError
 from xreconrank.store.remote import EndpointError, RemoteStore, crawl
 from xreconrank.store.remote.results import read_rows
 
+pytestmark = pytest.mark.slow
+
 GROUND = "".join(
     f':g{i % 3} {{ :s{i} a :C ; :p{i % 4} :s{i // 2} ; :name "é \\"{i}\\"\\n"@el }}' for i in range(40)
 )

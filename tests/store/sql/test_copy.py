@@ -8,6 +8,8 @@ import pytest
 from tests.store.sql.helpers import EX, PREFIXES, held, load, objects, quads, sql
 from xreconrank.store import StoreError, open_store
 
+pytestmark = pytest.mark.slow
+
 
 def started(url, **options):
     """What a new store holds, and whether it had to read the database for that."""

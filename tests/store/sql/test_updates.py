@@ -12,6 +12,8 @@ from xreconrank.store import InputError, Limits, NotAllowedError, ReadOptions, S
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.sql import mirror
 
+pytestmark = pytest.mark.slow
+
 TERM_TABLES = ("namespaces", "resources", "predicates", "literals")
 
 
