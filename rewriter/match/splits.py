@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT
 from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.match.little_words import CLITICS, LITTLE_WORDS, OPENERS
 from xreconrank.rewriter.match.near import may_be_mistyped
@@ -21,6 +21,7 @@ _LONGEST_SPAN = 16
 _TERM = 2 * UNIT
 # For parting what was typed without a space, and for passing over a little word.
 _UNGLUED, _SKIPPED = 8, 1
+_IN_TEXT = PART | NOT_A_NAME
 
 Step = tuple[int, int]
 
@@ -129,7 +130,9 @@ class Splitter:
                     return False
         found = self._found[step] = finder.find(span)
         if len(found.rows):
-            self._prices[step] = UNIT + found.least_price
+            # Words that merely follow each other in some text say less than a name does.
+            by_chance = end > first + 1 and found.rows[0, m.WHY] & _IN_TEXT == _IN_TEXT
+            self._prices[step] = UNIT + found.least_price + finder.costs.part * bool(by_chance)
             return True
         del self._prices[step]
         return False
@@ -183,5 +186,5 @@ class Splitter:
                 )
                 dropped_from = None
         steps = tuple(step for step, is_term in path if is_term)
-        penalty = estimate - sum(self._prices[step] for step in steps)
+        penalty = estimate - sum(UNIT + self._found[step].least_price for step in steps)
         return Split(tuple(terms.values()), tuple(ignored), estimate, penalty, steps)

@@ -109,6 +109,15 @@ def test_a_split_that_joins_beats_one_that_only_matches():
         assert terms(engine.search("sea lion king")) == ["sea", "lion king"]
 
 
+def test_two_names_are_not_taken_for_a_phrase_that_some_text_holds():
+    with turtle_engine("""
+        :a :name "walrus" ; :p :x . :x :p :y . :y :p :b . :b :name "tusk" .
+        :c :note "a carving on walrus tusk or whale bone" .
+    """) as engine:
+        assert found(engine.search("walrus tusk")) == [["a", "x", "y", "b"], ["c"]]
+        assert terms(engine.search("whale bone")) == ["whale bone"]
+
+
 def test_paper_takes_each_word_alone_and_only_literals(world):
     result = world.search("costa rica country nicaragau", method="paper")
     assert terms(result) == ["costa", "rica", "country", "nicaragau"]
