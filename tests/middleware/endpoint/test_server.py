@@ -177,5 +177,6 @@ def test_eight_clients_that_search_and_write_for_a_minute():
         middle, last = median(memory[third : 2 * third]), median(memory[2 * third :])
         print(f"{dict(statuses)}; memory {middle / 1e6:.0f} MB, then {last / 1e6:.0f} MB")
         assert statuses.keys() == {200, 201, 204}
-        assert last < 1.1 * middle
+        # The store starts a query process, of some 25 MB, whenever more queries overlap than before.
+        assert last < 1.2 * middle and last < 500e6
         assert "Traceback" not in server.log()
