@@ -103,7 +103,7 @@ def _read_and_join(scope: Scope, text: str, settings: Settings) -> _Joined:
     assert likeliest is not None
     joined = _join(scope, likeliest, settings.budget, settings.costs)
     winner, to_beat = None, joined.cost - _SPLIT_MARGIN
-    if to_beat > likeliest.estimate and not (joined.trees and joined.trees.truncated):
+    if to_beat > likeliest.estimate:
         for split in islice(splitter.others(likeliest, to_beat), _MOST_OTHER_SPLITS):
             rows = [term.rows for term in _as_searched(scope, split)]
             budget, below = settings.budget // _SPLIT_SHARE, to_beat - split.penalty

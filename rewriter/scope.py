@@ -11,7 +11,7 @@ from xreconrank.rewriter.options import Options
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, holds
+from xreconrank.store.index.kernels import holds, inner
 
 # Stands for graphs that the data does not have, since no graphs at all would mean every graph.
 _ABSENT = -2
@@ -54,7 +54,7 @@ def among(values: Ints, ordered: Ints) -> NDArray[np.bool_]:
     return found
 
 
-@compiled
+@inner
 def is_followed(code: int, graph: int, graphs: Ints, unlinked: Ints) -> bool:
     """Whether a row of the links table lies in the scope."""
     return (len(graphs) == 0 or holds(graphs, graph)) and not (len(unlinked) and holds(unlinked, code >> 1))

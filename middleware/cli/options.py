@@ -60,8 +60,10 @@ class Source:
         return store
 
     def engine(self, store: Store, **settings: Any) -> Engine:
+        from xreconrank.middleware.cli.compiling import announce_compiling
         from xreconrank.rewriter import Engine
 
+        announce_compiling()
         return Engine(store, synonyms=self.synonyms, weights=self.weights, **settings)
 
 

@@ -3,7 +3,7 @@
 from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.kernels import inner
 
 # The columns of a tree's facts; the match of each term follows. HUBS and VARIETY are parts of its COST.
 # SHAPE is a hash of its predicates.
@@ -19,7 +19,7 @@ _MOST_VARIETY = 2
 Found = tuple[Ints, Ints, dict[int, int], dict[int, int]]
 
 
-@compiled
+@inner
 def keep(tally: Ints, sources: Ints, found: Found, cost: int, size: int, count: int, bound: int) -> int:
     """Add the built tree unless it is known. If it turns out to cost more than `bound`, return that cost."""
     facts, slots, rows, least_costs = found
@@ -81,7 +81,7 @@ def keep(tally: Ints, sources: Ints, found: Found, cost: int, size: int, count: 
     return NEVER
 
 
-@compiled
+@inner
 def _is_closer(sources: Ints, chosen: Ints, cost: int, known: Ints) -> bool:
     """The same tree may match the terms in several ways. The closest stays, then the first in order."""
     for term in range(len(chosen) if cost == known[COST] else 0):
@@ -90,12 +90,12 @@ def _is_closer(sources: Ints, chosen: Ints, cost: int, known: Ints) -> bool:
     return bool(cost < known[COST])
 
 
-@compiled
+@inner
 def put(rows: Ints, row: int, first: int, second: int, third: int) -> None:
     rows[row, 0], rows[row, 1], rows[row, 2] = first, second, third
 
 
-@compiled
+@inner
 def slot_of(tree: Ints, count: int, node: int) -> int:
     for slot in range(count):
         if tree[slot, NODE] == node:
@@ -103,7 +103,7 @@ def slot_of(tree: Ints, count: int, node: int) -> int:
     return -1
 
 
-@compiled
+@inner
 def _mix(value: int) -> int:
     """A 64-bit hash. The products wrap around."""
     value = (value + 1) * 0x2545F4914F6CDD1D

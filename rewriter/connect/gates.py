@@ -8,14 +8,14 @@ import numpy as np
 
 from xreconrank.rewriter.connect import states as s
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.kernels import inner
 
 # For each state: its gates, and its own node, as bits. Only the nodes reached first have a bit.
 GATES, OWN = range(2)
 _BITS = 62
 
 
-@compiled
+@inner
 def gates_of(work: s.Work) -> Ints:
     """Valid until more states grow."""
     heads, states, ways, _, _, _, tally = work

@@ -12,7 +12,7 @@ cost are in reach once the states up to half of it have grown.
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.scope import is_followed
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, count_rows, holds, rows_of
+from xreconrank.store.index.kernels import count_rows, holds, inner, rows_of
 from xreconrank.store.index.table import TableArrays
 
 # The columns of a state. TAG tells combinations of matches apart where that is asked for, else it is 0.
@@ -38,7 +38,7 @@ Work = tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]
 Graph = tuple[TableArrays, Ints, Ints, Ints]
 
 
-@compiled
+@inner
 def weight_of(graph: Graph, node: int, hub_cost: int) -> int:
     """What a node adds to a tree's cost. A hub adds more, unless the request names it."""
     links = count_rows(graph[0], node) // _FEWEST_HUB_LINKS if hub_cost else 0
@@ -50,7 +50,7 @@ def weight_of(graph: Graph, node: int, hub_cost: int) -> int:
     return UNIT + hub_cost * (doublings + _STEEPER * max(doublings - _GENTLE_DOUBLINGS, 0))
 
 
-@compiled
+@inner
 def find(heads: Ints, states: Ints, node: int, terms: int, tag: int) -> int:
     state: int = heads[node]
     while state and (states[state, TERMS] != terms or states[state, TAG] != tag):
@@ -58,7 +58,7 @@ def find(heads: Ints, states: Ints, node: int, terms: int, tag: int) -> int:
     return state
 
 
-@compiled
+@inner
 def offer(
     work: Work, node: int, terms: int, tag: int, cost: int, size: int, origin: int, link: int, weight: int
 ) -> None:
@@ -114,7 +114,7 @@ def offer(
         tally[STEPS] += 1
 
 
-@compiled
+@inner
 def grow(work: Work, graph: Graph, level: int) -> None:
     """Follow the links of each state that, with its node, costs `level`."""
     heads, states, _, entries, buckets, _, tally = work
@@ -157,7 +157,8 @@ def grow(work: Work, graph: Graph, level: int) -> None:
                     direction = BOTH_WAYS
                 row += 1
             link = 4 * (code >> 1) + direction
-            offer(work, neighbour, terms, states[state, TAG], cost, size, origin, link, weight)
+            # Each mix of integer types would be compiled anew, so all are widened to 64 bits.
+            offer(work, neighbour + 0, terms + 0, states[state, TAG] + 0, cost, size, origin, link, weight)
             if tally[STEPS] > tally[BUDGET]:
                 tally[CUT] = 1
                 break
@@ -168,7 +169,7 @@ def grow(work: Work, graph: Graph, level: int) -> None:
                 tally[CLOSED] = terms
 
 
-@compiled
+@inner
 def find_term(heads: Ints, states: Ints, node: int, terms: int) -> bool:
     state = heads[node]
     while state and not states[state, TERMS] & terms:
@@ -176,7 +177,7 @@ def find_term(heads: Ints, states: Ints, node: int, terms: int) -> bool:
     return bool(state)
 
 
-@compiled
+@inner
 def term_of(terms: int) -> int:
     """The lowest term in a set."""
     term = 0
@@ -185,7 +186,7 @@ def term_of(terms: int) -> int:
     return term
 
 
-@compiled
+@inner
 def _enqueue(entries: Ints, buckets: Ints, tally: Ints, state: int, level: int) -> None:
     if level >= len(buckets):
         return

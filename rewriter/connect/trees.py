@@ -8,7 +8,7 @@ from xreconrank.rewriter.connect.gates import GATES, OWN, gates_of
 from xreconrank.rewriter.connect.states import Graph, Work, find, grow, offer, weight_of
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.kernels import compiled, inner
 
 # A larger tie is cut, since ranking it costs its square.
 MOST_TIED = 1000
@@ -37,7 +37,9 @@ def cheapest_trees(
         row = sources[source]
         may_gate &= row[s.HOLDS] & (row[s.HOLDS] - 1) == 0 or row[s.HOLDS] == tally[s.ALL_TERMS]
         tag = row[s.COMBINATION] * tally[s.TAGGED]
-        offer(work, row[s.AT], row[s.HOLDS], tag, row[s.SHARE], row[s.LITERALS], ~source, 0, 0)
+        # A source's way has no link and no weight. Constants there would have `offer` compiled twice.
+        unused = row[s.OWN_LINK]
+        offer(work, row[s.AT], row[s.HOLDS], tag, row[s.SHARE], row[s.LITERALS], ~source, unused, unused)
     shapes = {NEVER: 0}
     shapes.clear()
     found = facts, slots, shapes.copy(), shapes.copy()
@@ -100,7 +102,7 @@ def cheapest_trees(
     return count, truncated or (not enough and tally[s.CUT] > 0)
 
 
-@compiled
+@inner
 def _read_all(
     work: Work,
     graph: Graph,
@@ -127,7 +129,7 @@ def _read_all(
     return next_bound
 
 
-@compiled
+@inner
 def _read(
     work: Work,
     graph: Graph,
@@ -211,7 +213,7 @@ def _read(
     return next_bound
 
 
-@compiled
+@inner
 def _next_branch(heads: Ints, states: Ints, state: int, last: int) -> int:
     """The state itself, then each at its node for a part of its terms. Each split occurs once."""
     terms = states[state, s.TERMS]

@@ -7,7 +7,7 @@ from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.rank.reconrank import GRAPH, OBJECT, PREDICATE, reconrank
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, lower_bound
+from xreconrank.store.index.kernels import compiled, inner, lower_bound
 
 _MOST_CONTEXTS = 32
 
@@ -39,7 +39,7 @@ def tie_scores(
     return scores
 
 
-@compiled
+@inner
 def answer_graph(
     facts: Ints, slots: Ints, members: Ints, matches: Ints, nodes: Ints, statements: Statements
 ) -> tuple[int, Ints, Ints]:
@@ -74,7 +74,7 @@ def answer_graph(
     return count, sources[:edges], targets[:edges]
 
 
-@compiled
+@inner
 def _statement_counts(
     facts: Ints, members: Ints, matches: Ints, nodes: Ints, statements: Statements
 ) -> Floats:
@@ -113,7 +113,7 @@ def _statement_counts(
     return counts
 
 
-@compiled
+@inner
 def _contexts(
     facts: Ints, slots: Ints, members: Ints, matches: Ints, statements: Statements, used: Ints
 ) -> int:
@@ -135,7 +135,7 @@ def _contexts(
     return count
 
 
-@compiled
+@inner
 def _add(used: Ints, count: int, graph: int) -> int:
     for known in used[:count]:
         if known == graph:

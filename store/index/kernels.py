@@ -15,9 +15,14 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 def compiled(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and keep the machine code on disk if there is a place for it."""
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+        return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
     except RuntimeError:
         return cast(_Function, numba.njit(nogil=True)(function))
+
+
+def inner(function: _Function) -> _Function:
+    """As `compiled`, for a function that Python never calls. Without wrappers, it compiles sooner."""
+    return cast(_Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
 
 
 @compiled
