@@ -25,4 +25,4 @@ def announce_compiling() -> None:
 
 @cache
 def _tell_once() -> None:
-    tell("Compiling for this machine. That takes up to a minute, once after installing.")
+    tell("Compiling for this machine. That takes up to a minute, and is kept for later runs.")

@@ -118,6 +118,18 @@ def test_two_names_are_not_taken_for_a_phrase_that_some_text_holds():
         assert terms(engine.search("whale bone")) == ["whale bone"]
 
 
+def test_a_rare_word_is_matched_loosely_before_a_common_one():
+    crowd = "".join(f':n{n} :name "common {n}" .' for n in range(70))
+    with turtle_engine(
+        crowd
+        + """
+        :a :name "rare" ; :p :b . :b :name "common thing" .
+        :y :name "rare thing" ; :p :z . :z :name "common" .
+    """
+    ) as engine:
+        assert found(engine.search("rare common"))[:2] == [["y", "z"], ["a", "b"]]
+
+
 def test_paper_takes_each_word_alone_and_only_literals(world):
     result = world.search("costa rica country nicaragau", method="paper")
     assert terms(result) == ["costa", "rica", "country", "nicaragau"]
