@@ -1,6 +1,7 @@
 """Seeded random graphs, and what brute force says of them."""
 
 import random
+from functools import cache
 from itertools import combinations, product
 
 import networkx as nx
@@ -64,25 +65,27 @@ def matches_of(quads, word):
     }
 
 
-def all_trees(quads):
-    """Every set of links that is a tree, with its resources and its leaves."""
-    links = sorted(links_of(quads))
-    for resource in {name_of(quad.subject) for quad in quads}:
-        yield frozenset(), {resource}, {resource}
+@cache
+def all_trees(links):
+    """Every set of the links that is a tree, with its resources and its leaves."""
+    trees = []
     for count in range(1, len(links) + 1):
-        for chosen in combinations(links, count):
-            if len({end for s, _, o in chosen for end in (s, o)}) != count + 1:
-                continue
-            graph = nx.MultiGraph([(s, o) for s, _, o in chosen])
-            if nx.is_connected(graph):
-                yield frozenset(chosen), set(graph), {node for node, degree in graph.degree if degree == 1}
+        for chosen in combinations(sorted(links), count):
+            if len({end for s, _, o in chosen for end in (s, o)}) == count + 1:
+                graph = nx.MultiGraph([(s, o) for s, _, o in chosen])
+                if nx.is_connected(graph):
+                    trees.append(
+                        (frozenset(chosen), set(graph), {n for n, degree in graph.degree if degree == 1})
+                    )
+    return trees
 
 
 def all_answers(quads, words, max_size=15):
     """The size of every answer, by its links and its matches."""
     matches = [matches_of(quads, word) for word in words]
     answers = {}
-    for links, resources, leaves in all_trees(quads):
+    alone = [(frozenset(), {resource}, {resource}) for resource in {name_of(q.subject) for q in quads}]
+    for links, resources, leaves in alone + all_trees(frozenset(links_of(quads))):
         for combination in product(*([m for m in term if m[0] in resources] for term in matches)):
             size = len(resources) + len(set(combination))
             if leaves <= {resource for resource, _ in combination} and size <= max_size:

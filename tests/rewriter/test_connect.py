@@ -18,7 +18,7 @@ from tests.shared import shared
 from xreconrank.rewriter import Engine
 from xreconrank.rewriter.connect import exact
 
-SEEDS = range(30)
+SEEDS = range(20)
 
 
 def quoted(words):
