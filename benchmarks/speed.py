@@ -113,7 +113,7 @@ def measure(folder: Path, count: int, with_peers: bool) -> tuple[dict[str, list[
         engine = stack.enter_context(Engine(folder / "store"))
         engine.warm_up()
         with engine.store.snapshot() as index:
-            requests, unmeasured = drawn_requests(index, count), drawn_requests(index, 12, seed=2)[WALKS]
+            requests, unmeasured = drawn_requests(index, count), drawn_requests(index, 30, seed=2)[WALKS]
         server, seconds = started(stack, "--store", folder / "store")
         get, truncated = peers.getter(server.url), []
 

@@ -26,6 +26,12 @@ class Memo(dict[int, _Result], Generic[_Result]):
         return found
 
 
+def forget(*owners: object) -> None:
+    """End objects that keep a `Memo` of their own methods. That is a cycle, and collecting cycles is slow."""
+    for owner in owners:
+        vars(owner).clear()
+
+
 class Element(NamedTuple):
     """A predicate or class. `rank` is its `name_rank`."""
 

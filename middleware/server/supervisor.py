@@ -24,6 +24,8 @@ from xreconrank.store.errors import InputError, NotAllowedError, StoreError, XRe
 
 GRACE_SECONDS = 10
 _FAILURE = "failure.json"
+# More than a search holds at once. Python's 700 has each search pay for several collections.
+_OBJECTS_A_COLLECTION = 10_000
 _M_ARENA_MAX = -8
 
 
@@ -119,6 +121,7 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def worker_ready(self, slot: int) -> None:
         gc.freeze()  # Else each full collection walks all that was imported, in the midst of a request.
+        gc.set_threshold(_OBJECTS_A_COLLECTION)
         self.balance.report(slot, 0)
         if self.balance.all_present():
             try:

@@ -15,7 +15,7 @@ from xreconrank.rewriter.match import costs as why
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import UNIT, reasons
 from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading
-from xreconrank.rewriter.naming import Memo
+from xreconrank.rewriter.naming import Memo, forget
 from xreconrank.rewriter.rank.order import Ranked, stable_order
 from xreconrank.rewriter.rank.reconrank import links_among
 from xreconrank.rewriter.scope import Scope
@@ -68,10 +68,12 @@ class Presenter:
 
     def queries(self) -> tuple[Query, ...]:
         writer = Writer(self._scope)
-        return tuple(
+        queries = tuple(
             Query(rank, writer.select(trees), description(self._names, trees[0]))
             for rank, trees in self._shapes.values()
         )
+        forget(writer)
+        return queries
 
     def readings(self, term: m.Matches) -> tuple[Reading, ...]:
         """The resources that a term names whole, where there is a choice: the best linked first."""

@@ -52,7 +52,8 @@ def _line(tree: Tree, texts: list[str], arrows: list[str]) -> str:
     for at in range(len(texts) - 1, 0, -1):
         parent, line = tree.branches[at - 1][0], f"{arrows[at - 1]} {texts[at]}{below[at]}"
         below[parent] = f" [{line}]{below[parent]}" if below[parent] else f" {line}"
-    return " ".join((texts[0] + below[0]).split())
+    line = texts[0] + below[0]
+    return line if line.isprintable() else " ".join(line.split())
 
 
 def _short(text: str) -> str:

@@ -63,8 +63,12 @@ class Finder:
                 *sorted(names_in_data(scope, parts[0].rows)),
             ]
             searched = self._add(parts, span, names, why.SYNONYM)
-        is_named = any(((part.rows[:, m.WHY] & why.PART) == 0).any() for part in parts)
-        if not is_named and "near" not in without and self.is_doubtful(span) and may_be_mistyped(span):
+        if (
+            "near" not in without
+            and self.is_doubtful(span)
+            and may_be_mistyped(span)
+            and not _is_named(parts)
+        ):
             spellings = map(" ".join, near_spellings(scope.index, span))
             if corrected := self._add(parts, span, spellings, why.NEAR):
                 searched = (*searched, *corrected)
@@ -74,7 +78,8 @@ class Finder:
                 tuple(days),
                 f"“{span.text}” is ambiguous; searched for both {' and '.join(days)}.",
             )
-        return replace(m.combined(scope, span.text, parts), searched=searched, note=note)
+        found = m.combined(scope, span.text, parts)
+        return replace(found, searched=searched, note=note) if searched else found
 
     def _add(self, parts: list[m.Matches], typed: Span, names: Iterable[str], reason: int) -> tuple[str, ...]:
         """Add the matches of other names to `parts`, and return the names that had any."""
@@ -91,6 +96,10 @@ class Finder:
                 parts += found
                 useful.append(name)
         return tuple(useful)
+
+
+def _is_named(parts: Iterable[m.Matches]) -> bool:
+    return any(((part.rows[:, m.WHY] & why.PART) == 0).any() for part in parts)
 
 
 def _listed(names: Iterable[str], conjunction: str) -> str:

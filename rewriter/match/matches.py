@@ -84,10 +84,11 @@ def ordered(scope: Scope, rows: Ints) -> Ints:
         return rows
     index = scope.index
     resource, predicate, graph = (index.node_order(rows[:, c]) for c in (RESOURCE, PREDICATE, GRAPH))
-    holds_literal = rows[:, KIND] <= ATTRIBUTE
-    value = rows[:, VALUE].copy()
-    value[holds_literal] = index.literal_order(value[holds_literal])
-    value[~holds_literal] = index.node_order(value[~holds_literal])
+    value = rows[:, VALUE]
+    if not index.is_in_order:
+        holds_literal, value = rows[:, KIND] <= ATTRIBUTE, value.copy()
+        value[holds_literal] = index.literal_order(value[holds_literal])
+        value[~holds_literal] = index.node_order(value[~holds_literal])
     identity = resource << 35 | np.maximum(rows[:, KIND], ATTRIBUTE) << 32 | value
     order = np.lexsort(((predicate << 32) + graph, rows[:, COST] << 16 | rows[:, WHY], identity))
     identity = identity[order]

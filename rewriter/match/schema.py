@@ -85,7 +85,8 @@ def schema_cost(costs: Costs, reasons: int) -> int:
 def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -> list[m.Matches]:
     """The members of each class that the span names, and the statements of each predicate."""
     catalogue = Catalogue.of(scope.index)
-    named = catalogue.named(span.parts)
+    if not (named := catalogue.named(span.parts)):
+        return []
     # Where the words are some element's whole name, they do not mean a part of another's.
     if any(not reasons & why.PART for reasons in named.values()):
         named = {node: reasons for node, reasons in named.items() if not reasons & why.PART}

@@ -58,6 +58,11 @@ class Index:
         """Whether so much has changed that the index should be built anew."""
         return self.pending > min(max(self.built // 10, _FEWEST_PENDING), _MOST_PENDING)
 
+    @property
+    def is_in_order(self) -> bool:
+        """Whether ids sort as `node_order` and `literal_order` do: there are no blank nodes and no changes."""
+        return not self.pending and self._blank_ids[0] == self._blank_ids[1]
+
     def find(self, node: str) -> int | None:
         """The id of an IRI or `_:id`, if this snapshot knows it."""
         identifier = self.nodes.find(node)
