@@ -25,8 +25,8 @@ from xreconrank.store import ReadOptions
 from xreconrank.store.files import stage
 
 OURS = "`/translate`"
-# Beyond this, the peers take longer to load than all the rest of the run.
-MOST_BYTES_FOR_PEERS = 300 << 20
+# Beyond this, the peers take longer than all the rest of the run.
+MOST_BYTES_FOR_PEERS = 140 << 20
 STAGES = {"connect": ("join", "least_cost"), "match": ("_read_and_join",), "rank": ("ranked_page",)}
 
 

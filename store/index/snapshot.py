@@ -60,7 +60,7 @@ class Index:
 
     @property
     def is_in_order(self) -> bool:
-        """Whether ids sort as `node_order` and `literal_order` do: there are no blank nodes and no changes."""
+        """Whether ids sort as `node_order` and `literal_order` do: with no blank nodes and no changes."""
         return not self.pending and self._blank_ids[0] == self._blank_ids[1]
 
     def find(self, node: str) -> int | None:
