@@ -58,7 +58,7 @@ class Drawer:
         hits = self._index.text.hits(text.phrase(words(request[0])), 2)
         return (
             request
-            if len(hits) == 1 and self._index.holders.count((hits[0] & 0xFFFFFFFF) >> 1) == 1
+            if len(hits) == 1 and self._index.holders.count((hits[0] & text.DOCUMENT_MASK) >> 1) == 1
             else None
         )
 

@@ -6,6 +6,7 @@ from typing import Any
 import orjson
 from pyoxigraph import QueryResultsFormat, parse_query_results
 
+from xreconrank.rewriter.columns import as_table
 from xreconrank.rewriter.model import Match, Result
 
 FORMATS = {
@@ -29,28 +30,14 @@ def serialize_rows(result: Result, format: str = "json") -> bytes:
 
 
 def _result_set(result: Result) -> dict[str, Any]:
-    width = max((len(answer.resources) for answer in result.answers), default=0)
-    nodes = [f"node{number}" for number in range(1, width + 1)]
-    terms = dict.fromkeys(term.text for term in result.terms if term.text not in result.dropped)
-    matches = {text: f"match{number}" for number, text in enumerate(terms, 1)}
-    queries = {query.rank: query.sparql for query in result.queries}
-    bindings = [
-        {
-            "rank": _number(answer.rank, "integer"),
-            "size": _number(answer.size, "integer"),
-            "score": _number(float(answer.score), "double"),
-            "summary": {"type": "literal", "value": answer.summary},
-            **dict(zip(nodes, map(_resource, answer.resources), strict=False)),
-            **{matches[match.term]: _matched(match) for match in answer.matches if match.term in matches},
-            "sparql": {"type": "literal", "value": queries[answer.query]},
-        }
-        for answer in result.answers
-    ]
-    variables = ["rank", "size", "score", "summary", *nodes, *matches.values(), "sparql"]
+    variables, bindings = as_table(result, plain=_plain, resource=_resource, matched=_matched)
     return {"head": {"vars": variables}, "results": {"bindings": bindings}}
 
 
-def _number(value: float, datatype: str) -> dict[str, str]:
+def _plain(value: int | float | str) -> dict[str, str]:
+    if isinstance(value, str):
+        return {"type": "literal", "value": value}
+    datatype = "double" if isinstance(value, float) else "integer"
     return {"type": "literal", "value": str(value), "datatype": _XSD + datatype}
 
 

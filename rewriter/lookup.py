@@ -75,7 +75,7 @@ def text_matches(
         for hit in hits:
             if hit & 1 or len(found) >= wanted:
                 continue
-            literal = (hit & (1 << text.LENGTH_SHIFT) - 1) >> 1
+            literal = (hit & text.DOCUMENT_MASK) >> 1
             rows = [
                 r
                 for r in index.holders.rows(literal)

@@ -69,6 +69,11 @@ class Names:
         namespace = self.prefixes.get(prefix) if colon else None
         return None if namespace is None else namespace + local
 
+    def find(self, name: str) -> int | None:
+        """The node of an IRI or `_:id`, or failing that, of a prefixed name."""
+        node = self.index.find(name)
+        return self.index.find(iri) if node is None and (iri := self.expand(name)) else node
+
     def type_label(self, node: int) -> str | None:
         found = self.type_of(node)
         return None if found is None else self.element(found).label

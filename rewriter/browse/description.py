@@ -50,9 +50,7 @@ def describe(index: Index, resource: str, *, limit: int = 20, lang: str | None =
     """The classes, literals and links of an IRI, prefixed name or `_:id`, with `limit` values a property."""
     check_options(limit, MOST_VALUES, lang)
     names = Names(index, lang)
-    node = index.find(resource)
-    if node is None and (expanded := names.expand(resource)):
-        node = index.find(expanded)
+    node = names.find(resource)
     if node is None:
         raise InputError(f"the data holds no resource {resource!r}")
 

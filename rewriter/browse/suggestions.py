@@ -22,7 +22,7 @@ from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.ranks import saved_ranks
-from xreconrank.store.index.text import LENGTH_SHIFT, prefix, primary_language
+from xreconrank.store.index.text import DOCUMENT_MASK, prefix, primary_language
 from xreconrank.store.index.vocabulary import local_name
 
 MOST_SUGGESTIONS = 50
@@ -103,7 +103,7 @@ class _Completer:
         documents = {2 * literal for literal in literals}
         if len(literals) < wanted or (len(key) >= _SELECTIVE and " " not in key):
             hits = self._index.text.hits(prefix(key.split()), wanted)
-            documents.update(hit & ((1 << LENGTH_SHIFT) - 1) for hit in hits)
+            documents.update(hit & DOCUMENT_MASK for hit in hits)
         in_other_languages = []
         for value, is_name, node in self._ranked(documents) if documents else ():
             if is_offered(value, is_name) and f" {key}" in " " + " ".join(words(value.text)):

@@ -3,27 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
+from xreconrank.rewriter.columns import as_table
 from xreconrank.rewriter.export.libraries import library
 from xreconrank.rewriter.model import Link, Match, Result
 
 
 def to_pandas(result: Result) -> Any:
     """One row an answer, with the columns of a searched SPARQL query: rank … node1… match1… sparql."""
-    width = max((len(answer.resources) for answer in result.answers), default=0)
-    nodes = [f"node{number}" for number in range(1, width + 1)]
-    terms = dict.fromkeys(term.text for term in result.terms if term.text not in result.dropped)
-    matches = {text: f"match{number}" for number, text in enumerate(terms, 1)}
-    queries = {query.rank: query.sparql for query in result.queries}
-    rows = [
-        {
-            **{"rank": answer.rank, "size": answer.size, "score": answer.score, "summary": answer.summary},
-            **dict(zip(nodes, answer.resources, strict=False)),
-            **{matches[match.term]: match.value for match in answer.matches if match.term in matches},
-            "sparql": queries[answer.query],
-        }
-        for answer in result.answers
-    ]
-    columns = ["rank", "size", "score", "summary", *nodes, *matches.values(), "sparql"]
+    columns, rows = as_table(
+        result, plain=lambda value: value, resource=str, matched=lambda match: match.value
+    )
     return library("pandas").DataFrame(rows, columns=columns)
 
 

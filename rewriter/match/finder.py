@@ -72,7 +72,7 @@ class Finder:
             spellings = map(" ".join, near_spellings(scope.index, span))
             if corrected := self._add(parts, span, spellings, why.NEAR):
                 searched = (*searched, *corrected)
-                note = f"Found no “{span.text}”; searched for {_listed(corrected, 'or')} instead."
+                note = f"Found no “{span.text}”; searched for {_alternatives(corrected)} instead."
         if len(days := dates(span.text)) > 1:
             searched, note = (
                 tuple(days),
@@ -102,6 +102,6 @@ def _is_named(parts: Iterable[m.Matches]) -> bool:
     return any(((part.rows[:, m.WHY] & why.PART) == 0).any() for part in parts)
 
 
-def _listed(names: Iterable[str], conjunction: str) -> str:
+def _alternatives(names: Iterable[str]) -> str:
     *others, last = (f"“{name}”" for name in names)
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
+    return f"{', '.join(others)} or {last}" if others else last

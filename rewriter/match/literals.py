@@ -19,7 +19,6 @@ from xreconrank.store.index.kernels import compiled, count_rows, gather, holds, 
 from xreconrank.store.index.table import TableArrays
 from xreconrank.store.index.vocabulary import local_name
 
-_ID = (1 << text.LENGTH_SHIFT) - 1
 _MOST_COMPARED = 200
 _MOST_READ = 1500
 # The reasons why each hit is loose.
@@ -62,11 +61,11 @@ class LiteralFinder:
                 found = search(text.whole(key), m.MOST_MATCHES)
                 whole.update(dict.fromkeys(found, looseness))
                 for hit in islice(found, _MOST_COMPARED) if not number and not looseness else ():
-                    whole[hit] = self._differences(span, hit & _ID)
+                    whole[hit] = self._differences(span, hit & text.DOCUMENT_MASK)
         # A hit that is whole by its key has the span's length, whatever its words are.
         for hit, reasons in whole.items():
             hits.pop(hit, None)
-            hits[len(span.parts) << text.LENGTH_SHIFT | hit & _ID] = reasons
+            hits[len(span.parts) << text.LENGTH_SHIFT | hit & text.DOCUMENT_MASK] = reasons
         return self._matches(span, hits, cut, looseness)
 
     def _matches(self, span: Span, hits: Hits, cut: bool, looseness: int = 0) -> m.Matches:
@@ -162,11 +161,11 @@ def _holders(holders: TableArrays, hits: Ints, length: int, limit: int) -> tuple
     """A row for each statement that holds a hit's literal, and for each local name; and whether one is."""
     total, has_local_names = 0, False
     for hit in hits[0]:
-        total += 1 if hit & 1 else count_rows(holders, (hit & _ID) >> 1)
+        total += 1 if hit & 1 else count_rows(holders, (hit & text.DOCUMENT_MASK) >> 1)
     rows, count = np.empty((min(total, limit), m.WIDTH), np.int64), 0
     for position in range(hits.shape[1]):
         hit = hits[0, position]
-        value, is_local = (hit & _ID) >> 1, hit & 1 == 1
+        value, is_local = (hit & text.DOCUMENT_MASK) >> 1, hit & 1 == 1
         has_local_names |= is_local
         held = rows_of(holders, 0 if is_local else value)
         for holder in range(min(1 if is_local else len(held), len(rows) - count)):

@@ -44,7 +44,7 @@ def near_spellings(index: Index, span: Span) -> list[tuple[str, ...]]:
 
 def _texts(index: Index, key: str, distance: int, field: str) -> Iterable[list[str]]:
     for hit in index.text.hits(text.near(key, distance, field), _MOST_HITS):
-        document = hit & (1 << text.LENGTH_SHIFT) - 1
+        document = hit & text.DOCUMENT_MASK
         if document & 1:
             yield words(local_name(index.nodes[document >> 1]))
         elif index.holders.count(document >> 1):

@@ -39,10 +39,7 @@ def identify(names: Names, name: str) -> int | None:
         return None
     if name.startswith("<") and name.endswith(">"):
         return names.index.find(name[1:-1])
-    node = names.index.find(name)
-    if node is None and (iri := names.expand(name)):
-        return names.index.find(iri)
-    return node
+    return names.find(name)
 
 
 class EndFinder:

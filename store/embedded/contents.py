@@ -19,8 +19,9 @@ from pyoxigraph import RdfFormat
 
 from xreconrank.store.base import Progress
 from xreconrank.store.changes import Changes
+from xreconrank.store.disk import sync
 from xreconrank.store.embedded.database import note_writes, opening, sync_log, writes_taken
-from xreconrank.store.embedded.directory import Directory, State, remove, sync
+from xreconrank.store.embedded.directory import Directory, State, remove
 from xreconrank.store.embedded.gate import Gate
 from xreconrank.store.embedded.history import History
 from xreconrank.store.embedded.journal import Journal, replayed

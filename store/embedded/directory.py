@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from xreconrank.store.disk import sync
 from xreconrank.store.errors import LocationError, StoreError
 
 FORMAT = 1
@@ -138,15 +139,6 @@ class Directory:
 
 
 _RESCUE = "the quads are in its oxigraph-* folder: `oxigraph dump` them, and load the dump into a new store"
-
-
-def sync(path: Path) -> None:
-    """Wait until a file, or a folder's list of files, is on the disk."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def remove(folder: Path) -> None:

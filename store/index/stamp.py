@@ -1,11 +1,11 @@
 """The stamp that makes a directory an index: its format, and a checksum of each file."""
 
 import json
-import os
 import zlib
 from pathlib import Path
 from typing import Any
 
+from xreconrank.store.disk import sync
 from xreconrank.store.errors import DamagedIndexError
 
 FORMAT = 1
@@ -21,10 +21,10 @@ def write_stamp(directory: Path, facts: dict[str, Any]) -> None:
         if path.is_file() and not path.name.startswith("."):
             status = path.stat()
             files[path.relative_to(directory).as_posix()] = [status.st_size, status.st_mtime_ns, _crc(path)]
-            _sync(path)
+            sync(path)
     body = {"format": FORMAT, "files": files, **facts}
     (directory / _NAME).write_text(json.dumps({**body, "crc": _body_crc(body)}), "utf-8")
-    _sync(directory / _NAME)
+    sync(directory / _NAME)
 
 
 def read_stamp(directory: Path) -> dict[str, Any]:
@@ -56,8 +56,3 @@ def _crc(path: Path) -> int:
         while block := file.read(1 << 20):
             crc = zlib.crc32(block, crc)
     return crc
-
-
-def _sync(path: Path) -> None:
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())

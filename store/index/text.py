@@ -25,6 +25,7 @@ STEMMERS = {
 # A hit is one integer that sorts short texts first: the number of words, then the document's id.
 # That id is twice a literal's id, or twice a resource's plus one for its local name.
 LENGTH_SHIFT = 32
+DOCUMENT_MASK = (1 << LENGTH_SHIFT) - 1
 LONGEST_WHOLE = 16
 _NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float", "int", "long", "short")}
 _DATES = {XSD + "date", XSD + "dateTime"}

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +13,7 @@ from typing import BinaryIO
 from pyoxigraph import QuerySolution
 
 from xreconrank.store.base import Dataset, Progress, Reply, Store, graph_node
+from xreconrank.store.disk import cache_folder
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files import ReadOptions, Staged, stage
 from xreconrank.store.index import Index
@@ -285,6 +285,5 @@ def _update_address(address: Address, update_url: str | None) -> Address:
 
 
 def _cached(address: Address, graphs: Sequence[str]) -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     key = hashlib.sha256(repr((address.url, address.user, graphs)).encode()).hexdigest()[:16]
-    return cache / "xreconrank" / f"endpoint-{key}"
+    return cache_folder() / f"endpoint-{key}"

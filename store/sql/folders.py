@@ -2,21 +2,20 @@
 
 import fcntl
 import hashlib
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+from xreconrank.store.disk import cache_folder
 from xreconrank.store.errors import StoreError
 
 _NAME = "sql-copy-"
 
 
 def default_folder(identity: str) -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return cache / "xreconrank" / "sql" / hashlib.sha256(identity.encode()).hexdigest()[:16]
+    return cache_folder() / "sql" / hashlib.sha256(identity.encode()).hexdigest()[:16]
 
 
 class Claim:
