@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from benchmarks.known_items import labels_of
-from xreconrank.rewriter.match.little_words import LITTLE_WORDS
+from xreconrank.rewriter.parse.stop_words import LITTLE_WORDS
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import words
 

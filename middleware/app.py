@@ -7,9 +7,9 @@ from typing import Any
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
-from xreconrank.middleware import access, browse, graph_store, protocol, route_api, service
-from xreconrank.middleware.failures import error_response
-from xreconrank.middleware.settings import Settings
+from xreconrank.middleware.http import access, browse, graph_store, protocol, route, service
+from xreconrank.middleware.http.failures import error_response
+from xreconrank.middleware.http.settings import Settings
 from xreconrank.rewriter import Engine
 
 BLUEPRINTS = (
@@ -17,7 +17,7 @@ BLUEPRINTS = (
     protocol.blueprint,
     graph_store.blueprint,
     service.blueprint,
-    route_api.blueprint,
+    route.blueprint,
 )
 
 

@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 
 import requests
 
-from xreconrank.middleware.settings import Settings
-from xreconrank.rewriter.export import solutions
+from xreconrank.middleware.http.settings import Settings
 from xreconrank.rewriter.model import Query, Result
 from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.present import solutions
 from xreconrank.rewriter.route import Route
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, TimeLimitError, XReconRankError
 

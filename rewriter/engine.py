@@ -7,15 +7,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from xreconrank.rewriter import browse, export, lookup, pipeline
+from xreconrank.rewriter import browse, lookup, pipeline
+from xreconrank.rewriter.connect.warming import warm_kernels
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.synonyms import read_synonyms
 from xreconrank.rewriter.model import Query, Result
 from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.present.solutions import Rows, Triples, run_query
 from xreconrank.rewriter.rank.reconrank import Ranking
 from xreconrank.rewriter.route import Route, find_route
 from xreconrank.rewriter.scope import Scope
-from xreconrank.rewriter.warming import warm_kernels
 from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError
 from xreconrank.store.opening import open_store
@@ -79,9 +80,9 @@ class Engine:
         """As `translate`, then the queries run on the store. An answer that it does not hold is left out."""
         return self._run(text, options, self.store)
 
-    def query(self, sparql: str | Query, graphs: Sequence[str] = ()) -> export.Rows | export.Triples | bool:
+    def query(self, sparql: str | Query, graphs: Sequence[str] = ()) -> Rows | Triples | bool:
         """Run SPARQL, such as one of a result's `queries`."""
-        return export.run_query(self.store, sparql, graphs)
+        return run_query(self.store, sparql, graphs)
 
     def route(self, origins: str | Iterable[str], destinations: str | Iterable[str], **options: Any) -> Route:
         """The small part of the graph that joins two sets of resources."""

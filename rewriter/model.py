@@ -116,18 +116,18 @@ class Result:
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each answer."""
-        return _export().to_pandas(self)
+        return _export("answers").to_pandas(self)
 
     def to_rdflib(self) -> Any:
         """The answers' statements as an rdflib graph."""
-        return _export().to_rdflib(self)
+        return _export("answers").to_rdflib(self)
 
     def to_networkx(self) -> Any:
         """The answers' resources and links as a NetworkX graph."""
-        return _export().to_networkx(self)
+        return _export("answers").to_networkx(self)
 
     def _repr_html_(self) -> str:
-        return str(_export().to_html(self))
+        return str(_export("notebook").to_html(self))
 
     @classmethod
     def from_json(cls, body: Mapping[str, Any]) -> "Result":
@@ -150,9 +150,9 @@ class Result:
         return result
 
 
-def _export() -> Any:
+def _export(module: str) -> Any:
     # It imports this module.
-    return import_module("xreconrank.rewriter.export")
+    return import_module(f"xreconrank.rewriter.present.{module}")
 
 
 def _read(kind: Any, body: Mapping[str, Any], **nested: object) -> Any:

@@ -9,19 +9,19 @@ from xreconrank.rewriter.connect.exact import MOST_EXACT_TERMS
 from xreconrank.rewriter.connect.join import join, least_cost
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.generate.confirm import held_answers
-from xreconrank.rewriter.generate.result import Presenter
 from xreconrank.rewriter.generate.tree import rooted
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import UNIT, Costs
 from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.match.nearby import with_nearby
 from xreconrank.rewriter.match.pins import with_pins
-from xreconrank.rewriter.match.request import Request
 from xreconrank.rewriter.match.splits import DROPPED_WORD, Split, Splitter, word_by_word
 from xreconrank.rewriter.match.synonyms import Synonyms
 from xreconrank.rewriter.model import Answer, Result, Term
-from xreconrank.rewriter.naming import forget
 from xreconrank.rewriter.options import MAX_TERMS
+from xreconrank.rewriter.parse.request import Request
+from xreconrank.rewriter.present.presenter import Presenter
+from xreconrank.rewriter.profile.names import forget
 from xreconrank.rewriter.rank.order import Page, ranked_page
 from xreconrank.rewriter.rank.reconrank import Ranking
 from xreconrank.rewriter.scope import Scope

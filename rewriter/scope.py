@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from xreconrank.rewriter.naming import Names
 from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints

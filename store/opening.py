@@ -87,7 +87,7 @@ def _temporary(sources: Sequence[Source], options: ReadOptions, common: dict[str
 
 def _local(location: Any, common: dict[str, Any]) -> Store:
     from xreconrank.store.embedded import EmbeddedStore
-    from xreconrank.store.memory import open_memory
+    from xreconrank.store.embedded.memory import open_memory
 
     if location == "":
         raise InputError("the store's location is empty")

@@ -90,7 +90,7 @@ def command(
 
 
 def _print_table(ranking: Ranking, index: Index, limit: int) -> None:
-    from xreconrank.rewriter.naming import Names
+    from xreconrank.rewriter.profile.names import Names
 
     if not ranking:
         say("There are no resources to rank.")

@@ -41,8 +41,8 @@ def command(request: str, format: str, explain: bool, source: Source, options: d
 
 
 def _rows(result: Result, format: str) -> bytes:
-    from xreconrank.middleware.rows import serialize_rows
-    from xreconrank.middleware.spreadsheet import for_spreadsheet
+    from xreconrank.rewriter.present.rows import serialize_rows
+    from xreconrank.rewriter.present.spreadsheet import for_spreadsheet
 
     if format == "spreadsheet":
         return b"".join(for_spreadsheet([serialize_rows(result, "csv")]))

@@ -14,7 +14,7 @@ import click
 
 from xreconrank.middleware.cli.options import Source, source_options, unpaged_search_options
 from xreconrank.middleware.cli.terminal import progress_bars, tell
-from xreconrank.middleware.settings import Settings, is_loopback
+from xreconrank.middleware.http.settings import Settings, is_loopback
 from xreconrank.store.errors import InputError
 from xreconrank.store.limits import Limits
 

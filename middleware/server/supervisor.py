@@ -17,7 +17,7 @@ from typing import Any
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 
-from xreconrank.middleware.failures import log
+from xreconrank.middleware.http.failures import log
 from xreconrank.middleware.server.balance import Balance
 from xreconrank.middleware.server.worker import MAX_CONNECTIONS, Worker
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, XReconRankError

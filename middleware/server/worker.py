@@ -24,7 +24,7 @@ from gunicorn import util
 from gunicorn.http import Request, RequestParser, errors
 from gunicorn.workers.gthread import ThreadWorker
 
-from xreconrank.middleware.failures import error_body, log
+from xreconrank.middleware.http.failures import error_body, log
 from xreconrank.store.errors import XReconRankError
 
 MAX_CONNECTIONS = 256

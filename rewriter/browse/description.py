@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xreconrank.rewriter.browse.labels import check_options, importance
-from xreconrank.rewriter.naming import Names
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints

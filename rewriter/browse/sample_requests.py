@@ -7,7 +7,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from xreconrank.rewriter.browse.labels import as_term, check_options, is_offered
-from xreconrank.rewriter.naming import Names
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.index import Index
 from xreconrank.store.index.vocabulary import NOT_A_NAME, local_name, name_rank
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xreconrank.rewriter.browse.beginnings import Beginnings
-from xreconrank.rewriter.naming import Names
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words
 from xreconrank.store.index.text import primary_language

@@ -15,8 +15,8 @@ import numpy as np
 
 from xreconrank.rewriter.browse.labels import QUOTES, as_term, check_options, importance, is_offered
 from xreconrank.rewriter.browse.schema import Schema
-from xreconrank.rewriter.naming import Names
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words

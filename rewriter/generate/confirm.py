@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from xreconrank.rewriter.generate.syntax import Prefixes, literal
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.scope import Scope
-from xreconrank.rewriter.syntax import Prefixes, literal
 from xreconrank.store.base import Store
 from xreconrank.store.index.vocabulary import XSD
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from xreconrank.rewriter.generate.syntax import Prefixes, literal
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.generate.variables import Variables, stem_of
 from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.naming import Memo
+from xreconrank.rewriter.profile.names import Memo
 from xreconrank.rewriter.scope import Scope
-from xreconrank.rewriter.syntax import Prefixes, literal
 from xreconrank.store.index.vocabulary import NOT_A_NAME, SUBCLASS_OF
 
 _ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY, _LONGEST_ATTRIBUTE = 3, 4, 60

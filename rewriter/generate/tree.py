@@ -6,7 +6,7 @@ from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.naming import Names
+from xreconrank.rewriter.profile.names import Names
 
 # The position of a resource's parent, the predicate between them, and whether the parent is its subject.
 Branch = tuple[int, int, bool]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.finder import Finder
-from xreconrank.rewriter.match.request import Span
 from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words

@@ -8,8 +8,8 @@ import numpy as np
 from xreconrank.rewriter.match import costs as why
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import Costs
-from xreconrank.rewriter.match.little_words import LITTLE_WORDS
-from xreconrank.rewriter.match.request import Span
+from xreconrank.rewriter.parse.request import Span
+from xreconrank.rewriter.parse.stop_words import LITTLE_WORDS
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import whole_key, words

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT
 from xreconrank.rewriter.match.finder import Finder
-from xreconrank.rewriter.match.little_words import CLITICS, LITTLE_WORDS, OPENERS
 from xreconrank.rewriter.match.near import may_be_mistyped
-from xreconrank.rewriter.match.request import Request
+from xreconrank.rewriter.parse.request import Request
+from xreconrank.rewriter.parse.stop_words import CLITICS, LITTLE_WORDS, OPENERS
 
 DROPPED_WORD = 30 * UNIT
 _LONGEST_SPAN = 16

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from xreconrank.rewriter.match import candidates
-from xreconrank.rewriter.naming import Names
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.index.vocabulary import NOT_A_NAME
 

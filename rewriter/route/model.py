@@ -72,7 +72,7 @@ class Route:
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """Nodes have `label`, `role` and `step`; edges have `predicate`, `label` and, if named, `graph`."""
-        from xreconrank.rewriter.export.libraries import library
+        from xreconrank.rewriter.present.libraries import library
 
         network = library("networkx").MultiDiGraph()
         for step, (resource, role) in enumerate(self.roles.items(), 1):

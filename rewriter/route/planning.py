@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from xreconrank.rewriter.model import Link
-from xreconrank.rewriter.naming import Names
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.route.costs import Costs, cheapest_links
 from xreconrank.rewriter.route.ends import EndFinder, identify
 from xreconrank.rewriter.route.model import Route

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, serialize
 
+from xreconrank.rewriter.generate.syntax import Prefixes
 from xreconrank.rewriter.model import Link
-from xreconrank.rewriter.syntax import Prefixes
 from xreconrank.store.errors import InputError
 
 if TYPE_CHECKING:

@@ -18,7 +18,6 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from xreconrank.store.base import Progress
-from xreconrank.store.changes import Changes
 from xreconrank.store.disk import sync
 from xreconrank.store.embedded.database import note_writes, opening, sync_log, writes_taken
 from xreconrank.store.embedded.directory import Directory, State, remove
@@ -27,6 +26,7 @@ from xreconrank.store.embedded.history import History
 from xreconrank.store.embedded.journal import Journal, replayed
 from xreconrank.store.errors import DamagedIndexError, StoreError
 from xreconrank.store.index import Index, build_index
+from xreconrank.store.sparql.changes import Changes
 
 log = logging.getLogger("xreconrank")
 

@@ -3,7 +3,7 @@
 from collections import deque
 from itertools import islice
 
-from xreconrank.store.changes import Changes
+from xreconrank.store.sparql.changes import Changes
 
 # Past this, a new copy of the database is cheaper than catching up.
 _MOST_QUADS = 2_000

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from pyoxigraph import Quad
 
-from xreconrank.store.changes import Changes
 from xreconrank.store.errors import DamagedIndexError
 from xreconrank.store.index import Index
+from xreconrank.store.sparql.changes import Changes
 
 _HEAD = struct.Struct("<QI")  # the length and checksum of what follows
 

@@ -4,9 +4,9 @@ Opening a database beside its writer is undefined in Oxigraph. So each process o
 copy of its own, made of hard links, and is sent the writes that it has missed.
 """
 
-from xreconrank.store.changes import Changes, combined
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.directory import remove
+from xreconrank.store.sparql.changes import Changes, combined
 from xreconrank.store.workers.jobs import Replica
 
 # A copy's own log and tables grow with each write that it follows.

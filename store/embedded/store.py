@@ -15,7 +15,6 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, Quad, QuerySolution, QuerySolutions, RdfFormat
 
 from xreconrank.store.base import Dataset, Progress, Reply, Store, graph_node
-from xreconrank.store.changes import Changes, Draft, Mirror, Wipe
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.directory import Directory, remove
 from xreconrank.store.embedded.replicas import Replicas
@@ -24,6 +23,7 @@ from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files import ReadOptions, Staged, stage
 from xreconrank.store.index import Index
 from xreconrank.store.limits import Limits
+from xreconrank.store.sparql.changes import Changes, Draft, Mirror, Wipe
 from xreconrank.store.workers.jobs import QueryJob, UpdateJob
 from xreconrank.store.workers.pool import Pool
 

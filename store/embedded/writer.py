@@ -14,12 +14,12 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, RdfFormat
 
 from xreconrank.store.base import Progress
-from xreconrank.store.changes import Changes, Draft, Mirror, Wipe, count_quads
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.database import bulk_load
 from xreconrank.store.embedded.directory import remove
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files import Staged
+from xreconrank.store.sparql.changes import Changes, Draft, Mirror, Wipe, count_quads
 
 log = logging.getLogger("xreconrank")
 

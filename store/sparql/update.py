@@ -10,9 +10,9 @@ import pyoxigraph
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, QuerySolutions, Triple
 
 from xreconrank.store.base import Dataset, graph_node
-from xreconrank.store.changes import Changes, Draft, Graph, Wipe, combined, count_quads
 from xreconrank.store.errors import InputError
 from xreconrank.store.limits import Limits
+from xreconrank.store.sparql.changes import Changes, Draft, Graph, Wipe, combined, count_quads
 from xreconrank.store.sparql.operations import Block, Manage, Modify
 
 _VARIABLE = "urn:xreconrank:variable:"

@@ -8,11 +8,11 @@ from functools import partial
 from pyoxigraph import BlankNode, NamedNode, RdfFormat, parse
 
 from xreconrank.store.base import Progress
-from xreconrank.store.changes import Changes
 from xreconrank.store.embedded import EmbeddedStore
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files import Staged
 from xreconrank.store.limits import Limits
+from xreconrank.store.sparql.changes import Changes
 from xreconrank.store.sql import dumping
 from xreconrank.store.sql.database import Database
 from xreconrank.store.sql.folders import Folders

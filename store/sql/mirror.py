@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pyoxigraph import DefaultGraph, NamedNode
 
-from xreconrank.store.changes import Changes
+from xreconrank.store.sparql.changes import Changes
 from xreconrank.store.sql import adding, removing
 from xreconrank.store.sql.database import Database
 from xreconrank.store.sql.ids import Ids

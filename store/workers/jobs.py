@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Protocol
 
 from xreconrank.store.base import Dataset
-from xreconrank.store.changes import Changes
 from xreconrank.store.errors import InputError
 from xreconrank.store.limits import Limits
+from xreconrank.store.sparql.changes import Changes
 
 # The last byte of each message from a process says what the rest is.
 DATA, END, ERROR = b"D", b"E", b"X"

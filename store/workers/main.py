@@ -17,9 +17,9 @@ import pyoxigraph
 from pyoxigraph import QueryResultsFormat, QueryTriples, RdfFormat
 
 from xreconrank.store.base import graph_node
-from xreconrank.store.changes import Changes, Wipe
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, XReconRankError
 from xreconrank.store.limits import MIB, Limits
+from xreconrank.store.sparql.changes import Changes, Wipe
 from xreconrank.store.sparql.guards import checked_tokens, names_dataset
 from xreconrank.store.sparql.operations import read_operations
 from xreconrank.store.sparql.update import as_wipe, evaluate_update

@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 
 from xreconrank.store.base import Reply
-from xreconrank.store.changes import Changes, Wipe
 from xreconrank.store.errors import BusyError, InputError, StoreError, TimeLimitError, XReconRankError
 from xreconrank.store.limits import Limits
+from xreconrank.store.sparql.changes import Changes, Wipe
 from xreconrank.store.workers.jobs import (
     DATA,
     ERROR,

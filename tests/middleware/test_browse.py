@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from xreconrank.examples import DATASETS
-from xreconrank.middleware import browse, create_app
+from xreconrank.middleware import create_app
+from xreconrank.middleware.http import browse
 from xreconrank.rewriter import Engine
 
 

@@ -6,7 +6,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, serialize
 
 from tests.rewriter.graphs import EX, WORDS, engine_on, name_of, plain_store, random_quads
 from tests.rewriter.test_match import turtle_engine
-from xreconrank.rewriter.syntax import Prefixes
+from xreconrank.rewriter.generate.syntax import Prefixes
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 

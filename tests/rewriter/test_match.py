@@ -9,7 +9,7 @@ import pytest
 from xreconrank.rewriter import Engine
 from xreconrank.rewriter.match import matches
 from xreconrank.rewriter.match.synonyms import read_synonyms
-from xreconrank.rewriter.match.values import dates, numbers
+from xreconrank.rewriter.parse.values import dates, numbers
 from xreconrank.store import InputError
 
 EX = "http://example.org/"

@@ -8,9 +8,9 @@ import pytest
 
 from tests.middleware.endpoint import EX, rows
 from xreconrank.middleware.cli.serve import command
-from xreconrank.middleware.inline.answers import OUTPUTS
-from xreconrank.middleware.settings import Settings
+from xreconrank.middleware.http.settings import Settings
 from xreconrank.rewriter import options
+from xreconrank.rewriter.inline.answers import OUTPUTS
 from xreconrank.rewriter.options import Options
 from xreconrank.store import Limits
 

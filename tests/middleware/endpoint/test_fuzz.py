@@ -12,7 +12,7 @@ import requests
 from tests.middleware.endpoint import PREFIXES, RIVERS, cause
 from tests.servers import serving
 from xreconrank.middleware import create_app
-from xreconrank.middleware.inline import check_update, rewrite
+from xreconrank.rewriter.inline import check_update, rewrite
 from xreconrank.store import InputError, open_store
 from xreconrank.store.sparql.syntax import query_error
 from xreconrank.store.sparql.tokens import tokenize

@@ -5,8 +5,8 @@ import pytest
 from pyoxigraph import RdfFormat, parse
 
 from tests.middleware.endpoint import EX, cause, rows
-from xreconrank.middleware import replies
-from xreconrank.middleware.graph_store import MAX_DUMPS
+from xreconrank.middleware.http import replies
+from xreconrank.middleware.http.graph_store import MAX_DUMPS
 
 GRAPH = f"/store?graph={EX}lakes"
 BALATON = f'<{EX}balaton> <{EX}name> "Balatón" .\n'

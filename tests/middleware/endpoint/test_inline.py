@@ -1,7 +1,7 @@
 import pytest
 
 from tests.middleware.endpoint import EX, PREFIXES, cause, rows
-from xreconrank.middleware.inline import rewrite
+from xreconrank.rewriter.inline import rewrite
 
 BOTH = '?a xr:search "danube vienna" ; xr:limit 1 ; xr:resource ?r'
 WATER = ["budapest", "danube", "rhine"]

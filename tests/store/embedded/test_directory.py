@@ -9,7 +9,7 @@ from pyoxigraph import Literal, NamedNode, Quad
 
 from tests.store.embedded.helpers import assert_index_is_fresh, labelled, quads, rows, subjects_with
 from xreconrank.store import InputError, NotAllowedError, StoreError, open_store
-from xreconrank.store.changes import Changes
+from xreconrank.store.sparql.changes import Changes
 
 
 def labelling(name):

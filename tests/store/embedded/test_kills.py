@@ -47,7 +47,7 @@ def killed_at(path, function, script):
     program = f"""
 import io, os, signal
 from xreconrank.store import open_store
-from xreconrank.store.changes import Changes
+from xreconrank.store.sparql.changes import Changes
 from xreconrank.store.embedded import contents, directory, writer
 def die(*_):
     os.kill(os.getpid(), signal.SIGKILL)

@@ -10,10 +10,10 @@ from pyoxigraph import Literal, NamedNode, Quad
 
 from tests.store.embedded.helpers import assert_index_is_fresh, labelled, quads, rows, subjects_with
 from xreconrank.store import InputError, ReadOptions, StoreError, open_store
-from xreconrank.store.changes import Changes
 from xreconrank.store.embedded import EmbeddedStore, writer
 from xreconrank.store.embedded.gate import Gate
 from xreconrank.store.index import snapshot
+from xreconrank.store.sparql.changes import Changes
 
 pytestmark = pytest.mark.slow
 

@@ -8,7 +8,7 @@ import pytest
 from pyoxigraph import CanonicalizationAlgorithm, NamedNode, RdfFormat
 
 from xreconrank.store import Dataset, InputError, Limits
-from xreconrank.store.changes import Changes
+from xreconrank.store.sparql.changes import Changes
 from xreconrank.store.sparql.operations import read_operations
 from xreconrank.store.sparql.tokens import tokenize
 from xreconrank.store.sparql.update import evaluate_update

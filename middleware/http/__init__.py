@@ -1,0 +1,1 @@
+"""The routes of the Flask app, a module each, and what they share."""

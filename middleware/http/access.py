@@ -1,0 +1,77 @@
+"""Who may read and write: the bearer token, a write's origin, and CORS."""
+
+import hmac
+from urllib.parse import urlsplit
+
+from flask import Response, current_app, request
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import Unauthorized
+from werkzeug.routing import RequestRedirect
+
+from xreconrank.middleware.http.context import engine
+from xreconrank.middleware.http.settings import Settings, is_loopback
+from xreconrank.store.errors import NotAllowedError
+
+# These hold no data: a load balancer needs the first, a browser the others before it can ask for a token.
+_OPEN_ENDPOINTS = ("service.health", "service.openapi", "browse.page", "browse.static")
+_EXPOSED = "XReconRank-Dropped, XReconRank-Truncated, Content-Disposition"
+
+
+def check_read() -> None:
+    """Before every request."""
+    is_open = request.endpoint in _OPEN_ENDPOINTS or isinstance(request.routing_exception, RequestRedirect)
+    if _settings().guard_reads and request.method != "OPTIONS" and not is_open:
+        _check_token()
+
+
+def check_write() -> None:
+    """Before a route changes the store."""
+    if not engine().store.writable:
+        raise NotAllowedError("this endpoint is read-only; start it with --writable to allow writes")
+    origin = request.headers.get("Origin")
+    if origin is not None and not _is_own(origin):
+        raise NotAllowedError(f"a page of another origin ({origin}) may not write")
+    _check_token()
+
+
+def add_headers(response: Response) -> Response:
+    """After every request."""
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    if not (allowed := _settings().cors):
+        return response
+    response.vary.add("Origin")
+    origin = "*" if "*" in allowed else request.headers.get("Origin")
+    if origin is not None and origin in allowed:
+        response.headers["Access-Control-Allow-Origin"] = origin
+        response.headers["Access-Control-Expose-Headers"] = _EXPOSED
+        if request.method == "OPTIONS":
+            response.headers["Access-Control-Allow-Methods"] = "GET, HEAD, POST"
+            response.headers["Access-Control-Allow-Headers"] = "Accept, Authorization, Content-Type"
+            response.headers["Access-Control-Max-Age"] = "3600"
+    return response
+
+
+def _settings() -> Settings:
+    settings: Settings = current_app.config["XRECONRANK"]
+    return settings
+
+
+def _check_token() -> None:
+    if (token := _settings().token) is None:
+        return
+    scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not hmac.compare_digest(given.strip().encode(), token.encode()):
+        raise Unauthorized(
+            "this request needs the server's token, in the header Authorization: Bearer TOKEN",
+            www_authenticate=WWWAuthenticate("bearer", {"realm": "xreconrank"}),
+        )
+
+
+def _is_own(origin: str) -> bool:
+    try:
+        parts = urlsplit(origin)
+    except ValueError:
+        return False
+    # Any site can point its own name at 127.0.0.1. Without a token, only a loopback name proves the origin.
+    trusted = _settings().token is not None or is_loopback(parts.hostname or "")
+    return trusted and bool(parts.netloc) and parts.netloc.lower() == request.host.lower()

@@ -1,0 +1,111 @@
+"""The SPARQL 1.1 Protocol on /sparql, /query and /update. A query that is free text is searched."""
+
+from urllib.parse import quote
+
+from flask import Blueprint, Response, request
+from werkzeug.exceptions import MethodNotAllowed, UnsupportedMediaType
+
+from xreconrank.middleware.http.access import check_write
+from xreconrank.middleware.http.context import (
+    FORM,
+    Parameters,
+    base_iri,
+    body_text,
+    engine,
+    iris,
+    parameters,
+    search_options,
+    search_turn,
+)
+from xreconrank.middleware.http.description import service_description
+from xreconrank.middleware.http.negotiation import GRAPHS, RESULTS, negotiate
+from xreconrank.middleware.http.replies import respond
+from xreconrank.rewriter import inline
+from xreconrank.rewriter.present.rows import serialize_rows
+from xreconrank.store.base import Dataset, Reply
+from xreconrank.store.errors import InputError
+from xreconrank.store.sparql.guards import is_sparql
+
+blueprint = Blueprint("protocol", __name__)
+
+_DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
+_MAX_DROPPED_HEADER = 2000
+
+
+@blueprint.route("/sparql", methods=["GET", "POST"], strict_slashes=False)
+def sparql() -> Response:
+    return _perform("query", "q", "update")
+
+
+@blueprint.route("/query", methods=["GET", "POST"], strict_slashes=False)
+def query() -> Response:
+    return _perform("query", "q")
+
+
+@blueprint.route("/update", methods=["GET", "POST"], strict_slashes=False)
+def update() -> Response:
+    return _perform("update")
+
+
+def _perform(*allowed: str) -> Response:
+    given = parameters()
+    operations = [(name, text) for name in ("query", "q", "update") for text in given.getlist(name)]
+    if request.method == "POST" and request.mimetype != FORM:
+        if request.mimetype not in _DIRECT:
+            raise UnsupportedMediaType(f"the Content-Type of a POST must be {', '.join(_DIRECT)} or {FORM}")
+        operations.append((_DIRECT[request.mimetype], body_text()))
+    if not operations and request.method != "POST" and given.keys() <= {"format", "output"}:
+        (format,) = negotiate(given, GRAPHS)
+        return respond(service_description(format.media_type, allowed), given)
+    if len(operations) != 1 or operations[0][0] not in allowed:
+        found = " and ".join(name for name, _ in operations[:3]) or "none"
+        raise InputError(f"{request.path} takes exactly one {' or '.join(allowed)}; the request has {found}")
+    name, text = operations[0]
+    text = text.removeprefix("\ufeff")  # From a file that a Windows editor saved.
+    if name == "update":
+        return _update(text, given)
+    return _query(text, given) if name == "query" and is_sparql(text) else _search(text, given)
+
+
+def _search(text: str, given: Parameters) -> Response:
+    (format,) = negotiate(given, RESULTS)
+    options = search_options(given, besides=("query", "q", "download"))
+    with search_turn():
+        result = engine().search(text, **options)
+    response = respond(Reply(format.media_type, iter([serialize_rows(result, format.extension)])), given)
+    # A result set has no place for these.
+    if result.dropped:
+        dropped = ", ".join(quote(term, safe="") for term in result.dropped)
+        response.headers["XReconRank-Dropped"] = dropped[:_MAX_DROPPED_HEADER]
+    if result.truncated:
+        response.headers["XReconRank-Truncated"] = "true"
+    return response
+
+
+def _query(text: str, given: Parameters) -> Response:
+    results, graph = negotiate(given, RESULTS, GRAPHS)
+    dataset = Dataset(iris(given, "default-graph-uri"), iris(given, "named-graph-uri")) or None
+    base = base_iri()
+    with search_turn():
+        rewritten = inline.rewrite(text, engine(), dataset, base)
+    reply = engine().store.query(
+        rewritten.query,
+        results_type=results.media_type,
+        graph_type=graph.media_type,
+        dataset=dataset,
+        base=base,
+    )
+    response = respond(reply, given)
+    if rewritten.truncated:
+        response.headers["XReconRank-Truncated"] = "true"
+    return response
+
+
+def _update(text: str, given: Parameters) -> Response:
+    if request.method != "POST":
+        raise MethodNotAllowed(["POST"], "an update must be sent by POST")
+    check_write()
+    dataset = Dataset(iris(given, "using-graph-uri"), iris(given, "using-named-graph-uri")) or None
+    inline.check_update(text)
+    engine().store.update(text, dataset=dataset, base=base_iri())
+    return Response(status=204)

@@ -1,0 +1,133 @@
+"""The group patterns of a query, with the statements and expressions that each holds directly."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from xreconrank.rewriter.inline.tree import Bracket, Item
+
+_TERM_WORDS = ("", "A", "TRUE", "FALSE", "OPTION")  # OPTION follows Virtuoso's bif:contains.
+
+
+@dataclass
+class Property:
+    """A predicate with its objects. `end` lies after the semicolons that follow them."""
+
+    items: list[Item]
+    end: int
+
+    @property
+    def start(self) -> int:
+        return self.items[0].start
+
+
+@dataclass
+class Statement:
+    """
+    A subject and its properties. `end` lies after its full stop.
+
+    `anchor` is where its basic graph pattern begins. What is put there joins with the statement, and
+    does not part two uses of one blank node label.
+    """
+
+    subject: Item
+    properties: list[Property]
+    end: int
+    anchor: int
+
+
+@dataclass
+class Group:
+    """`graph` is the name after the nearest enclosing GRAPH. Each of `filters` is one FILTER's items."""
+
+    graph: Item | None
+    statements: list[Statement] = field(default_factory=list)
+    filters: list[list[Item]] = field(default_factory=list)
+    expressions: list[list[Item]] = field(default_factory=list)
+
+
+_Pending = list[tuple[Bracket, Item | None]]
+
+
+def groups(query: Sequence[Item]) -> Iterator[Group]:
+    """All but templates, data, and what SERVICE sends elsewhere. Text that is not SPARQL does no harm."""
+    pending: _Pending = []
+    outermost = Group(None)
+    _read_clauses(query, outermost, pending)
+    yield outermost
+    while pending:
+        bracket, graph = pending.pop()
+        group = Group(graph)
+        if bracket.items and bracket.items[0].keyword.startswith("SELECT"):
+            _read_clauses(bracket.items, group, pending)
+        else:
+            _read_pattern(bracket.items, group, pending)
+        yield group
+
+
+def _read_clauses(items: Sequence[Item], group: Group, pending: _Pending) -> None:
+    """A query, an update or a sub-select, around its braces."""
+    keyword = ""
+    for item in items:
+        keyword = item.keyword or keyword
+        if isinstance(item, Bracket) and item.text != "{":
+            _read_expression([item], group, pending)
+        elif isinstance(item, Bracket):
+            if keyword not in ("CONSTRUCT", "VALUES", "INSERT", "DELETE", "DATA"):
+                pending.append((item, group.graph))
+            keyword = ""
+
+
+def _read_pattern(items: Sequence[Item], group: Group, pending: _Pending) -> None:
+    position, anchor = 0, None
+    while position < len(items):
+        item, stop = items[position], position + 1
+        if item.keyword in ("FILTER", "BIND"):
+            stop = _after(items, position, ("(", "{"))
+            _read_expression(expression := list(items[position + 1 : stop]), group, pending)
+            if item.keyword == "FILTER":
+                group.filters.append(expression)
+        elif item.keyword in ("VALUES", "SERVICE", "GRAPH") or item.text == "{":
+            stop = _after(items, position, ("{",))
+            if isinstance(inner := items[stop - 1], Bracket) and item.keyword in ("GRAPH", ""):
+                pending.append((inner, items[position + 1] if item.keyword else group.graph))
+        elif item.keyword in _TERM_WORDS and item.text != ".":
+            while stop < len(items) and items[stop].keyword in _TERM_WORDS and items[stop].text not in ".{":
+                stop += 1
+            anchor = item.start if anchor is None else anchor
+            closed = stop < len(items) and items[stop].text == "."
+            group.statements.append(_statement(items[position:stop], items[stop - 1 + closed].end, anchor))
+        if item.keyword not in (*_TERM_WORDS, "FILTER") or item.text == "{":
+            anchor = None
+        position = stop
+
+
+def _after(items: Sequence[Item], start: int, brackets: tuple[str, ...]) -> int:
+    return next((i + 1 for i in range(start, len(items)) if items[i].text in brackets), len(items))
+
+
+def _read_expression(expression: list[Item], group: Group, pending: _Pending) -> None:
+    levels = [expression]
+    for items in levels:
+        for item in items:
+            if isinstance(item, Bracket) and item.text == "{":  # EXISTS
+                pending.append((item, group.graph))
+            elif isinstance(item, Bracket):
+                levels.append(item.items)
+    group.expressions += levels
+
+
+def _statement(items: Sequence[Item], end: int, anchor: int) -> Statement:
+    subject, *rest = items
+    if not rest and isinstance(subject, Bracket) and subject.text == "[":
+        subject, rest = Bracket("[", subject.start, subject.end), subject.items
+    properties: list[Property] = []
+    is_open = False
+    for item in rest:
+        if item.text != ";":
+            if not is_open:
+                properties.append(Property([], 0))
+            properties[-1].items.append(item)
+        if properties:
+            properties[-1].end = item.end
+        is_open = item.text != ";"
+    return Statement(subject, properties, end, anchor)

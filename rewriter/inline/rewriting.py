@@ -1,0 +1,159 @@
+"""Find the searches in a query, run them, and put their results in their place."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+from xreconrank.rewriter.inline import virtuoso
+from xreconrank.rewriter.inline.answers import XR, answers
+from xreconrank.rewriter.inline.groups import Group, Statement, groups
+from xreconrank.rewriter.inline.jena import TEXT_QUERY, text_query
+from xreconrank.rewriter.inline.scope import Scope
+from xreconrank.rewriter.inline.tree import Bracket, Item, Prefixes, leaves, nested
+from xreconrank.store.base import Dataset
+from xreconrank.store.errors import InputError
+from xreconrank.store.sparql.guards import checked_tokens
+from xreconrank.store.sparql.tokens import tokenize
+
+if TYPE_CHECKING:
+    from xreconrank.rewriter import Engine
+
+PREDICATES = (XR + "search", TEXT_QUERY, *virtuoso.CONTAINS)
+MAX_SEARCHES = 32
+# Text without any of these cannot hold a search, and is not even cut into tokens.
+_HINTS = ("xreconrank", "jena.apache.org", "bif:", "bif#")
+_PATH_SIGNS = ("/", "|", "^", "!", "*", "?")
+
+
+class Rewritten(NamedTuple):
+    query: str
+    truncated: bool = False
+
+
+def rewrite(
+    query: str, engine: "Engine", dataset: Dataset | None = None, base: str | None = None
+) -> Rewritten:
+    """Plain SPARQL with the same solutions and line numbers. A query without a search comes back as it is."""
+    if not any(hint in query for hint in _HINTS):
+        return Rewritten(query)
+    tokens = checked_tokens(query, engine.store.limits, base)
+    if (items := nested(tokens)) is None:
+        return Rewritten(query)  # The store's parser says what is wrong.
+    prefixes = Prefixes(tokens, base)
+    dataset = dataset or _from_clauses(items, prefixes)
+    editor = _Editor()
+    for group in groups(items):
+        editor.edit(group, Scope.of(engine, prefixes, dataset, group.graph))
+    if editor.edits and any(a.keyword == "CONSTRUCT" and b.text != "{" for a, b in pairwise(items)):
+        raise InputError("a search needs the long form: CONSTRUCT { template } WHERE { pattern }")
+    return Rewritten(_edited(query, editor.edits), editor.truncated)
+
+
+def check_update(update: str) -> None:
+    """Refuse a search in an update, where it would match nothing without a word."""
+    if not any(hint in update for hint in _HINTS) or "WHERE" not in update.upper():
+        return
+    tokens = list(tokenize(update))
+    prefixes = Prefixes(tokens, None)
+    for group in groups(nested(tokens) or ()):
+        for statement in group.statements:
+            if any(prefixes.iri(found.items[0]) in PREDICATES for found in statement.properties):
+                raise InputError("xr:search, text:query and bif:contains work in queries, not in updates")
+
+
+class _Editor:
+    def __init__(self) -> None:
+        self.edits: list[tuple[int, int, str]] = []
+        self.truncated = False
+        self._searches = 0
+
+    def edit(self, group: Group, scope: Scope) -> None:
+        ours: dict[object, list[tuple[Statement, str, Sequence[Item]]]] = defaultdict(list)
+        for statement in group.statements:
+            subject, taken = statement.subject, []
+            _check_nested([subject], scope)
+            for found in statement.properties:
+                _check_nested(found.items, scope)
+                predicate, objects = scope.prefixes.iri(found.items[0]) or "", found.items[1:]
+                if predicate.startswith(XR):
+                    key = subject.start if isinstance(subject, Bracket) else subject.text.replace("$", "?", 1)
+                    ours[key].append((statement, predicate.removeprefix(XR), objects))
+                elif predicate == TEXT_QUERY:
+                    self._join(statement, text_query(subject, objects, scope))
+                elif predicate in virtuoso.CONTAINS:
+                    self._join(statement, virtuoso.contains(subject, objects, group, scope))
+                else:
+                    continue
+                taken.append(found)
+            if taken and len(taken) == len(statement.properties):
+                self.edits.append((subject.start, statement.end, ""))
+            elif taken and isinstance(subject, Bracket):
+                raise InputError(
+                    "a search whose subject is in brackets can have no other properties; use a variable"
+                )
+            else:
+                self.edits += [(found.start, found.end, "") for found in taken]
+        for properties in ours.values():
+            statement = next((s for s, name, _ in properties if name == "search"), properties[0][0])
+            results, truncated = answers(statement.subject, [found[1:] for found in properties], scope)
+            self._join(statement, results)
+            self.truncated |= truncated
+        for expression in group.expressions:
+            for name, arguments in pairwise(expression):
+                if isinstance(arguments, Bracket) and scope.prefixes.iri(name) in virtuoso.CONTAINS:
+                    self._call(name, arguments, group, scope)
+
+    def _call(self, name: Item, arguments: Bracket, group: Group, scope: Scope) -> None:
+        variable, values = virtuoso.call(arguments, group, scope)
+        source = virtuoso.binder(variable, group, scope)
+        if source and any(_is_only(name, condition) for condition in group.filters):
+            # As a join it costs the matches, and as a test every value of the variable.
+            self._join(source[0], values)
+            self.edits.append((name.start, arguments.end, "(true)"))
+        else:
+            self._add(name.start, arguments.end, f"(BOUND({variable.text}) && EXISTS {{ {values} }})")
+
+    def _join(self, statement: Statement, pattern: str) -> None:
+        # Virtuoso loses the rows of a UNION branch that holds only VALUES.
+        self._add(statement.anchor, statement.anchor, f"{{ SELECT * {{ {pattern} }} }}")
+
+    def _add(self, start: int, end: int, text: str) -> None:
+        self._searches += 1
+        if self._searches > MAX_SEARCHES:
+            raise InputError(f"a query may hold {MAX_SEARCHES} searches")
+        self.edits.append((start, end, text))
+
+
+def _check_nested(items: Sequence[Item], scope: Scope) -> None:
+    """A search predicate in a path or a nested blank node would reach the store, and match nothing."""
+    suspects = list(leaves([item for item in items if isinstance(item, Bracket)]))
+    if any(item.text in _PATH_SIGNS for item in items):
+        suspects = list(leaves(items))
+    for token in suspects:
+        if scope.prefixes.iri(token) in PREDICATES:
+            raise InputError(
+                f"{token.text} cannot stand in a path or in brackets; give it a variable as its subject"
+            )
+
+
+def _is_only(name: Item, condition: Sequence[Item]) -> bool:
+    while len(condition) == 1 and isinstance(condition[0], Bracket):
+        condition = condition[0].items
+    return len(condition) == 2 and condition[0] is name
+
+
+def _from_clauses(items: Sequence[Item], prefixes: Prefixes) -> Dataset:
+    graphs: dict[str, list[str]] = {"FROM": [], "NAMED": []}
+    for before, item in pairwise(items):
+        if before.keyword in graphs and (iri := prefixes.iri(item)):
+            graphs[before.keyword].append(iri)
+    return Dataset(graphs["FROM"], graphs["NAMED"])
+
+
+def _edited(query: str, edits: list[tuple[int, int, str]]) -> str:
+    parts, position = [], 0
+    for start, end, text in sorted(edits, key=lambda edit: edit[:2]):
+        parts += [query[position:start], f" {text} ", "\n" * query.count("\n", start, end)]
+        position = max(position, end)
+    return "".join(parts) + query[position:]

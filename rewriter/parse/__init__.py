@@ -1,0 +1,1 @@
+"""A request → words, phrases and values."""

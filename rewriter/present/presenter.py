@@ -1,0 +1,168 @@
+"""From ids to what a search returns."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from xreconrank.rewriter.connect import found as t
+from xreconrank.rewriter.connect.model import Trees
+from xreconrank.rewriter.connect.trees import FEWEST_SHAPES
+from xreconrank.rewriter.generate.select import Writer
+from xreconrank.rewriter.generate.tree import Tree, rooted
+from xreconrank.rewriter.match import costs as why
+from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import UNIT, reasons
+from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading
+from xreconrank.rewriter.present.wording import description, summary
+from xreconrank.rewriter.profile.names import Memo, forget
+from xreconrank.rewriter.rank.order import Ranked, stable_order
+from xreconrank.rewriter.rank.reconrank import links_among
+from xreconrank.rewriter.scope import Scope
+from xreconrank.store.index.layout import DEFAULT_GRAPH
+
+_MOST_READINGS = 6
+_MOST_TRIED_FOR_SHAPES = 6
+
+
+class Presenter:
+    """Writes out one page of answers, and collects the labels and classes of what they mention."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self._index, self._names = scope, scope.index, scope.names
+        self.labels: dict[str, str] = {}
+        self.types: dict[str, str] = {}
+        # Each gives a node's IRI, and notes what the result is to say of it.
+        self._resource = Memo(self._note_resource).__getitem__
+        self._element = Memo(self._note_element).__getitem__
+        self._graph = Memo(self._note_graph).__getitem__
+        self._match = cache(self._new_match)
+        self._shapes: dict[tuple[object, ...], tuple[int, list[Tree]]] = {}
+
+    def answers(self, terms: Sequence[str], page: Sequence[tuple[int, Ranked, Tree]]) -> tuple[Answer, ...]:
+        """`page` holds each answer's rank, what ranked it, and its tree."""
+        scope, nodes = self._scope, sorted({node for _, _, tree in page for node in tree.nodes})
+        graphs: dict[tuple[int, int, int], list[int]] = {}
+        found = links_among(self._index.links.arrays, np.array(nodes, np.int64), scope.graphs, scope.unlinked)
+        for subject, target, predicate, graph in found.tolist():
+            graphs.setdefault((nodes[subject], predicate, nodes[target]), []).append(graph)
+        return tuple([self._answer(terms, rank, ranked, tree, graphs) for rank, ranked, tree in page])
+
+    def add_other_shapes(self, trees: Trees, after: Ranked, shown: Sequence[int]) -> None:
+        """Give the next shapes their queries too, so that a page of alike answers does not hide them."""
+        if len(self._shapes) >= FEWEST_SHAPES:
+            return
+        facts = trees.facts
+        is_new = facts[:, t.COST] >= after.cost
+        for shape in set(facts[shown, t.SHAPE].tolist()):
+            is_new &= facts[:, t.SHAPE] != shape
+        for _ in range(_MOST_TRIED_FOR_SHAPES):
+            rows = np.flatnonzero(is_new)
+            if not len(rows) or len(self._shapes) >= FEWEST_SHAPES:
+                return
+            rows = rows[facts[rows, t.COST] == facts[rows[0], t.COST]]
+            row = rows[stable_order(self._scope, trees, rows)[0] if len(trees.terms) > 1 < len(rows) else 0]
+            is_new &= facts[:, t.SHAPE] != facts[row, t.SHAPE]
+            tree = rooted(trees, row)
+            self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, [tree]))
+
+    def queries(self) -> tuple[Query, ...]:
+        writer = Writer(self._scope)
+        queries = tuple(
+            Query(rank, writer.select(trees), description(self._names, trees[0]))
+            for rank, trees in self._shapes.values()
+        )
+        forget(writer)
+        return queries
+
+    def readings(self, term: m.Matches) -> tuple[Reading, ...]:
+        """The resources that a term names whole, where there is a choice: the best linked first."""
+        costs: dict[int, int] = {}
+        for resource, _, _, _, kind, looseness, cost in term.rows[: 8 * _MOST_READINGS].tolist():
+            if not looseness & why.PART and kind in (m.LITERAL, m.LOCAL_NAME):
+                costs.setdefault(resource, cost)
+        if len(costs) < 2:
+            return ()
+        count, names = self._index.links.count, self._names
+        best = sorted(costs, key=lambda node: (costs[node], -count(node)))[:_MOST_READINGS]
+        return tuple(Reading(names.iri(node), names.label(node), names.type_label(node)) for node in best)
+
+    def _answer(
+        self,
+        terms: Sequence[str],
+        rank: int,
+        ranked: Ranked,
+        tree: Tree,
+        graphs: dict[tuple[int, int, int], list[int]],
+    ) -> Answer:
+        query, alike = self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, []))
+        alike.append(tree)
+        resource, links = self._resource, []
+        used = {self._graph(row[m.GRAPH]) for row in tree.matches}
+        for statement in tree.statements():
+            subject, predicate, target = statement
+            contexts = [*filter(None, map(self._graph, graphs[statement]))]
+            used.update(contexts)
+            context = min(contexts) if contexts else None
+            links.append(Link(resource(subject), self._element(predicate), resource(target), context))
+        cost, hubs, variety, size = tree.facts[: t.NODES]
+        return Answer(
+            rank=rank,
+            query=query,
+            size=size,
+            score=ranked.score,
+            resources=tuple(map(resource, tree.nodes)),
+            matches=tuple(map(self._match, terms, map(tuple, tree.matches))),
+            links=tuple(links),
+            graphs=tuple(sorted(filter(None, used))),
+            summary=summary(self._names, tree),
+            parts={
+                "match_cost": (cost - UNIT * size - hubs - variety) / UNIT,
+                "hub_cost": hubs / UNIT,
+                "variety_cost": variety / UNIT,
+                "links_in": ranked.links_in,
+                "links_out": ranked.links_out,
+            },
+        )
+
+    def _new_match(self, term: str, row: tuple[int, ...]) -> Match:
+        resource, predicate, value, _, kind, looseness, cost = row
+        if kind == m.LINK_IN:
+            resource, value = value, resource
+        if kind <= m.ATTRIBUTE:
+            text, language, datatype = self._names.value(value)
+        else:
+            name = {m.LOCAL_NAME: self._names.label, m.CLASS: self._element}.get(kind, self._resource)
+            text, language, datatype = name(value), None, None
+        iri = None if predicate == m.NO_PREDICATE else self._element(predicate)
+        why_loose = reasons(looseness)
+        return Match(
+            term,
+            self._resource(resource),
+            iri,
+            text,
+            m.KINDS[kind],
+            language,
+            datatype,
+            cost / UNIT,
+            why_loose,
+        )
+
+    def _note_resource(self, node: int) -> str:
+        iri, kind = self._names.iri(node), self._names.type_label(node)
+        self.labels[iri] = self._names.label(node)
+        if kind is not None:
+            self.types[iri] = kind
+        return iri
+
+    def _note_element(self, node: int) -> str:
+        _, iri, label = self._names.element(node)
+        self.labels[iri] = label
+        return iri
+
+    def _note_graph(self, node: int) -> str | None:
+        if node <= DEFAULT_GRAPH:
+            return None
+        iri = self._names.iri(node)
+        self.labels[iri] = self._names.label(node)
+        return iri

@@ -1,0 +1,1 @@
+"""What this dataset means by a name, a class and a link."""
