@@ -1,18 +1,19 @@
-"""The public datasets, which lie beside the checkout and are read in place."""
+"""The public datasets and what releases left behind, which lie beside the checkout and are read in place."""
 
 import os
 from pathlib import Path
 
 import pytest
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+DATA = SHARED / "data"
 
 
-def shared(name):
-    """The path of a shared data file. Without it a test skips, or fails in CI."""
-    path = DATA / name
+def shared(name, folder="data"):
+    """The path of a shared file. Without it a test skips, or fails in CI."""
+    path = SHARED / folder / name
     if not path.exists():
-        reason = f"../shared/data/{name} is absent"
+        reason = f"../shared/{folder}/{name} is absent"
         if os.environ.get("CI") == "true":
             pytest.fail(reason)
         pytest.skip(reason)
