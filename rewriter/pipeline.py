@@ -21,7 +21,6 @@ from xreconrank.rewriter.model import Answer, Result, Term
 from xreconrank.rewriter.options import MAX_TERMS
 from xreconrank.rewriter.parse.request import Request
 from xreconrank.rewriter.present.presenter import Presenter
-from xreconrank.rewriter.profile.names import forget
 from xreconrank.rewriter.rank.order import Page, ranked_page
 from xreconrank.rewriter.rank.reconrank import Ranking
 from xreconrank.rewriter.scope import Scope
@@ -61,7 +60,7 @@ class _Joined:
 
 
 def run(scope: Scope, text: str, settings: Settings, store: Store | None) -> Result:
-    """With a `store`, answers that it does not hold are left out. The scope is used up."""
+    """With a `store`, answers that it does not hold are left out."""
     joined = _read_and_join(scope, text, settings)
     presenter, trees = Presenter(scope), joined.trees
     page = Page([], False) if trees is None else ranked_page(scope, trees, settings.ranking)
@@ -80,7 +79,7 @@ def run(scope: Scope, text: str, settings: Settings, store: Store | None) -> Res
             presenter.add_other_shapes(trees, page.answers[-1], [found.row for found in page.answers])
     kept = {term.text for term in used}
     terms = joined.split.terms
-    result = Result(
+    return Result(
         terms=tuple(
             Term(term.text, len(term.rows), term.searched, presenter.readings(term)) for term in terms
         ),
@@ -93,8 +92,6 @@ def run(scope: Scope, text: str, settings: Settings, store: Store | None) -> Res
         labels=presenter.labels,
         types=presenter.types,
     )
-    forget(presenter, scope.names)
-    return result
 
 
 def _read_and_join(scope: Scope, text: str, settings: Settings) -> _Joined:

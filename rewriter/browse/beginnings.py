@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xreconrank.rewriter.browse.labels import importance
+from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
 
@@ -23,9 +24,16 @@ _Columns = tuple[NDArray[np.bool_], Floats, Ints]
 class Beginnings:
     """It reads the index as built. The caller checks the candidates against its snapshot."""
 
-    def __init__(self, naming: set[int]) -> None:
-        self._naming = np.array(sorted(naming), np.int32)
+    def __init__(self, naming: Ints) -> None:
+        self._naming = naming
         self._remembered: dict[tuple[int, int], tuple[object, _Columns]] = {}
+
+    @classmethod
+    def of(cls, index: Index) -> "Beginnings":
+        if cls not in index.schema_cache:
+            index.schema_cache[cls] = cls(Catalogue.of(index).naming)
+        beginnings: Beginnings = index.schema_cache[cls]
+        return beginnings
 
     def best(self, index: Index, typed: str, wanted: int, ranks: Floats | None) -> list[int]:
         """Up to `wanted` literals that begin as typed, in any of its usual capitalisations."""

@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xreconrank.rewriter.browse.beginnings import Beginnings
 from xreconrank.rewriter.browse.labels import QUOTES, as_term, check_options, importance, is_offered
-from xreconrank.rewriter.browse.schema import Schema
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
+from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
@@ -91,15 +92,16 @@ class _Completer:
     def __init__(self, index: Index, limit: int, lang: str | None) -> None:
         self._index, self._limit = index, limit
         self._language = lang and primary_language(lang)
-        self._schema, self._ranks = Schema.of(index, lang), saved_ranks(index)
+        self._catalogue, self._ranks = Catalogue.of(index), saved_ranks(index)
 
     def completions(self, typed: str) -> Iterator[_Completion]:
         """A few classes and properties, then the data, then the other classes and properties."""
         key = " ".join(words(typed)) + (" " if typed.endswith(" ") else "")
-        of_schema = (_Completion(entry.label, entry.kind, entry.node) for entry in self._schema.starting(key))
+        entries = self._catalogue.starting(self._index, key, self._language)
+        of_schema = (_Completion(entry.label, entry.kind, entry.node) for entry in entries)
         yield from islice(of_schema, (self._limit + 1) // 3)
         wanted = _SHORTLIST * self._limit
-        literals = self._schema.beginnings.best(self._index, typed, wanted, self._ranks)
+        literals = Beginnings.of(self._index).best(self._index, typed, wanted, self._ranks)
         documents = {2 * literal for literal in literals}
         if len(literals) < wanted or (len(key) >= _SELECTIVE and " " not in key):
             hits = self._index.text.hits(prefix(key.split()), wanted)
@@ -116,7 +118,7 @@ class _Completer:
 
     def _ranked(self, documents: set[int]) -> Iterator[tuple[Value, bool, int]]:
         """Each document that the snapshot holds, whether it is a name, and its most important holder."""
-        index, naming = self._index, self._schema.naming
+        index, naming = self._index, set(self._catalogue.naming.tolist())
         held = []
         for document in documents:
             if not document & 1:

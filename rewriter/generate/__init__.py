@@ -1,0 +1,1 @@
+"""Trees → a query graph → SPARQL text."""

@@ -1,31 +1,44 @@
-"""The SELECT for the answers of one shape, written as a person would write it."""
+"""The query graph for the answers of one shape."""
 
 from collections.abc import Sequence
 
-from xreconrank.rewriter.generate.syntax import Prefixes, literal
+from xreconrank.rewriter.generate.graph import (
+    Block,
+    Call,
+    Filter,
+    Iri,
+    OneOf,
+    Pattern,
+    QueryGraph,
+    Triple,
+    Variable,
+    call,
+)
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.generate.variables import Variables, stem_of
 from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.profile.names import Memo
+from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.scope import Scope
-from xreconrank.store.index.vocabulary import NOT_A_NAME, SUBCLASS_OF
+from xreconrank.store.index.literals import Value
+from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, SUBCLASS_OF
 
 _ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY, _LONGEST_ATTRIBUTE = 3, 4, 60
-_LINE = 80
 
 
-class Writer:
-    """Writes the queries of one search."""
+class TreeQueries:
+    """Builds the queries of one search."""
 
     def __init__(self, scope: Scope) -> None:
         self.scope, self.names = scope, scope.names
-        self.stem = Memo(lambda node: stem_of(*scope.names.element(node)[1:])).__getitem__
-        self.attributes = Memo(self._attributes).__getitem__
-        self.dataset = "".join(sorted(f"FROM <{self.names.iri(graph)}>\n" for graph in scope.graphs.tolist()))
+        self.stem, self.attributes = memoized(self._stem), memoized(self._attributes)
+        self.graphs = sorted(map(self.names.iri, scope.graphs.tolist()))
 
-    def select(self, trees: Sequence[Tree]) -> str:
+    def graph(self, trees: Sequence[Tree]) -> QueryGraph:
         """A query whose rows include each of `trees`. The first lends it its labels and attributes."""
-        return _Query(self, trees).text()
+        return _Query(self, trees).graph()
+
+    def _stem(self, node: int) -> str | None:
+        return stem_of(*self.names.element(node)[1:])
 
     def _attributes(self, node: int) -> list[int]:
         """The predicates of a resource's short, single values: numbers, dates and durations first."""
@@ -41,30 +54,31 @@ class Writer:
 
 
 class _Query:
-    def __init__(self, writer: Writer, trees: Sequence[Tree]) -> None:
+    def __init__(self, writer: TreeQueries, trees: Sequence[Tree]) -> None:
         self._writer, self._names, self._trees, self._tree = writer, writer.names, trees, trees[0]
-        self._prefixes, self._variables = Prefixes(writer.scope.index.prefixes), Variables()
+        self._variables = Variables()
         self._resources = self._variables.numbered([self._stem(at) for at in range(len(self._tree.nodes))])
         self._projected = [[variable] for variable in self._resources]
-        self._lines: list[str] = []
+        self._patterns: list[Pattern] = []
         # What is said of each resource, and the places and predicates of the matched literals.
-        self._said: list[list[str]] = [[] for _ in self._resources]
+        self._said: list[list[Triple]] = [[] for _ in self._resources]
         self._matched: set[tuple[int, int]] = set()
 
-    def text(self) -> str:
+    def graph(self) -> QueryGraph:
         # Engines that run patterns in the written order should meet the literals first.
         self._add_matches()
         self._add_classes()
         for at, (parent, predicate, outward) in enumerate(self._tree.branches, 1):
             subject, target = (parent, at) if outward else (at, parent)
-            self._said[subject].append(f"{self._term(predicate)} {self._resources[target]}")
-        for resource, said in zip(self._resources, self._said, strict=True):
-            if said:
-                self._lines.append(f"{resource} " + " ;\n    ".join(said) + " .")
+            self._say(subject, self._term(predicate), self._resources[target])
+        self._patterns += [triple for said in self._said for triple in said]
         self._add_optionals()
-        projection = _wrapped("SELECT DISTINCT", [name for names in self._projected for name in names], "  ")
-        header, body = self._prefixes.header(), "\n  ".join(self._lines)
-        return f"{header}{header and chr(10)}{projection}\n{self._writer.dataset}WHERE {{\n  {body}\n}}\n"
+        return QueryGraph(
+            [name for names in self._projected for name in names], self._patterns, self._writer.graphs
+        )
+
+    def _say(self, at: int, predicate: Iri | Call, target: Variable | Iri | Value) -> None:
+        self._said[at].append(Triple(self._resources[at], predicate, target))
 
     def _add_matches(self) -> None:
         tree, names, written = self._tree, self._names, set()
@@ -76,21 +90,23 @@ class _Query:
             written.add((at, predicate, value))
             ids = dict.fromkeys([other.matches[term][m.VALUE] for other in self._trees])
             if kind == m.LOCAL_NAME:
-                self._fix(self._resources[at], [self._prefixes.term(names.iri(node)) for node in ids])
+                self._patterns.append(OneOf(self._resources[at], [Iri(names.iri(node)) for node in ids]))
                 continue
             self._matched.add((at, predicate))
-            values = [] if kind == m.ATTRIBUTE else [literal(names.value(i), self._prefixes) for i in ids]
-            target = values[0] if len(values) == 1 else self._project(at, predicate)
-            if len(values) > 1:
-                self._fix(target, values)
-            self._said[at].append(f"{self._term(predicate)} {target}")
+            values = [] if kind == m.ATTRIBUTE else list(map(names.value, ids))
+            if len(values) == 1:
+                self._say(at, self._term(predicate), values[0])
+                continue
+            self._say(at, self._term(predicate), variable := self._project(at, predicate))
+            if values:
+                self._patterns.append(OneOf(variable, values))
 
     def _add_classes(self) -> None:
         tree = self._tree
         own = list(map(self._names.type_of, tree.nodes))
-        for said, kind in zip(self._said, own, strict=True):
+        for at, kind in enumerate(own):
             if kind is not None:
-                said.append(f"a {self._term(kind)}")
+                self._say(at, Iri(RDF_TYPE), self._term(kind))
         asked = [
             (at, row[m.VALUE])
             for row, at in zip(tree.matches, tree.places, strict=True)
@@ -99,8 +115,8 @@ class _Query:
         for at, kind in dict.fromkeys(asked):
             if kind != own[at]:
                 is_direct = all(self._is_direct(other.nodes[at], kind) for other in self._trees)
-                path = "a" if is_direct else f"a/{self._prefixes.term(SUBCLASS_OF)}*"
-                self._said[at].append(f"{path} {self._term(kind)}")
+                path = Iri(RDF_TYPE) if is_direct else call("a/{}*", Iri(SUBCLASS_OF))
+                self._say(at, path, self._term(kind))
 
     def _is_direct(self, node: int, kind: int) -> bool:
         scope = self._writer.scope
@@ -121,17 +137,18 @@ class _Query:
                 unseen = [predicate for predicate in known if (at, predicate) not in self._matched]
                 attributes[at] = unseen[: min(room, _ATTRIBUTES_A_RESOURCE)]
                 room -= len(attributes[at])
-        for at, resource in enumerate(self._resources):
-            if at not in named and (name := names.name(nodes[at])):
-                label = self._project(at, name[0])
-                in_language = (
-                    f' FILTER langMatches(lang({label}), "{lang}")' if lang and name[1].language else ""
-                )
-                self._lines.append(f"OPTIONAL {{ {resource} {self._term(name[0])} {label}{in_language} }}")
+        for at, node in enumerate(nodes):
+            if at not in named and (name := names.name(node)):
+                self._add_optional(at, name[0], lang if name[1].language else None)
             for predicate in attributes.get(at, ()):
-                self._lines.append(
-                    f"OPTIONAL {{ {resource} {self._term(predicate)} {self._project(at, predicate)} }}"
-                )
+                self._add_optional(at, predicate, None)
+
+    def _add_optional(self, at: int, predicate: int, lang: str | None) -> None:
+        variable = self._project(at, predicate)
+        patterns: list[Pattern] = [Triple(self._resources[at], self._term(predicate), variable)]
+        if lang:
+            patterns.append(Filter(call("langMatches(lang({}), {})", variable, Value(lang, None, None))))
+        self._patterns.append(Block("OPTIONAL", patterns))
 
     def _stem(self, at: int) -> str:
         """A resource is named after its class, else after a link that points at it."""
@@ -143,25 +160,10 @@ class _Query:
                 return stem
         return "resource"
 
-    def _project(self, at: int, predicate: int) -> str:
+    def _project(self, at: int, predicate: int) -> Variable:
         variable = self._variables.of(self._resources[at], self._writer.stem(predicate) or "value")
         self._projected[at].append(variable)
         return variable
 
-    def _fix(self, variable: str, values: list[str]) -> None:
-        self._lines.append(_wrapped(f"VALUES {variable} {{", values, "    ") + " }")
-
-    def _term(self, node: int) -> str:
-        return self._prefixes.term(self._names.predicate(node)[1])
-
-
-def _wrapped(start: str, items: Sequence[str], indent: str) -> str:
-    if len(line := " ".join([start, *items])) <= _LINE:
-        return line
-    lines = [start]
-    for item in items:
-        if len(lines[-1]) + len(item) < _LINE:
-            lines[-1] += f" {item}"
-        else:
-            lines.append(indent + item)
-    return "\n".join(lines)
+    def _term(self, node: int) -> Iri:
+        return Iri(self._names.predicate(node)[1])

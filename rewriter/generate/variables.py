@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from xreconrank.rewriter.generate.graph import Variable
 from xreconrank.store.index.analysis import words
 from xreconrank.store.index.vocabulary import local_name
 
@@ -16,24 +17,24 @@ class Variables:
     def __init__(self) -> None:
         self._taken: set[str] = set()
 
-    def numbered(self, stems: list[str]) -> list[str]:
+    def numbered(self, stems: list[str]) -> list[Variable]:
         """`?country1 ?border ?country2`: a stem that recurs is numbered from its first use."""
         return [self.new(stem, 1 if stems.count(stem) > 1 else 0) for stem in stems]
 
-    def new(self, stem: str, number: int = 0) -> str:
+    def new(self, stem: str, number: int = 0) -> Variable:
         if not number and stem not in self._taken:
             self._taken.add(stem)
-            return f"?{stem}"
+            return Variable(stem)
         joint = "_" if stem[-1].isdigit() else ""
         number = number or 2
         while (name := f"{stem}{joint}{number}") in self._taken:
             number += 1
         self._taken.add(name)
-        return f"?{name}"
+        return Variable(name)
 
-    def of(self, owner: str, stem: str) -> str:
+    def of(self, owner: Variable, stem: str) -> Variable:
         """`?songTitle`, for the title of `?song`."""
-        return self.new(owner[1:] + stem[0].upper() + stem[1:])
+        return self.new(owner.name + stem[0].upper() + stem[1:])
 
 
 @lru_cache(maxsize=4096)

@@ -8,10 +8,11 @@ from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.literals import LiteralFinder, whole_keys
 from xreconrank.rewriter.match.near import may_be_mistyped, near_spellings
-from xreconrank.rewriter.match.schema import Catalogue, schema_matches
+from xreconrank.rewriter.match.schema import schema_matches
 from xreconrank.rewriter.match.synonyms import Synonyms, names_in_data
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.parse.values import dates
+from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index import text
 from xreconrank.store.index.analysis import whole_key, words

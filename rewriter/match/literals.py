@@ -8,9 +8,9 @@ import numpy as np
 from xreconrank.rewriter.match import costs as why
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import UNIT, Costs
-from xreconrank.rewriter.match.schema import Catalogue
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.parse.values import dates, value_keys
+from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import whole_key, words

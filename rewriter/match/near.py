@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from rapidfuzz.distance import OSA
 
-from xreconrank.rewriter.match.schema import Catalogue
 from xreconrank.rewriter.parse.request import Span
+from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.vocabulary import local_name

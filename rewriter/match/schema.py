@@ -1,80 +1,18 @@
 """Terms that name a class, an attribute or a link's predicate."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-
 import numpy as np
 
 from xreconrank.rewriter.match import costs as why
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.parse.request import Span
-from xreconrank.rewriter.parse.stop_words import LITTLE_WORDS
+from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.rewriter.scope import Scope
-from xreconrank.store.index import Index
-from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import gather
-from xreconrank.store.index.text import stem
-from xreconrank.store.index.vocabulary import NOT_A_NAME, SUBCLASS_OF, local_name, name_rank
 
-_IRREGULAR = {"people": "person", "children": "child", "men": "man", "women": "woman"}
 _MOST_LINKS_READ = 200_000
 _SAMPLE = 5
-
-
-class Catalogue:
-    """The classes and predicates in use, by the words of their labels and local names."""
-
-    def __init__(self, index: Index) -> None:
-        self._subclasses: defaultdict[int, set[int]] = defaultdict(set)
-        if (subclass_of := index.find(SUBCLASS_OF)) is not None:
-            for lower, upper, _ in index.uses.rows(subclass_of):
-                if upper >= 0:
-                    self._subclasses[upper].add(lower)
-        used = index.uses.counts(index.node_count) + index.members.counts(index.node_count)
-        self._entries: defaultdict[str, dict[int, int]] = defaultdict(dict)
-        self.spellings: set[str] = set()
-        in_use = np.flatnonzero(used).tolist()
-        # The predicates whose values are names.
-        self.naming = np.array(
-            [node for node in in_use if name_rank(index.nodes[node]) < NOT_A_NAME], np.int64
-        )
-        for node in {*in_use, *self._subclasses}:
-            if not (iri := index.nodes[node]).startswith("_:"):
-                labels = [v for p, v, _ in index.values.rows(node) if name_rank(index.nodes[p]) < NOT_A_NAME]
-                for name in (local_name(iri), *(index.value(label).text for label in labels)):
-                    self._add(node, words(name))
-
-    @classmethod
-    def of(cls, index: Index) -> "Catalogue":
-        if cls not in index.schema_cache:
-            index.schema_cache[cls] = cls(index)
-        catalogue: Catalogue = index.schema_cache[cls]
-        return catalogue
-
-    def named(self, parts: Sequence[str]) -> dict[int, int]:
-        """The classes and predicates that the words name, and why each is loose."""
-        found = self._entries.get(_stemmed(parts), {})
-        exact = self._entries.get("=" + whole_key(parts), {})
-        return {node: reasons | why.STEM for node, reasons in found.items()} | exact
-
-    def with_subclasses(self, node: int) -> set[int]:
-        found, pending = {node}, [node]
-        while pending:
-            lower = self._subclasses.get(pending.pop(), set()) - found
-            found |= lower
-            pending += lower
-        return found
-
-    def _add(self, node: int, parts: list[str]) -> None:
-        # `hasCapital` and `locatedIn` go by `capital` and `located`.
-        content = [part for part in parts if part not in LITTLE_WORDS]
-        self.spellings.update(content)
-        for name, reasons in (*(([part], why.PART) for part in content), (content, 0), (parts, 0)):
-            if name and not name[0].isdigit():
-                for key in ("=" + whole_key(name), _stemmed(name)):
-                    self._entries[key][node] = reasons & self._entries[key].get(node, reasons)
 
 
 def schema_cost(costs: Costs, reasons: int) -> int:
@@ -85,7 +23,8 @@ def schema_cost(costs: Costs, reasons: int) -> int:
 def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -> list[m.Matches]:
     """The members of each class that the span names, and the statements of each predicate."""
     catalogue = Catalogue.of(scope.index)
-    if not (named := catalogue.named(span.parts)):
+    fits = catalogue.named(span.parts).items()
+    if not (named := {node: why.PART * fit.is_part | why.STEM * fit.is_inflected for node, fit in fits}):
         return []
     # Where the words are some element's whole name, they do not mean a part of another's.
     if any(not reasons & why.PART for reasons in named.values()):
@@ -150,7 +89,3 @@ class _Element:
                 m.match_rows(rows[:, 0], node, *rows[:, 1:].T, kind, reasons | more_reasons, cost + more_cost)
             )
         return m.in_scope(self._scope, np.concatenate(parts))
-
-
-def _stemmed(parts: Sequence[str]) -> str:
-    return "".join([stem(_IRREGULAR.get(part, part), "en") for part in parts])

@@ -1,21 +1,21 @@
 """From ids to what a search returns."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
 from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.connect.trees import FEWEST_SHAPES
-from xreconrank.rewriter.generate.select import Writer
+from xreconrank.rewriter.generate.printer import sparql
+from xreconrank.rewriter.generate.select import TreeQueries
 from xreconrank.rewriter.generate.tree import Tree, rooted
 from xreconrank.rewriter.match import costs as why
 from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import UNIT, reasons
 from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading
 from xreconrank.rewriter.present.wording import description, summary
-from xreconrank.rewriter.profile.names import Memo, forget
+from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.rank.order import Ranked, stable_order
 from xreconrank.rewriter.rank.reconrank import links_among
 from xreconrank.rewriter.scope import Scope
@@ -33,10 +33,10 @@ class Presenter:
         self.labels: dict[str, str] = {}
         self.types: dict[str, str] = {}
         # Each gives a node's IRI, and notes what the result is to say of it.
-        self._resource = Memo(self._note_resource).__getitem__
-        self._element = Memo(self._note_element).__getitem__
-        self._graph = Memo(self._note_graph).__getitem__
-        self._match = cache(self._new_match)
+        self._resource = memoized(self._note_resource)
+        self._element = memoized(self._note_element)
+        self._graph = memoized(self._note_graph)
+        self._matches: dict[tuple[str, tuple[int, ...]], Match] = {}
         self._shapes: dict[tuple[object, ...], tuple[int, list[Tree]]] = {}
 
     def answers(self, terms: Sequence[str], page: Sequence[tuple[int, Ranked, Tree]]) -> tuple[Answer, ...]:
@@ -67,13 +67,11 @@ class Presenter:
             self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, [tree]))
 
     def queries(self) -> tuple[Query, ...]:
-        writer = Writer(self._scope)
-        queries = tuple(
-            Query(rank, writer.select(trees), description(self._names, trees[0]))
+        builder, prefixes = TreeQueries(self._scope), self._index.prefixes
+        return tuple(
+            Query(rank, sparql(builder.graph(trees), prefixes), description(self._names, trees[0]))
             for rank, trees in self._shapes.values()
         )
-        forget(writer)
-        return queries
 
     def readings(self, term: m.Matches) -> tuple[Reading, ...]:
         """The resources that a term names whole, where there is a choice: the best linked first."""
@@ -124,6 +122,11 @@ class Presenter:
                 "links_out": ranked.links_out,
             },
         )
+
+    def _match(self, term: str, row: tuple[int, ...]) -> Match:
+        if (term, row) not in self._matches:
+            self._matches[term, row] = self._new_match(term, row)
+        return self._matches[term, row]
 
     def _new_match(self, term: str, row: tuple[int, ...]) -> Match:
         resource, predicate, value, _, kind, looseness, cost = row

@@ -1,9 +1,10 @@
 """What to call a resource, predicate or class in front of people."""
 
-from collections.abc import Callable, Collection, Mapping
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 from xreconrank.rewriter.generate.syntax import known_prefixes
+from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.store.index import Index
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.text import primary_language
@@ -12,24 +13,6 @@ from xreconrank.store.index.vocabulary import NOT_A_NAME, local_name, name_rank
 _MOST_VALUES = 1000
 _LONGEST_STAND_IN = 40
 _ASKED, _RELATED, _UNTAGGED, _ENGLISH, _FOREIGN = range(5)
-_Result = TypeVar("_Result")
-
-
-class Memo(dict[int, _Result], Generic[_Result]):
-    """A function of an id that is computed once, and then costs no more than a look-up."""
-
-    def __init__(self, compute: Callable[[int], _Result]) -> None:
-        self._compute = compute
-
-    def __missing__(self, key: int) -> _Result:
-        found = self[key] = self._compute(key)
-        return found
-
-
-def forget(*owners: object) -> None:
-    """End objects that keep a `Memo` of their own methods. That is a cycle, and collecting cycles is slow."""
-    for owner in owners:
-        vars(owner).clear()
 
 
 class Element(NamedTuple):
@@ -50,14 +33,14 @@ class Names:
         # The schema is the same for all requests, unless they ask for a language.
         self._elements: dict[int, Element] = {} if lang else index.schema_cache.setdefault(Element, {})
         self._ranks: dict[int, tuple[int, str]] = index.schema_cache.setdefault(name_rank, {})
-        self.iri = Memo(index.nodes.__getitem__).__getitem__
-        self.value = Memo(index.value).__getitem__
-        self.element = Memo(self._element).__getitem__
-        self.predicate = Memo(self._predicate).__getitem__
-        self.values = Memo(self._values).__getitem__
-        self.name = Memo(self._name).__getitem__
-        self.label = Memo(self._label).__getitem__
-        self.type_of = Memo(self._type_of).__getitem__
+        self.iri = memoized(index.nodes.__getitem__)
+        self.value = memoized(index.value)
+        self.element = memoized(self._element)
+        self.predicate = memoized(self._predicate)
+        self.values = memoized(self._values)
+        self.name = memoized(self._name)
+        self.label = memoized(self._label)
+        self.type_of = memoized(self._type_of)
 
     @property
     def prefixes(self) -> Mapping[str, str]:

@@ -1,0 +1,67 @@
+"""The query graph: what a query states, apart from how SPARQL spells it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from xreconrank.store.index.literals import Value
+
+
+class Variable(NamedTuple):
+    name: str
+
+
+class Iri(NamedTuple):
+    iri: str
+
+
+class Call(NamedTuple):
+    """An expression or a property path: SPARQL of our own, with `{}` for each argument."""
+
+    template: str
+    arguments: tuple[Operand, ...]
+
+
+Operand = Variable | Iri | Value | Call
+
+
+class Triple(NamedTuple):
+    subject: Variable | Iri
+    predicate: Iri | Call
+    object: Variable | Iri | Value
+
+
+class OneOf(NamedTuple):
+    """`VALUES`"""
+
+    variable: Variable
+    terms: Sequence[Iri | Value]
+
+
+class Filter(NamedTuple):
+    condition: Call
+
+
+class Block(NamedTuple):
+    """Patterns in braces, after a keyword such as `OPTIONAL`."""
+
+    keyword: str
+    patterns: Sequence[Pattern]
+
+
+@dataclass
+class QueryGraph:
+    """The variables that a query returns, the patterns that bind them, and the graphs that it reads."""
+
+    columns: list[Variable] = field(default_factory=list)
+    patterns: list[Pattern] = field(default_factory=list)
+    graphs: Sequence[str] = ()
+
+
+Pattern = Triple | OneOf | Filter | Block
+
+
+def call(template: str, *arguments: Operand) -> Call:
+    return Call(template, arguments)

@@ -1,0 +1,88 @@
+"""A query graph as SPARQL text, laid out as a person would write it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+from xreconrank.rewriter.generate.graph import (
+    Block,
+    Filter,
+    Iri,
+    OneOf,
+    Operand,
+    Pattern,
+    QueryGraph,
+    Triple,
+    Variable,
+)
+from xreconrank.rewriter.generate.syntax import Prefixes, literal
+from xreconrank.store.index.literals import Value
+from xreconrank.store.index.vocabulary import RDF_TYPE
+
+_LINE = 80
+
+
+def sparql(query: QueryGraph, declared: Mapping[str, str]) -> str:
+    """`declared` holds the data's own prefixes."""
+    printer = _Printer(declared)
+    text = "\n".join(printer.query(query))
+    header = printer.prefixes.header()
+    return f"{header}\n{text}\n" if header else f"{text}\n"
+
+
+class _Printer:
+    def __init__(self, declared: Mapping[str, str]) -> None:
+        self.prefixes = Prefixes(declared)
+
+    def query(self, query: QueryGraph) -> Iterator[str]:
+        yield from _wrapped("SELECT DISTINCT", list(map(self._term, query.columns)), 0)
+        yield from (f"FROM <{graph}>" for graph in query.graphs)
+        yield "WHERE {"
+        yield from (f"  {line}" for line in self._patterns(query.patterns))
+        yield "}"
+
+    def _patterns(self, patterns: Sequence[Pattern]) -> Iterator[str]:
+        for subject, run in groupby(patterns, lambda p: p.subject if isinstance(p, Triple) else None):
+            if subject is None:
+                for pattern in run:
+                    yield from self._pattern(pattern)
+                continue
+            said = [self._said(triple) for triple in run if isinstance(triple, Triple)]
+            yield from (f"{self._term(subject)} " + " ;\n  ".join(said) + " .").split("\n")
+
+    def _pattern(self, pattern: Pattern) -> list[str]:
+        match pattern:
+            case Triple():
+                return [f"{self._term(pattern.subject)} {self._said(pattern)}"]
+            case OneOf(variable, terms):
+                *lines, last = _wrapped(f"VALUES ?{variable.name} {{", list(map(self._term, terms)), 2)
+                return [*lines, f"{last} }}"]
+            case Filter(condition):
+                return [f"FILTER {self._term(condition)}"]
+            case Block(keyword, patterns):
+                return [f"{keyword} {{ {' '.join(line for p in patterns for line in self._pattern(p))} }}"]
+
+    def _said(self, triple: Triple) -> str:
+        predicate = "a" if triple.predicate == (RDF_TYPE,) else self._term(triple.predicate)
+        return f"{predicate} {self._term(triple.object)}"
+
+    def _term(self, term: Operand) -> str:
+        if isinstance(term, Variable):
+            return f"?{term.name}"
+        if isinstance(term, Iri):
+            return self.prefixes.term(term.iri)
+        if isinstance(term, Value):
+            return literal(term, self.prefixes)
+        return term.template.format(*map(self._term, term.arguments))
+
+
+def _wrapped(start: str, items: Sequence[str], depth: int) -> list[str]:
+    """`depth` is how far the lines will be indented."""
+    if len(line := " ".join([start, *items])) <= _LINE:
+        return [line]
+    lines = [start]
+    for item in items:
+        if len(lines[-1]) + len(item) + depth * (len(lines) > 1) < _LINE:
+            lines[-1] += f" {item}"
+        else:
+            lines.append(f"  {item}")
+    return lines
