@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, BinaryIO, Self
@@ -18,9 +18,7 @@ if TYPE_CHECKING:
     from xreconrank.store.files import ReadOptions, Staged
     from xreconrank.store.index import Index
     from xreconrank.store.limits import Limits
-
-# Called with a stage's name, the work done, and the whole work if it is known.
-Progress = Callable[[str, int, int | None], None]
+    from xreconrank.store.progress import Progress
 
 
 @dataclass(frozen=True)

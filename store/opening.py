@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import pyoxigraph
 
-from xreconrank.store.base import Progress, Store
+from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import ReadOptions, stage
 from xreconrank.store.limits import Limits
+from xreconrank.store.progress import Progress
 
 if TYPE_CHECKING:
     import rdflib

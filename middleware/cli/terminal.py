@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from xreconrank.store.base import Progress
+    from xreconrank.store.progress import Progress
 
 # Controls, the marks that reorder a line, and the surrogates that stand for a file name's stray bytes.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")

@@ -3,44 +3,53 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
+from xreconrank.rewriter.model import Link
 from xreconrank.rewriter.route.layout import place
 from xreconrank.store.index.arrays import Floats
 
-if TYPE_CHECKING:
-    from xreconrank.rewriter.route.model import Route
-
 _FONTS = "'Noto Sans', 'Noto Sans CJK JP', 'Hiragino Sans', 'Yu Gothic', Arial, sans-serif"
 _INK, _LINE = "#1b1f24", "#79828d"
-# The fill, outline, ink and corner radius of each role. They differ without colour too.
+
+
+class _Style(NamedTuple):
+    fill: str
+    stroke: str
+    ink: str
+    radius: int
+
+
+# The roles differ without colour too.
 _STYLES = {
-    "origin": ("#1a7f4b", "#1a7f4b", "#ffffff", 4),
-    "destination": ("#dbeafe", "#1d4ed8", _INK, 20),
-    "between": ("#ffffff", _LINE, _INK, 10),
+    "origin": _Style("#1a7f4b", "#1a7f4b", "#ffffff", 4),
+    "destination": _Style("#dbeafe", "#1d4ed8", _INK, 20),
+    "between": _Style("#ffffff", _LINE, _INK, 10),
 }
 _HEIGHT, _MARGIN, _LEGEND, _LEGEND_ITEM = 40, 24, 76, 170
 _LONGEST_LABEL, _MOST_NAMED_LINKS = 28, 150
 _NOT_XML = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
-def as_svg(route: "Route") -> str:
-    roles = route.roles
+def as_svg(
+    roles: Mapping[str, str], links: Sequence[Link], unreachable: Sequence[str], names: Mapping[str, str]
+) -> str:
+    """`roles` holds the resources in order, and `names` the full label of each IRI."""
     position = {resource: number for number, resource in enumerate(roles)}
-    labels = [_shortened(route.labels[resource]) for resource in roles]
+    labels = [_shortened(names[resource]) for resource in roles]
     sizes = np.array([(max(_width(label, _font_size(label)) + 14, _HEIGHT), _HEIGHT) for label in labels])
-    pairs = np.array([(position[s], position[o]) for s, _, o, _ in route.links], np.int64).reshape(-1, 2)
-    predicates = {link.predicate: _shortened(route.labels[link.predicate]) for link in route.links}
+    pairs = np.array([(position[s], position[o]) for s, _, o, _ in links], np.int64).reshape(-1, 2)
+    predicates = {link.predicate: _shortened(names[link.predicate]) for link in links}
     name_links = len(predicates) > 1 and len(pairs) <= _MOST_NAMED_LINKS
     centres, extent = sizes, np.zeros(2)
     if roles:
         centres = place(sizes, pairs, 60 if name_links else 26) + np.array([_MARGIN, _LEGEND + _MARGIN])
         extent = (centres + sizes / 2).max(axis=0)
-    caption = _caption(route, predicates)
+    caption = _caption([_shortened(names[end]) for end in unreachable], predicates)
     width = round(max(extent[0], _MARGIN + 3 * _LEGEND_ITEM, _MARGIN + _width(caption, 13))) + _MARGIN
     height = round(max(extent[1], _LEGEND)) + _MARGIN
 
@@ -49,30 +58,22 @@ def as_svg(route: "Route") -> str:
     _add(svg, "title", f"Route of {len(roles)} resources and {len(pairs)} links")
     _add(svg, "rect", width=width, height=height, fill="#ffffff")
     _legend(svg, Counter(roles.values()), caption)
-    for link, pair in zip(route.links, pairs, strict=True):
+    for link, pair in zip(links, pairs, strict=True):
         _arrow(svg, centres[pair], sizes[pair], predicates[link.predicate], name_links)
     for step, (resource, role) in enumerate(roles.items()):
         group = _add(svg, "g", data_resource=resource, class_=role)
-        _add(group, "title", f"{step + 1}. {route.labels[resource]} ({role}) {resource}")
+        _add(group, "title", f"{step + 1}. {names[resource]} ({role}) {resource}")
         _box(group, role, centres[step], sizes[step])
         (x, y), font_size = centres[step], _font_size(labels[step])
-        _add(
-            group,
-            "text",
-            labels[step],
-            x=x,
-            y=y + 0.36 * font_size,
-            font_size=font_size,
-            fill=_STYLES[role][2],
-        )
+        ink = _STYLES[role].ink
+        _add(group, "text", labels[step], x=x, y=y + 0.36 * font_size, font_size=font_size, fill=ink)
     return tostring(svg, encoding="unicode").replace("><", ">\n<") + "\n"
 
 
-def _caption(route: "Route", predicates: Mapping[str, str]) -> str:
+def _caption(unreachable: Sequence[str], predicates: Mapping[str, str]) -> str:
     remarks = [f"Arrows: {name}." for name in predicates.values() if len(predicates) == 1]
-    if route.unreachable:
-        shown = ", ".join(_shortened(route.labels[end]) for end in route.unreachable[:5])
-        rest = len(route.unreachable) - 5
+    if unreachable:
+        shown, rest = ", ".join(unreachable[:5]), len(unreachable) - 5
         remarks.append(f"Not reached: {shown}{f' and {rest} more' if rest > 0 else ''}.")
     return " ".join(remarks)
 

@@ -62,13 +62,13 @@ class Route:
         """The links as `turtle` or `ntriples`, or with their graphs as `trig` or `nquads`."""
         from xreconrank.rewriter.route.statements import as_rdf
 
-        return as_rdf(self, format)
+        return as_rdf(self.links, self.prefixes, format)
 
     def to_sparql(self) -> str:
         """A CONSTRUCT query that fetches the links from a store whose default graph is the union."""
         from xreconrank.rewriter.route.statements import as_construct
 
-        return as_construct(self)
+        return as_construct(self.links, self.order, self.prefixes)
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """Nodes have `label`, `role` and `step`; edges have `predicate`, `label` and, if named, `graph`."""
@@ -86,7 +86,7 @@ class Route:
         """A picture in which origins, destinations and the resources between differ in shape and colour."""
         from xreconrank.rewriter.route.drawing import as_svg
 
-        return as_svg(self)
+        return as_svg(self.roles, self.links, self.unreachable, self.labels)
 
     def _repr_svg_(self) -> str:
         return self.to_svg()

@@ -1,16 +1,12 @@
 """A route's links as RDF, and as the query that fetches them."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
 
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, serialize
 
 from xreconrank.rewriter.generate.syntax import Prefixes
 from xreconrank.rewriter.model import Link
 from xreconrank.store.errors import InputError
-
-if TYPE_CHECKING:
-    from xreconrank.rewriter.route.model import Route
 
 _SYNTAXES = {
     "turtle": RdfFormat.TURTLE,
@@ -20,37 +16,37 @@ _SYNTAXES = {
 }
 
 
-def as_rdf(route: "Route", format: str) -> str:
+def as_rdf(links: Sequence[Link], prefixes: Mapping[str, str], format: str) -> str:
     if format not in _SYNTAXES:
         raise InputError(f"format must be one of {', '.join(_SYNTAXES)}, not {format!r}")
     syntax = _SYNTAXES[format]
-    links = {(g or "" if syntax.supports_datasets else "", s, p, o) for s, p, o, g in route.links}
-    quads = [Quad(_node(s), NamedNode(p), _node(o), _node(g) if g else None) for g, s, p, o in sorted(links)]
-    names = {name for link in links for name in link}
-    used = {prefix: iri for prefix, iri in route.prefixes.items() if any(n.startswith(iri) for n in names)}
+    rows = {(g or "" if syntax.supports_datasets else "", s, p, o) for s, p, o, g in links}
+    quads = [Quad(_node(s), NamedNode(p), _node(o), _node(g) if g else None) for g, s, p, o in sorted(rows)]
+    names = {name for row in rows for name in row}
+    used = {prefix: iri for prefix, iri in prefixes.items() if any(n.startswith(iri) for n in names)}
     return (serialize(quads, format=syntax, prefixes=used) or b"").decode()
 
 
-def as_construct(route: "Route") -> str:
+def as_construct(links: Sequence[Link], order: Sequence[str], declared: Mapping[str, str]) -> str:
     """
     Links between IRIs are rows of VALUES. A query cannot name a blank node, so the links around each
     cluster of them become a pattern, of which one match is taken.
     """
-    prefixes = Prefixes(route.prefixes)
-    blanks = [resource for resource in route.order if resource.startswith("_:")]
+    prefixes = Prefixes(declared)
+    blanks = [resource for resource in order if resource.startswith("_:")]
     variables = {blank: f"?blank{number}" for number, blank in enumerate(blanks, 1)}
 
     def written(link: Link) -> str:
         return " ".join(variables.get(name) or prefixes.term(name) for name in link[:3])
 
-    named = [link for link in route.links if link.subject not in variables and link.object not in variables]
+    named = [link for link in links if link.subject not in variables and link.object not in variables]
     template, branches = [], []
     if named:
         template.append("?s ?p ?o .")
         branches.append(
             ["VALUES (?s ?p ?o) {", *(f"  ({written(link)})" for link in named), "}", "?s ?p ?o ."]
         )
-    for cluster in _clusters(route.links):
+    for cluster in _clusters(links):
         patterns = [f"{written(link)} ." for link in cluster]
         own = dict.fromkeys(variables[name] for link in cluster for name in link[:3] if name in variables)
         tests = [f"FILTER isBlank({variable})" for variable in own]

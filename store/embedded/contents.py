@@ -17,15 +17,15 @@ from pathlib import Path
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
-from xreconrank.store.base import Progress
-from xreconrank.store.disk import sync
 from xreconrank.store.embedded.database import note_writes, opening, sync_log, writes_taken
-from xreconrank.store.embedded.directory import Directory, State, remove
+from xreconrank.store.embedded.directory import Directory, Manifest, remove
 from xreconrank.store.embedded.gate import Gate
 from xreconrank.store.embedded.history import History
 from xreconrank.store.embedded.journal import Journal, replayed
 from xreconrank.store.errors import DamagedIndexError, StoreError
+from xreconrank.store.files.disk import sync
 from xreconrank.store.index import Index, build_index
+from xreconrank.store.progress import Progress
 from xreconrank.store.sparql.changes import Changes
 
 log = logging.getLogger("xreconrank")
@@ -35,7 +35,7 @@ class Contents:
     """`database`, `index` and `mark` change together, behind the `gate`. One thread writes at a time."""
 
     index: Index
-    state: State
+    state: Manifest
     mark: str | None
 
     def __init__(self, directory: Directory) -> None:
@@ -55,7 +55,7 @@ class Contents:
     def journal(self) -> Journal:
         return Journal(self.directory.path / self.state.index)
 
-    def open(self, state: State, *, writable: bool, progress: Progress) -> None:
+    def open(self, state: Manifest, *, writable: bool, progress: Progress) -> None:
         """Take up the folders of `state`, and rebuild the index unless it is known to be right."""
         self.state, self.mark = state, None
         if not (self.folder / "CURRENT").exists():
@@ -145,7 +145,7 @@ class Contents:
         """Commit a large write, which was made in new folders."""
         database.flush()
         old = self.directory.read()
-        state = State(folder.name, index.directory.name, opening(folder), 0, index.prefixes, mark)
+        state = Manifest(folder.name, index.directory.name, opening(folder), 0, index.prefixes, mark)
         with self.gate.writing():
             self._save(state)
             self.database, self.index, self.mark, self._writable = database, index, mark, True
@@ -202,6 +202,6 @@ class Contents:
         index.prefixes = prefixes
         return index
 
-    def _save(self, state: State) -> None:
+    def _save(self, state: Manifest) -> None:
         self.directory.write(state)
         self.state = state

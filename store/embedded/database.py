@@ -7,8 +7,8 @@ from pathlib import Path
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
-from xreconrank.store.base import Progress
-from xreconrank.store.disk import sync
+from xreconrank.store.files.disk import sync
+from xreconrank.store.progress import Progress
 
 # Oxigraph's loader takes memory for each core that it finds. Feeding it in portions bounds that.
 _PORTION_BYTES, _PORTION_QUADS = 256 << 20, 900_000

@@ -14,8 +14,8 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from xreconrank.store.disk import sync
 from xreconrank.store.errors import LocationError, StoreError
+from xreconrank.store.files.disk import sync
 
 FORMAT = 1
 _STATE, _NEXT_STATE, _LOCK = "xreconrank.json", "xreconrank.json.next", "xreconrank.lock"
@@ -23,7 +23,7 @@ _OWN_FOLDERS = ("oxigraph-", "index-", "scratch-")
 
 
 @dataclass(frozen=True)
-class State:
+class Manifest:
     """Replacing this file is what commits a load or a rebuilt index."""
 
     database: str
@@ -76,7 +76,7 @@ class Directory:
         if not writable:
             raise LocationError(f"there is no store in {path} yet; make one with `xreconrank load --store`")
 
-    def read(self) -> State | None:
+    def read(self) -> Manifest | None:
         """The state, or None before the first one is written."""
         try:
             fields = json.loads((self.path / _STATE).read_bytes())
@@ -85,7 +85,7 @@ class Directory:
                     f"the store in {self.path} has format {found}, and this version reads format {FORMAT}; "
                     "upgrade xreconrank, or dump the store with the version that wrote it"
                 )
-            state = State(**fields)
+            state = Manifest(**fields)
             if not re.fullmatch(r"oxigraph-\w+ index-\w+", f"{state.database} {state.index}"):
                 raise ValueError("it does not name the store's folders")
             if not (isinstance(state.writes, int) and isinstance(state.prefixes, dict)):
@@ -100,7 +100,7 @@ class Directory:
         """Note that a first state is on its way, so that what a kill leaves is not taken for a lost store."""
         (self.path / _NEXT_STATE).touch()
 
-    def write(self, state: State) -> None:
+    def write(self, state: Manifest) -> None:
         following = self.path / _NEXT_STATE
         following.write_text(json.dumps({"format": FORMAT, **asdict(state)}, indent=1), "utf-8")
         sync(following)
@@ -118,7 +118,7 @@ class Directory:
         ) as name:
             yield Path(name)
 
-    def sweep(self, state: State) -> None:
+    def sweep(self, state: Manifest) -> None:
         """Remove what killed processes left, and folders that were replaced."""
         for child in self.path.iterdir():
             if child.name.startswith(_OWN_FOLDERS) and child.name not in (state.database, state.index):

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import pyoxigraph
 from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFormat
 
-from xreconrank.store.base import Progress
 from xreconrank.store.embedded import EmbeddedStore
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import Staged
 from xreconrank.store.limits import Limits
+from xreconrank.store.progress import Progress
 from xreconrank.store.sparql.changes import Changes, Draft
 
 if TYPE_CHECKING:

@@ -14,15 +14,16 @@ from typing import Any, BinaryIO
 import pyoxigraph
 from pyoxigraph import DefaultGraph, Quad, QuerySolution, QuerySolutions, RdfFormat
 
-from xreconrank.store.base import Dataset, Progress, Reply, Store, graph_node
+from xreconrank.store.base import Dataset, Reply, Store, graph_node
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.directory import Directory, remove
 from xreconrank.store.embedded.replicas import Replicas
-from xreconrank.store.embedded.writer import Writer, quiet
+from xreconrank.store.embedded.writer import StoreWriter
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files import ReadOptions, Staged, stage
 from xreconrank.store.index import Index
 from xreconrank.store.limits import Limits
+from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sparql.changes import Changes, Draft, Mirror, Wipe
 from xreconrank.store.workers.jobs import QueryJob, UpdateJob
 from xreconrank.store.workers.pool import Pool
@@ -71,7 +72,7 @@ class EmbeddedStore(Store):
         held.callback(directory.close)
         contents = self._contents = Contents(directory)
         held.callback(contents.close)
-        writer = self._writer = Writer(contents)
+        writer = self._writer = StoreWriter(contents)
         held.callback(writer.close)
         with directory.turn():
             if state := directory.read():

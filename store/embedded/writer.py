@@ -13,12 +13,12 @@ from pathlib import Path
 import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, RdfFormat
 
-from xreconrank.store.base import Progress
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.database import bulk_load
 from xreconrank.store.embedded.directory import remove
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files import Staged
+from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sparql.changes import Changes, Draft, Mirror, Wipe, count_quads
 
 log = logging.getLogger("xreconrank")
@@ -29,15 +29,11 @@ _ALWAYS_SMALL, _ALWAYS_LARGE, _SHARE = 2_000, 200_000, 10
 _SIDE_BY_SIDE_BYTES = 256 << 20
 
 
-def quiet(stage: str, done: int, total: int | None) -> None:
-    """Progress that is shown nowhere."""
-
-
 class _Cancelled(Exception):
     pass
 
 
-class Writer:
+class StoreWriter:
     """Its methods are called while `lock` is held."""
 
     def __init__(self, contents: Contents) -> None:

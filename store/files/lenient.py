@@ -27,7 +27,7 @@ BOUNDARY = re.compile(
 )
 
 
-class Statement(NamedTuple):
+class StatementText(NamedTuple):
     """`graph` is the text that opened its TriG block. `balanced` is false if a quote is left open."""
 
     line: int
@@ -56,7 +56,7 @@ class Salvage:
                     quads = [quad for statement in batch for quad in self._alone(statement)]
                 yield from quads
 
-    def _parse(self, batch: list[Statement], *, lenient: bool = False) -> list[Quad]:
+    def _parse(self, batch: list[StatementText], *, lenient: bool = False) -> list[Quad]:
         header = "".join(f"@prefix {name}: <{iri}> . " for name, iri in self.prefixes.items()).encode()
         body = b"".join(statement.text for statement in batch)
         if graph := batch[0].graph:
@@ -67,7 +67,7 @@ class Salvage:
             self.prefixes, self._base = parser.prefixes, parser.base_iri or self._base
         return quads
 
-    def _alone(self, statement: Statement) -> Iterable[Quad]:
+    def _alone(self, statement: StatementText) -> Iterable[Quad]:
         try:
             return self._parse([statement])
         except (SyntaxError, MemoryError) as error:
@@ -110,14 +110,14 @@ def flaw(quad: Quad) -> str | None:
     return cause and f"{cause} in {line.decode().strip()[:200]}"
 
 
-def _lines(text: Text) -> Iterator[Statement]:
+def _lines(text: Text) -> Iterator[StatementText]:
     with text.path.open("rb") as file:
         for number, line in enumerate(file, 1):
             # One line is one quad, so there is nothing else in it to keep.
-            yield Statement(number, line.rstrip(b"\r\n") + b"\n", balanced=False)
+            yield StatementText(number, line.rstrip(b"\r\n") + b"\n", balanced=False)
 
 
-def _statements(text: Text, syntax: RdfFormat) -> Iterator[Statement]:
+def _statements(text: Text, syntax: RdfFormat) -> Iterator[StatementText]:
     """Pieces that end where a line ends in a dot, or a graph block opens or closes."""
     start, line, depth, graph, balanced = 0, 1, 0, b"", True
     with text.mapped() as content:
@@ -132,9 +132,9 @@ def _statements(text: Text, syntax: RdfFormat) -> Iterator[Statement]:
                 if kind == "open":
                     graph = piece
                 elif kind == "close":
-                    yield Statement(line, piece[:-1], graph)
+                    yield StatementText(line, piece[:-1], graph)
                     graph = b""
                 else:
-                    yield Statement(line, piece, graph, balanced)
+                    yield StatementText(line, piece, graph, balanced)
                 start, line, balanced = token.end(), line + piece.count(b"\n"), True
-        yield Statement(line, content[start:], graph, balanced)
+        yield StatementText(line, content[start:], graph, balanced)

@@ -11,7 +11,6 @@ from typing import IO
 
 from pyoxigraph import NamedNode
 
-from xreconrank.store.base import Progress
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files.decode import check_encoding, decoded, encoding_of, looks_like_utf8
 from xreconrank.store.files.formats import candidates, looks_like_rdf, named_format, other_kind
@@ -20,6 +19,7 @@ from xreconrank.store.files.output import Output
 from xreconrank.store.files.reading import read
 from xreconrank.store.files.text import Text
 from xreconrank.store.files.unpack import Document, Unpacker, extension, files_of
+from xreconrank.store.progress import Progress, quiet
 
 HEAD = 1 << 16
 
@@ -65,7 +65,7 @@ class _Load:
         self.prefixes: dict[str, str] = {}
         self.report = Report(options.lenient)
         self._file, self._scratch, self._options = file, scratch, options
-        self._progress: Progress = progress or (lambda *_: None)
+        self._progress = progress or quiet
         self._format = named_format(options.format) if options.format else None
         self._seen: Counter[bytes] = Counter()
         self._bytes_read = 0

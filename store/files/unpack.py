@@ -81,7 +81,7 @@ class Unpacker:
         packer = next((packer for magic, packer in UNSUPPORTED.items() if head.startswith(magic)), None)
         with _reading(name):
             if decompress:
-                with decompress(BufferedReader(_Joined(chunks))) as unpacked:
+                with decompress(BufferedReader(_ChunkStream(chunks))) as unpacked:
                     yield from self._open(document, unpacked, layer + 1)
             elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 yield from self._members(document, self._zip(chunks), layer)
@@ -144,7 +144,7 @@ def files_of(source: str | Path) -> Iterator[Path]:
 
 
 def _tar(chunks: Iterator[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
-    with tarfile.open(fileobj=BufferedReader(_Joined(chunks)), mode="r|") as archive:
+    with tarfile.open(fileobj=BufferedReader(_ChunkStream(chunks)), mode="r|") as archive:
         for member in archive:
             if member.isfile() and (stream := archive.extractfile(member)):
                 yield member.name.removeprefix("./"), stream
@@ -173,7 +173,7 @@ def _reading(name: str) -> Iterator[None]:
         raise FileError(name, None, cause) from error
 
 
-class _Joined(RawIOBase):
+class _ChunkStream(RawIOBase):
     """Chunks as one stream."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:

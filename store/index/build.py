@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from xreconrank.store.base import Progress
 from xreconrank.store.errors import StoreError
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.layout import DEFAULT_GRAPH, Columns, table_columns
@@ -19,6 +18,7 @@ from xreconrank.store.index.strings import Strings
 from xreconrank.store.index.table import Table
 from xreconrank.store.index.text import Document, TextIndex
 from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, name_rank
+from xreconrank.store.progress import Progress, quiet
 
 _CHUNK_BYTES = 1 << 20
 _REPORT_EVERY = 20_000
@@ -39,7 +39,7 @@ def build_index(
 
     `normalise` is for quads that came from a parser and not out of a store, which rewrites typed literals.
     """
-    report = progress or (lambda *_: None)
+    report = progress or quiet
     directory.mkdir(parents=True)
     quads = _write_dictionaries(directory, *_read(nquads, report), normalise)
     nodes, literals = Strings(directory, "nodes"), Strings(directory, "literals")

@@ -5,8 +5,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from xreconrank.store.disk import sync
 from xreconrank.store.errors import DamagedIndexError
+from xreconrank.store.files.disk import sync
 
 FORMAT = 1
 _NAME = "index.json"

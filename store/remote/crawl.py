@@ -14,11 +14,11 @@ from typing import BinaryIO
 
 from pyoxigraph import Literal, NamedNode
 
-from xreconrank.store.base import Progress
+from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.remote import patterns
 from xreconrank.store.remote.errors import RefusedError
 from xreconrank.store.remote.reader import Reader
-from xreconrank.store.remote.spool import Page, Spool, distinct_rows
+from xreconrank.store.remote.spool import Spool, SpooledPage, distinct_rows
 from xreconrank.store.remote.survey import Area, Survey, tally
 
 log = logging.getLogger("xreconrank")
@@ -31,7 +31,7 @@ _RECOUNTS = 3
 _BLANK_NODE = re.compile(rb"_:b[0-9a-f]{24}")
 
 # A way to read a part, given its count.
-_Way = Callable[[int], Iterator[Page]]
+_Way = Callable[[int], Iterator[SpooledPage]]
 
 
 class Crawl:
@@ -42,7 +42,7 @@ class Crawl:
     ) -> None:
         self._reader, self._survey = reader, survey
         self._spool = Spool(directory, reader)
-        self._progress: Progress = progress or (lambda *_: None)
+        self._progress = progress or quiet
         self._longest = 0  # the most rows that a reply has had
         self._cut = False  # whether one had fewer than it should
         self._done = self._total = 0
@@ -89,7 +89,7 @@ class Crawl:
             else:
                 yield f"{area.pattern(term)} {condition} BIND({term} AS ?p)", count
 
-    def _blank_part(self, areas: Sequence[Area], count: int) -> list[Page]:
+    def _blank_part(self, areas: Sequence[Area], count: int) -> list[SpooledPage]:
         pattern = patterns.with_blank_nodes(areas)
         if self._keeps_labels(areas):
             ways = [partial(self._by_offset, pattern), partial(self._by_hash, patterns.hashed(pattern))]
@@ -106,12 +106,12 @@ class Crawl:
         except RefusedError:
             return False
 
-    def _part(self, pattern: str, count: int, ways: Sequence[_Way]) -> list[Page]:
-        tried: list[Page] = []
+    def _part(self, pattern: str, count: int, ways: Sequence[_Way]) -> list[SpooledPage]:
+        tried: list[SpooledPage] = []
         causes: list[str] = []
         for _ in range(_RECOUNTS):
             for way in ways:
-                pages: list[Page] = []
+                pages: list[SpooledPage] = []
                 rows = 0
                 try:
                     for page in way(count):
@@ -140,7 +140,9 @@ class Crawl:
             f"in full ({'; '.join(dict.fromkeys(causes))}). Build the index from a dump instead (--from-dump)"
         )
 
-    def _fetch(self, pattern: str, count: int, due: int, window: str = "", own_labels: bool = False) -> Page:
+    def _fetch(
+        self, pattern: str, count: int, due: int, window: str = "", own_labels: bool = False
+    ) -> SpooledPage:
         """One reply that should have `due` rows, of a part with `count` quads."""
         query = patterns.select_quads(pattern, exact=self._exact) + window
         page = self._spool.fetch(query, count, own_labels=own_labels)
@@ -152,7 +154,7 @@ class Crawl:
     def _most_rows(self) -> int:
         return self._longest if self._cut else PAGE_ROWS
 
-    def _by_offset(self, pattern: str, count: int) -> Iterator[Page]:
+    def _by_offset(self, pattern: str, count: int) -> Iterator[SpooledPage]:
         """Pages in the endpoint's own order: sorting is slow, and refused past a limit."""
         offset = 0
         while offset < count:
@@ -163,12 +165,12 @@ class Crawl:
             offset += page.rows
             yield page
 
-    def _at_once(self, pattern: str, count: int) -> Iterator[Page]:
+    def _at_once(self, pattern: str, count: int) -> Iterator[SpooledPage]:
         yield self._fetch(pattern, count, count, own_labels=True)
 
     def _by_hash(
         self, within: Callable[[range], str], count: int, *, own_labels: bool = False
-    ) -> Iterator[Page]:
+    ) -> Iterator[SpooledPage]:
         """Ranges of a hash, narrowed until each fits in one reply. It needs no order and no offset."""
         pending = [(patterns.HASHES, count)]
         while pending:
@@ -189,7 +191,7 @@ class Crawl:
                 if inside := self._reader.count(within(narrower)):
                     pending.append((narrower, inside))
 
-    def _by_tree(self, areas: Sequence[Area], count: int) -> Iterator[Page]:
+    def _by_tree(self, areas: Sequence[Area], count: int) -> Iterator[SpooledPage]:
         """Each resource's blank nodes in one reply, so that their labels need not last."""
         for depth in range(1, _DEEPEST_TREE + 1):
             within = partial(patterns.trees, areas, depth)

@@ -23,9 +23,9 @@ from pathlib import Path
 import pyoxigraph
 from filelock import FileLock, Timeout
 
-from xreconrank.store.base import Progress
 from xreconrank.store.errors import DamagedIndexError, StoreError
 from xreconrank.store.index import Index, build_index
+from xreconrank.store.progress import Progress
 from xreconrank.store.remote.errors import EndpointError
 from xreconrank.store.remote.footprint import EVERYTHING, Footprint
 from xreconrank.store.remote.survey import Survey
@@ -34,7 +34,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class State:
+class IndexState:
     """`pointer` is the text of `current.json`; `index` holds the first `applied` bytes of `changes`."""
 
     index: Index
@@ -53,7 +53,7 @@ class IndexDirectory:
         self.path = path
         self.work = path / "work"
         self._pointer, self._unread = path / "current.json", path / "unread.json"
-        self._state: State | None = None
+        self._state: IndexState | None = None
         self._complaint = ""
         self._following = threading.Lock()
 
@@ -61,7 +61,7 @@ class IndexDirectory:
     def built(self) -> bool:
         return self._pointer.exists()
 
-    def current(self) -> State:
+    def current(self) -> IndexState:
         """The newest state that any process has written."""
         state = self._state
         try:
@@ -103,14 +103,14 @@ class IndexDirectory:
         except OSError:
             return b""
 
-    def _follow(self, state: State | None, pointer: bytes) -> State:
+    def _follow(self, state: IndexState | None, pointer: bytes) -> IndexState:
         try:
             if state is None or state.pointer != pointer:
                 facts = json.loads(pointer)
                 if facts["format"] != FORMAT:
                     raise ValueError(f"it has format {facts['format']}, not {FORMAT}")
                 index = Index.open(self.path / facts["generation"] / "index")
-                state = State(index, Survey(**facts["survey"]), facts["endpoint"], pointer)
+                state = IndexState(index, Survey(**facts["survey"]), facts["endpoint"], pointer)
             with state.changes.open("rb") as file:
                 file.seek(state.applied)
                 lines = [line for line in file if line.endswith(b"\n")]

@@ -12,13 +12,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from xreconrank.store.base import Progress
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import ReadOptions, stage
 from xreconrank.store.index import Index
+from xreconrank.store.progress import Progress
 from xreconrank.store.remote import indexed
 from xreconrank.store.remote.crawl import Crawl
-from xreconrank.store.remote.directory import IndexDirectory, State
+from xreconrank.store.remote.directory import IndexDirectory, IndexState
 from xreconrank.store.remote.errors import RefusedError
 from xreconrank.store.remote.footprint import Footprint
 from xreconrank.store.remote.reader import Reader
@@ -110,7 +110,7 @@ class Indexer:
         if (state := self.directory.current()).index.outgrown:
             self._rebuild(state, indexed.lines(state.index, indexed.id_quads(state.index)))
 
-    def _by_subject(self, state: State, footprint: Footprint) -> bool:
+    def _by_subject(self, state: IndexState, footprint: Footprint) -> bool:
         if (subjects := footprint.subjects) is None:
             return False
         areas = [
@@ -129,7 +129,7 @@ class Indexer:
         self._record(old_ground, new_ground)
         return True
 
-    def _by_graph(self, state: State, footprint: Footprint) -> bool:
+    def _by_graph(self, state: IndexState, footprint: Footprint) -> bool:
         graphs, index = footprint.graphs, state.index
         # Virtuoso writes what names no graph into one that its settings name.
         if graphs is None or (None in graphs and state.survey.engine == "virtuoso"):
@@ -151,7 +151,7 @@ class Indexer:
         if old != new:
             self.directory.append(sorted(new - old), sorted(old - new))
 
-    def _rebuild(self, state: State, *parts: Iterator[str]) -> None:
+    def _rebuild(self, state: IndexState, *parts: Iterator[str]) -> None:
         with self._scratch() as scratch:
             with (scratch / "quads.nq").open("w", encoding="utf-8", newline="") as file:
                 for part in parts:

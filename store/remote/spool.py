@@ -20,7 +20,7 @@ _ROUNDED = XSD + "double"
 
 
 @dataclass(frozen=True)
-class Page:
+class SpooledPage:
     path: Path
     rows: int
 
@@ -39,7 +39,7 @@ class Spool:
             if path.stat().st_mtime < time.time() - _KEPT_SECONDS:
                 path.unlink()
 
-    def fetch(self, query: str, expected: int, *, own_labels: bool = False) -> Page:
+    def fetch(self, query: str, expected: int, *, own_labels: bool = False) -> SpooledPage:
         """The reply to a query for ?s ?p ?o ?g, asked when its part of the data had `expected` quads.
 
         With `own_labels`, its blank nodes are kept apart from those of all other replies.
@@ -52,10 +52,10 @@ class Spool:
             self._reader.stream(query, lambda rows: _write(rows, partial, scope))
             partial.replace(path)
         with path.open("rb") as file:
-            return Page(path, sum(1 for _ in file))
+            return SpooledPage(path, sum(1 for _ in file))
 
 
-def distinct_rows(pages: Sequence[Page]) -> int:
+def distinct_rows(pages: Sequence[SpooledPage]) -> int:
     hashes = [np.empty(0, np.uint64)]
     for page in pages:
         with page.path.open("rb") as file:

@@ -12,16 +12,17 @@ from typing import BinaryIO
 
 from pyoxigraph import QuerySolution
 
-from xreconrank.store.base import Dataset, Progress, Reply, Store, graph_node
-from xreconrank.store.disk import cache_folder
+from xreconrank.store.base import Dataset, Reply, Store, graph_node
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files import ReadOptions, Staged, stage
+from xreconrank.store.files.disk import cache_folder
 from xreconrank.store.index import Index
 from xreconrank.store.limits import Limits
+from xreconrank.store.progress import Progress
 from xreconrank.store.remote import passing
 from xreconrank.store.remote.crawl import Crawl
 from xreconrank.store.remote.credentials import Address, Credentials
-from xreconrank.store.remote.directory import IndexDirectory, State
+from xreconrank.store.remote.directory import IndexDirectory, IndexState
 from xreconrank.store.remote.endpoint import Endpoint, Form, Patience
 from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError
 from xreconrank.store.remote.footprint import NOTHING, Footprint, footprint
@@ -109,7 +110,7 @@ class RemoteStore(Store):
         else:
             indexer.build(chosen)
 
-    def _state(self) -> State:
+    def _state(self) -> IndexState:
         if not self._opened:
             self._open()
         return self._indexes.current()
@@ -146,7 +147,7 @@ class RemoteStore(Store):
             forms = self._unions(state)
         return [row for form in forms for row in self._quick.stream(query, solutions, form, whole=True)]
 
-    def _unions(self, state: State) -> list[Form]:
+    def _unions(self, state: IndexState) -> list[Form]:
         """The parameters that make all graphs the default graph, in two requests if one cannot."""
         if state.survey.engine == "oxigraph":
             return [[("union-default-graph", "")]]

@@ -23,7 +23,7 @@ _KEYWORD_RUN = re.compile(f"(?:{_KEYWORDS})+")
 
 
 @dataclass(frozen=True)
-class Block:
+class Clause:
     """A template or pattern, with its braces."""
 
     text: str = "{}"
@@ -35,9 +35,9 @@ class Modify:
     """Any INSERT or DELETE. The DATA forms have no `where`."""
 
     prologue: Prologue
-    delete: Block = Block()
-    insert: Block = Block()
-    where: Block | None = None
+    delete: Clause = Clause()
+    insert: Clause = Clause()
+    where: Clause | None = None
     graph: NamedNode | None = None  # WITH
     using: tuple[NamedNode, ...] = ()
     using_named: tuple[NamedNode, ...] = ()
@@ -52,7 +52,7 @@ class Manage:
     graphs: tuple[NamedNode | DefaultGraph | str, ...]
 
 
-_Part = str | NamedNode | Block
+_Part = str | NamedNode | Clause
 
 
 def read_operations(text: str, tokens: Sequence[Token], base: str | None) -> list[Modify | Manage]:
@@ -114,7 +114,7 @@ def _parts(text: str, tokens: Sequence[Token], prologue: Prologue) -> Iterator[_
                 variables = {
                     inner.text[1:]: None for inner in tokens[start:position] if inner.kind == "variable"
                 }
-                yield Block(text[tokens[start].start : token.end], tuple(variables))
+                yield Clause(text[tokens[start].start : token.end], tuple(variables))
         elif token.kind in ("iri", "name"):
             yield prologue.resolve(token)
         elif _KEYWORD_RUN.fullmatch(token.keyword):
@@ -137,14 +137,14 @@ def _modify(parts: list[_Part], prologue: Prologue) -> Modify:
                 operation = replace(operation, using=(*operation.using, graph))
             case ["USING", "NAMED"], NamedNode() as graph:
                 operation = replace(operation, using_named=(*operation.using_named, graph))
-            case ["INSERT"] | ["INSERT", "DATA"], Block() as block:
-                operation = replace(operation, insert=block)
-            case ["DELETE"] | ["DELETE", "DATA"], Block() as block:
-                operation = replace(operation, delete=block)
-            case ["DELETE", "WHERE"], Block() as block:
-                operation = replace(operation, delete=block, where=block)
-            case ["WHERE"], Block() as block:
-                operation = replace(operation, where=block)
+            case ["INSERT"] | ["INSERT", "DATA"], Clause() as clause:
+                operation = replace(operation, insert=clause)
+            case ["DELETE"] | ["DELETE", "DATA"], Clause() as clause:
+                operation = replace(operation, delete=clause)
+            case ["DELETE", "WHERE"], Clause() as clause:
+                operation = replace(operation, delete=clause, where=clause)
+            case ["WHERE"], Clause() as clause:
+                operation = replace(operation, where=clause)
             case _:
                 raise InputError("put spaces between the keywords and names of the update")
         words = []
@@ -156,7 +156,7 @@ def _manage(parts: list[_Part]) -> Manage:
     graphs = tuple(
         DefaultGraph() if part == "DEFAULT" else part
         for part in rest
-        if not isinstance(part, Block) and part not in ("SILENT", "GRAPH", "INTO", "TO")
+        if not isinstance(part, Clause) and part not in ("SILENT", "GRAPH", "INTO", "TO")
     )
     if not isinstance(verb, str) or not graphs:
         raise InputError("put spaces between the keywords and names of the update")

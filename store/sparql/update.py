@@ -13,7 +13,7 @@ from xreconrank.store.base import Dataset, graph_node
 from xreconrank.store.errors import InputError
 from xreconrank.store.limits import Limits
 from xreconrank.store.sparql.changes import Changes, Draft, Graph, Wipe, combined, count_quads
-from xreconrank.store.sparql.operations import Block, Manage, Modify
+from xreconrank.store.sparql.operations import Clause, Manage, Modify
 
 _VARIABLE = "urn:xreconrank:variable:"
 
@@ -102,17 +102,17 @@ def _stand_in(variable: str) -> str:
     return _VARIABLE + variable.encode().hex()
 
 
-def _template(operation: Modify, block: Block) -> list[Quad]:
+def _template(operation: Modify, clause: Clause) -> list[Quad]:
     """A template's quads, as Oxigraph reads them, with an IRI standing in for each variable."""
-    if block == Block():
+    if clause == Clause():
         return []
     scratch = pyoxigraph.Store()
     graph = f"WITH {operation.graph}" if operation.graph else ""
     names, iris = (
-        " ".join(f"?{v}" for v in block.variables),
-        " ".join(f"<{_stand_in(v)}>" for v in block.variables),
+        " ".join(f"?{v}" for v in clause.variables),
+        " ".join(f"<{_stand_in(v)}>" for v in clause.variables),
     )
-    insert = f"{graph} INSERT {block.text} WHERE {{ VALUES ({names}) {{ ({iris}) }} }}"
+    insert = f"{graph} INSERT {clause.text} WHERE {{ VALUES ({names}) {{ ({iris}) }} }}"
     scratch.update(f"{operation.prologue.text} {insert}", base_iri=operation.prologue.base)
     return list(scratch)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from pyoxigraph import Quad, RdfFormat, serialize
 from sqlalchemy import select
 
-from xreconrank.store.base import Progress
+from xreconrank.store.progress import Progress
 from xreconrank.store.sql import schema
 from xreconrank.store.sql.ids import Ids
 from xreconrank.store.sql.session import Session

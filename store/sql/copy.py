@@ -7,16 +7,16 @@ from functools import partial
 
 from pyoxigraph import BlankNode, NamedNode, RdfFormat, parse
 
-from xreconrank.store.base import Progress
 from xreconrank.store.embedded import EmbeddedStore
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files import Staged
 from xreconrank.store.limits import Limits
+from xreconrank.store.progress import Progress
 from xreconrank.store.sparql.changes import Changes
 from xreconrank.store.sql import dumping
 from xreconrank.store.sql.database import Database
 from xreconrank.store.sql.folders import Folders
-from xreconrank.store.sql.mirror import Mirror
+from xreconrank.store.sql.mirror import SqlMirror
 from xreconrank.store.sql.session import Session
 
 _log = logging.getLogger("xreconrank")
@@ -39,7 +39,7 @@ class Copy:
         limits: Limits,
         progress: Progress | None,
     ) -> None:
-        self._database, self._progress, self._mirror = database, progress, Mirror(database)
+        self._database, self._progress, self._mirror = database, progress, SqlMirror(database)
         self._open = partial(EmbeddedStore, union=union, limits=limits, progress=progress)
         with folders.choosing():
             revision = self._trusted_revision()

@@ -17,7 +17,7 @@ from xreconrank.store.sql.sqlite import SqliteSession
 from xreconrank.store.sql.views import VIEWS
 
 
-class UnavailableError(StoreError):
+class DatabaseUnavailableError(StoreError):
     """The database is down, locked or full, so a later try may succeed."""
 
     status = 503
@@ -92,7 +92,7 @@ class Database:
             operational = any(kind.__name__ == "OperationalError" for kind in type(fault).__mro__)
             cause = str(fault).partition("\n")[0]
             # Without the chain: the driver's frames hold the password.
-            raise (UnavailableError if operational else StoreError)(
+            raise (DatabaseUnavailableError if operational else StoreError)(
                 f"cannot {action} {self.name}: {cause}"
             ) from None
 

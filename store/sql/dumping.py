@@ -4,8 +4,8 @@ from typing import BinaryIO
 
 from sqlalchemy import text
 
-from xreconrank.store.base import Progress
 from xreconrank.store.errors import StoreError
+from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sql.session import Row, Session
 from xreconrank.store.sql.terms import node_term, object_term
 
@@ -22,7 +22,7 @@ def dump(session: Session, stream: BinaryIO, progress: Progress | None = None) -
     if fault := session.dangling():
         raise StoreError("row {1} of the table {0} refers to a row that is missing from {2}".format(*fault))
     total = session.run("SELECT count(*) FROM statements")[0][0] if progress else None
-    done, report = 0, progress or (lambda *_: None)
+    done, report = 0, progress or quiet
     report(_STAGE, done, total)
     with session.connection.execute(text(_QUADS), execution_options={"yield_per": _ROWS_AT_ONCE}) as result:
         for rows in result.partitions(_ROWS_AT_ONCE):

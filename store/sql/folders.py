@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from xreconrank.store.disk import cache_folder
 from xreconrank.store.errors import StoreError
+from xreconrank.store.files.disk import cache_folder
 
 _NAME = "sql-copy-"
 

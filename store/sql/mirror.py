@@ -14,7 +14,7 @@ from xreconrank.store.sql.session import Session
 _QUADS_AT_ONCE = 20_000
 
 
-class Mirror:
+class SqlMirror:
     """Each method commits `session`, the open transaction of the write, and returns the new revision."""
 
     session: Session

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from pyoxigraph import QuerySolution
 
-from xreconrank.store.base import Dataset, Progress, Reply, Store
+from xreconrank.store.base import Dataset, Reply, Store
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files import ReadOptions, Staged, stage
 from xreconrank.store.limits import Limits
+from xreconrank.store.progress import Progress
 from xreconrank.store.sql import adding, dumping
 from xreconrank.store.sql.database import Database
 from xreconrank.store.sql.folders import Folders, default_folder

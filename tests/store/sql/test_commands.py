@@ -20,7 +20,7 @@ import os, signal, sys
 from xreconrank.store import open_store
 from xreconrank.store.sql import adding, mirror
 
-owner, name = (mirror.Mirror, "commit") if sys.argv[2] == "update" else (adding, "add_quads")
+owner, name = (mirror.SqlMirror, "commit") if sys.argv[2] == "update" else (adding, "add_quads")
 step = getattr(owner, name)
 setattr(owner, name, lambda *arguments: (step(*arguments), os.kill(os.getpid(), signal.SIGKILL)))
 store = open_store(sys.argv[1], writable=True)
