@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from xreconrank.rewriter.connect import found
 from xreconrank.store.index.arrays import Ints
 
 
@@ -17,3 +18,11 @@ class Trees(NamedTuple):
     facts: Ints
     slots: Ints
     truncated: bool
+
+    @property
+    def costs(self) -> Ints:
+        return self.facts[:, found.COST]
+
+    @property
+    def shapes(self) -> Ints:
+        return self.facts[:, found.SHAPE]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xreconrank.rewriter.generate.syntax import Prefixes, literal
 from xreconrank.rewriter.generate.tree import Tree
-from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.matches import CLASS
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.base import Store
 from xreconrank.store.index.vocabulary import XSD
@@ -39,18 +39,18 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> list[str]:
         return f"?blank{node}" if (name := scope.names.iri(node)).startswith("_:") else f"<{name}>"
 
     patterns = [" ".join(map(term, statement)) for statement in tree.statements()]
-    for number, row in enumerate(tree.matches):
-        if row[m.KIND] <= m.ATTRIBUTE:
-            value = scope.names.value(row[m.VALUE])
+    for number, match in enumerate(tree.matches):
+        if match.has_literal:
+            value = scope.names.value(match.value)
             target = f"?value{number}" if value.datatype in _INEXACT else literal(value, prefixes)
-            subject = term(row[m.RESOURCE])
+            subject = term(match.resource)
             # Virtuoso keeps "a" and "a"^^xsd:string apart. With the subject fixed, this filter is no scan.
             if not value.language and not value.datatype and subject.startswith("<"):
                 target = f"?value{number} FILTER(STR(?value{number}) = {target})"
-            patterns.append(f"{subject} {term(row[m.PREDICATE])} {target}")
-        elif row[m.KIND] == m.CLASS:
-            kind = scope.names.type_of(row[m.RESOURCE])
-            patterns.append(f"{term(row[m.RESOURCE])} a {'[]' if kind is None else term(kind)}")
+            patterns.append(f"{subject} {term(match.predicate)} {target}")
+        elif match.kind == CLASS:
+            kind = scope.names.type_of(match.resource)
+            patterns.append(f"{term(match.resource)} a {'[]' if kind is None else term(kind)}")
     if any(scope.names.iri(node).startswith("_:") for node in tree.nodes):
         return [" . ".join(dict.fromkeys(patterns))]
     return patterns

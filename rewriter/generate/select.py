@@ -16,7 +16,7 @@ from xreconrank.rewriter.generate.graph import (
 )
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.generate.variables import Variables, stem_of
-from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LOCAL_NAME
 from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.literals import Value
@@ -83,17 +83,17 @@ class _Query:
     def _add_matches(self) -> None:
         tree, names, written = self._tree, self._names, set()
         # Where a term names the attribute that another term's literal is in, the literal is what is fixed.
-        for kind, term in sorted((row[m.KIND], term) for term, row in enumerate(tree.matches)):
+        for kind, term in sorted((match.kind, term) for term, match in enumerate(tree.matches)):
             at, (_, predicate, value, *_) = tree.places[term], tree.matches[term]
-            if kind > m.LOCAL_NAME or (at, predicate, value) in written:
+            if kind > LOCAL_NAME or (at, predicate, value) in written:
                 continue
             written.add((at, predicate, value))
-            ids = dict.fromkeys([other.matches[term][m.VALUE] for other in self._trees])
-            if kind == m.LOCAL_NAME:
+            ids = dict.fromkeys([other.matches[term].value for other in self._trees])
+            if kind == LOCAL_NAME:
                 self._patterns.append(OneOf(self._resources[at], [Iri(names.iri(node)) for node in ids]))
                 continue
             self._matched.add((at, predicate))
-            values = [] if kind == m.ATTRIBUTE else list(map(names.value, ids))
+            values = [] if kind == ATTRIBUTE else list(map(names.value, ids))
             if len(values) == 1:
                 self._say(at, self._term(predicate), values[0])
                 continue
@@ -108,9 +108,9 @@ class _Query:
             if kind is not None:
                 self._say(at, Iri(RDF_TYPE), self._term(kind))
         asked = [
-            (at, row[m.VALUE])
-            for row, at in zip(tree.matches, tree.places, strict=True)
-            if row[m.KIND] == m.CLASS
+            (at, match.value)
+            for match, at in zip(tree.matches, tree.places, strict=True)
+            if match.kind == CLASS
         ]
         for at, kind in dict.fromkeys(asked):
             if kind != own[at]:

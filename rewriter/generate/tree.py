@@ -6,25 +6,35 @@ from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.profile.names import Names
 
-# The position of a resource's parent, the predicate between them, and whether the parent is its subject.
-Branch = tuple[int, int, bool]
 _Neighbours = dict[int, list[tuple[int, int, bool]]]
+
+
+class Branch(NamedTuple):
+    """The link to a resource from its parent. It is `outward` if the parent is its subject."""
+
+    parent: int  # a position in `Tree.nodes`
+    predicate: int
+    outward: bool
 
 
 class Tree(NamedTuple):
     """
     `nodes` run depth first from the first term, and `branches` lead to each but the first.
 
-    `matches` has each term's row, `places` the position of its resource, and `facts` are as in `found`.
+    `matches` has each term's match, and `places` the position of its resource.
     """
 
     nodes: list[int]
     branches: list[Branch]
-    matches: list[list[int]]
+    matches: list[m.MatchRow]
     places: list[int]
-    facts: list[int]
+    size: int
+    match_cost: int
+    hub_cost: int
+    variety_cost: int
 
     def statements(self) -> list[tuple[int, int, int]]:
         nodes = self.nodes
@@ -46,7 +56,7 @@ class Tree(NamedTuple):
 def rooted(trees: Trees, row: int) -> Tree:
     facts = trees.facts[row].tolist()
     slots = trees.slots[row, : facts[t.NODES]].tolist()
-    matches = [trees.matches[match].tolist() for match in facts[t.MATCHES :]]
+    matches = m.listed(trees.matches.take(facts[t.MATCHES :], axis=0))
     neighbours: _Neighbours = {slots[0][t.NODE]: []}
     for node, parent, link in slots[1:]:
         above = slots[parent][t.NODE]
@@ -69,12 +79,16 @@ def rooted(trees: Trees, row: int) -> Tree:
             if other != above:
                 pending.append((other, len(nodes), linked_by, is_outward))
         nodes.append(node)
-        branches.append((parent, predicate, outward))
-    return Tree(nodes, branches[1:], matches, [nodes.index(row[m.RESOURCE]) for row in matches], facts)
+        branches.append(Branch(parent, predicate, outward))
+    places = [nodes.index(match.resource) for match in matches]
+    cost, hubs, variety, size = facts[: t.NODES]
+    return Tree(
+        nodes, branches[1:], matches, places, size, cost - UNIT * size - hubs - variety, hubs, variety
+    )
 
 
 def _latest_first(
-    neighbours: _Neighbours, fork: int, matches: list[list[int]]
+    neighbours: _Neighbours, fork: int, matches: list[m.MatchRow]
 ) -> list[tuple[int, int, bool]]:
     """A fork's neighbours by the first term beyond each, the latest first."""
     # A link's far end comes after a resource that the same term matches.

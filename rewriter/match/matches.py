@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,26 @@ NO_PREDICATE, NO_GRAPH = -1, -2
 MOST_MATCHES = 5000
 COMPLETE = 1 << 30
 NO_ROWS = np.empty((0, WIDTH), np.int64)
+
+
+class MatchRow(NamedTuple):
+    """One match, in the index's ids."""
+
+    resource: int
+    predicate: int
+    value: int  # a literal, a class or a link's other end, by `kind`
+    graph: int
+    kind: int
+    reasons: int  # why it is loose: the flags of `costs`
+    cost: int
+
+    @property
+    def has_literal(self) -> bool:
+        return self.kind <= ATTRIBUTE
+
+    @property
+    def is_link(self) -> bool:
+        return self.kind >= LINK_OUT
 
 
 class TooManyError(Exception):
@@ -49,6 +70,10 @@ class Matches:
     def least_price(self) -> int:
         """What the closest match adds to an answer's cost, its literal included."""
         return self.floor + UNIT * int(self.rows[0, KIND] <= ATTRIBUTE)
+
+
+def listed(rows: Ints) -> list[MatchRow]:
+    return list(map(MatchRow._make, rows.tolist()))
 
 
 def match_rows(*columns: Ints | int) -> Ints:

@@ -4,15 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xreconrank.rewriter.connect import found as t
 from xreconrank.rewriter.connect.model import Trees
 from xreconrank.rewriter.connect.trees import FEWEST_SHAPES
 from xreconrank.rewriter.generate.printer import sparql
 from xreconrank.rewriter.generate.select import TreeQueries
 from xreconrank.rewriter.generate.tree import Tree, rooted
-from xreconrank.rewriter.match import costs as why
-from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import UNIT, reasons
+from xreconrank.rewriter.match.costs import PART, UNIT, reasons
+from xreconrank.rewriter.match.matches import (
+    ATTRIBUTE,
+    CLASS,
+    KINDS,
+    LINK_IN,
+    LITERAL,
+    LOCAL_NAME,
+    NO_PREDICATE,
+    Matches,
+    MatchRow,
+    listed,
+)
 from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading
 from xreconrank.rewriter.present.wording import description, summary
 from xreconrank.rewriter.profile.memo import memoized
@@ -36,7 +45,7 @@ class Presenter:
         self._resource = memoized(self._note_resource)
         self._element = memoized(self._note_element)
         self._graph = memoized(self._note_graph)
-        self._matches: dict[tuple[str, tuple[int, ...]], Match] = {}
+        self._matches: dict[tuple[str, MatchRow], Match] = {}
         self._shapes: dict[tuple[object, ...], tuple[int, list[Tree]]] = {}
 
     def answers(self, terms: Sequence[str], page: Sequence[tuple[int, Ranked, Tree]]) -> tuple[Answer, ...]:
@@ -52,17 +61,17 @@ class Presenter:
         """Give the next shapes their queries too, so that a page of alike answers does not hide them."""
         if len(self._shapes) >= FEWEST_SHAPES:
             return
-        facts = trees.facts
-        is_new = facts[:, t.COST] >= after.cost
-        for shape in set(facts[shown, t.SHAPE].tolist()):
-            is_new &= facts[:, t.SHAPE] != shape
+        costs, shapes = trees.costs, trees.shapes
+        is_new = costs >= after.cost
+        for shape in set(shapes[shown].tolist()):
+            is_new &= shapes != shape
         for _ in range(_MOST_TRIED_FOR_SHAPES):
             rows = np.flatnonzero(is_new)
             if not len(rows) or len(self._shapes) >= FEWEST_SHAPES:
                 return
-            rows = rows[facts[rows, t.COST] == facts[rows[0], t.COST]]
+            rows = rows[costs[rows] == costs[rows[0]]]
             row = rows[stable_order(self._scope, trees, rows)[0] if len(trees.terms) > 1 < len(rows) else 0]
-            is_new &= facts[:, t.SHAPE] != facts[row, t.SHAPE]
+            is_new &= shapes != shapes[row]
             tree = rooted(trees, row)
             self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, [tree]))
 
@@ -73,12 +82,12 @@ class Presenter:
             for rank, trees in self._shapes.values()
         )
 
-    def readings(self, term: m.Matches) -> tuple[Reading, ...]:
+    def readings(self, term: Matches) -> tuple[Reading, ...]:
         """The resources that a term names whole, where there is a choice: the best linked first."""
         costs: dict[int, int] = {}
-        for resource, _, _, _, kind, looseness, cost in term.rows[: 8 * _MOST_READINGS].tolist():
-            if not looseness & why.PART and kind in (m.LITERAL, m.LOCAL_NAME):
-                costs.setdefault(resource, cost)
+        for match in listed(term.rows[: 8 * _MOST_READINGS]):
+            if not match.reasons & PART and match.kind in (LITERAL, LOCAL_NAME):
+                costs.setdefault(match.resource, match.cost)
         if len(costs) < 2:
             return ()
         count, names = self._index.links.count, self._names
@@ -96,55 +105,54 @@ class Presenter:
         query, alike = self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, []))
         alike.append(tree)
         resource, links = self._resource, []
-        used = {self._graph(row[m.GRAPH]) for row in tree.matches}
+        used = {self._graph(match.graph) for match in tree.matches}
         for statement in tree.statements():
             subject, predicate, target = statement
             contexts = [*filter(None, map(self._graph, graphs[statement]))]
             used.update(contexts)
             context = min(contexts) if contexts else None
             links.append(Link(resource(subject), self._element(predicate), resource(target), context))
-        cost, hubs, variety, size = tree.facts[: t.NODES]
         return Answer(
             rank=rank,
             query=query,
-            size=size,
+            size=tree.size,
             score=ranked.score,
             resources=tuple(map(resource, tree.nodes)),
-            matches=tuple(map(self._match, terms, map(tuple, tree.matches))),
+            matches=tuple(map(self._match, terms, tree.matches)),
             links=tuple(links),
             graphs=tuple(sorted(filter(None, used))),
             summary=summary(self._names, tree),
             parts={
-                "match_cost": (cost - UNIT * size - hubs - variety) / UNIT,
-                "hub_cost": hubs / UNIT,
-                "variety_cost": variety / UNIT,
+                "match_cost": tree.match_cost / UNIT,
+                "hub_cost": tree.hub_cost / UNIT,
+                "variety_cost": tree.variety_cost / UNIT,
                 "links_in": ranked.links_in,
                 "links_out": ranked.links_out,
             },
         )
 
-    def _match(self, term: str, row: tuple[int, ...]) -> Match:
+    def _match(self, term: str, row: MatchRow) -> Match:
         if (term, row) not in self._matches:
             self._matches[term, row] = self._new_match(term, row)
         return self._matches[term, row]
 
-    def _new_match(self, term: str, row: tuple[int, ...]) -> Match:
+    def _new_match(self, term: str, row: MatchRow) -> Match:
         resource, predicate, value, _, kind, looseness, cost = row
-        if kind == m.LINK_IN:
+        if kind == LINK_IN:
             resource, value = value, resource
-        if kind <= m.ATTRIBUTE:
+        if kind <= ATTRIBUTE:
             text, language, datatype = self._names.value(value)
         else:
-            name = {m.LOCAL_NAME: self._names.label, m.CLASS: self._element}.get(kind, self._resource)
+            name = {LOCAL_NAME: self._names.label, CLASS: self._element}.get(kind, self._resource)
             text, language, datatype = name(value), None, None
-        iri = None if predicate == m.NO_PREDICATE else self._element(predicate)
+        iri = None if predicate == NO_PREDICATE else self._element(predicate)
         why_loose = reasons(looseness)
         return Match(
             term,
             self._resource(resource),
             iri,
             text,
-            m.KINDS[kind],
+            KINDS[kind],
             language,
             datatype,
             cost / UNIT,

@@ -1,8 +1,8 @@
 """Trees in one readable line."""
 
 from xreconrank.rewriter.generate.tree import Tree
-from xreconrank.rewriter.match import costs as why
-from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import NOT_A_NAME
+from xreconrank.rewriter.match.matches import ATTRIBUTE, LITERAL
 from xreconrank.rewriter.profile.names import Names
 
 _LONGEST = 80
@@ -13,19 +13,18 @@ def summary(names: Names, tree: Tree) -> str:
     texts = list(map(names.label, tree.nodes))
     remarks: dict[int, dict[str, None]] = {}
     renamed = set()
-    for (resource, predicate, value, _, kind, looseness, _), at in zip(
-        tree.matches, tree.places, strict=True
-    ):
-        if kind > m.ATTRIBUTE:
+    for match, at in zip(tree.matches, tree.places, strict=True):
+        if not match.has_literal:
             continue
-        text, name = names.value(value).text, names.name(resource)
-        is_label = kind == m.LITERAL and not looseness & why.NOT_A_NAME and name and name[0] == predicate
+        text, name = names.value(match.value).text, names.name(match.resource)
+        is_name = match.kind == LITERAL and not match.reasons & NOT_A_NAME
+        is_label = is_name and name and name[0] == match.predicate
         # Of several equal labels, the one that was asked for is shown.
         if is_label and at not in renamed and not names.lang:
             texts[at] = text
             renamed.add(at)
         elif text != texts[at]:
-            remarks.setdefault(at, {})[f"{names.element(predicate).label}: {_short(text)}"] = None
+            remarks.setdefault(at, {})[f"{names.element(match.predicate).label}: {_short(text)}"] = None
     texts = list(map(_short, texts))
     for at, said in remarks.items():
         texts[at] += f" ({'; '.join(said)})"
@@ -39,9 +38,9 @@ def summary(names: Names, tree: Tree) -> str:
 def description(names: Names, tree: Tree) -> str:
     """`Country ← Borders → Country`"""
     texts = [names.type_label(node) or "resource" for node in tree.nodes]
-    for row, at in zip(tree.matches, tree.places, strict=True):
-        if row[m.KIND] == m.ATTRIBUTE or row[m.WHY] & why.NOT_A_NAME:
-            remark = f" ({names.element(row[m.PREDICATE]).label})"
+    for match, at in zip(tree.matches, tree.places, strict=True):
+        if match.kind == ATTRIBUTE or match.reasons & NOT_A_NAME:
+            remark = f" ({names.element(match.predicate).label})"
             texts[at] += "" if remark in texts[at] else remark
     return _line(tree, texts, ["→" if outward else "←" for _, _, outward in tree.branches])
 
@@ -50,7 +49,7 @@ def _line(tree: Tree, texts: list[str], arrows: list[str]) -> str:
     """The last branch of each resource carries the line on; the others stand in brackets."""
     below = [""] * len(texts)
     for at in range(len(texts) - 1, 0, -1):
-        parent, line = tree.branches[at - 1][0], f"{arrows[at - 1]} {texts[at]}{below[at]}"
+        parent, line = tree.branches[at - 1].parent, f"{arrows[at - 1]} {texts[at]}{below[at]}"
         below[parent] = f" [{line}]{below[parent]}" if below[parent] else f" {line}"
     line = texts[0] + below[0]
     return line if line.isprintable() else " ".join(line.split())
