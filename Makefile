@@ -33,8 +33,9 @@ lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p $(VENV)/typing/xreconrank
+	ln -sf "$(CURDIR)/api/__init__.py" $(VENV)/typing/xreconrank/
 	for name in $(PACKAGES) examples; do ln -sfn "$(CURDIR)/$$name" $(VENV)/typing/xreconrank/$$name; done
-	cd $(VENV)/typing && ../bin/mypy --config-file "$(CURDIR)/pyproject.toml" $(PACKAGES:%=-p xreconrank.%)
+	cd $(VENV)/typing && ../bin/mypy --config-file "$(CURDIR)/pyproject.toml" -m xreconrank $(PACKAGES:%=-p xreconrank.%)
 
 format: dev
 	$(BIN)/ruff check --fix --exit-zero .

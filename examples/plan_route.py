@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pyoxigraph import Literal, NamedNode, Quad, Store
 
-from xreconrank.rewriter import Engine
+from xreconrank import Engine
 
 PARTS = {
     "休": "人木", "体": "人本", "本": "木一", "林": "木", "森": "木林", "相": "木目", "想": "相心",

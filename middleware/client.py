@@ -1,15 +1,16 @@
 """The Python client: `Engine`'s methods and results, over HTTP."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, Unpack
 from urllib.parse import urlsplit
 
 import requests
 
 from xreconrank.middleware.http.settings import Settings
-from xreconrank.rewriter.model import Query, Result
-from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.model import Query
+from xreconrank.rewriter.options import Options, SearchOptions
 from xreconrank.rewriter.present import solutions
+from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.route import Route
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, TimeLimitError, XReconRankError
 
@@ -40,11 +41,11 @@ class Client:
             # As `auth` and not as a header, which an entry in ~/.netrc would replace.
             self._session.auth = _Bearer(str(token))
 
-    def translate(self, text: str, **options: Any) -> Result:
+    def translate(self, text: str, **options: Unpack[SearchOptions]) -> Result:
         """Terms, ranked answers and their queries, from the server's indexes."""
         return self._result(text, options, confirm=False)
 
-    def search(self, text: str, **options: Any) -> Result:
+    def search(self, text: str, **options: Unpack[SearchOptions]) -> Result:
         """As `translate`, with the answers confirmed on the store."""
         return self._result(text, options, confirm=True)
 
@@ -78,7 +79,7 @@ class Client:
     def __repr__(self) -> str:
         return f"Client({self.url!r})"
 
-    def _result(self, text: str, options: dict[str, Any], *, confirm: bool) -> Result:
+    def _result(self, text: str, options: SearchOptions, *, confirm: bool) -> Result:
         Options.named(**options)
         return self._ask("translate", Result.from_json, data={"q": text, "confirm": int(confirm), **options})
 

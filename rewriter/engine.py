@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from xreconrank.rewriter import browse, lookup, pipeline
 from xreconrank.rewriter.connect.warming import warm_kernels
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.synonyms import read_synonyms
-from xreconrank.rewriter.model import Query, Result
-from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.model import Query
+from xreconrank.rewriter.options import Options, SearchOptions
+from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.present.solutions import Rows, Triples, run_query
 from xreconrank.rewriter.rank.reconrank import Ranking
 from xreconrank.rewriter.route import Route, find_route
@@ -52,7 +53,7 @@ class Engine:
         weights: Mapping[str, float] | None = None,
         tolerance: float = 0.001,
         budget: int | None = None,
-        **defaults: Any,
+        **defaults: Unpack[SearchOptions],
     ) -> None:
         budget = DEFAULT_BUDGET if budget is None else budget
         _check_number("budget", budget, 1, MOST_BUDGET)
@@ -60,7 +61,7 @@ class Engine:
         for predicate, weight in (weights or {}).items():
             _check_number(f"the weight of {predicate}", weight, 0, 1e6)
         Options.named(**defaults)
-        self._defaults = defaults
+        self._defaults: Mapping[str, Any] = defaults
         self._settings = pipeline.Settings(
             {} if synonyms is None else read_synonyms(synonyms),
             Ranking(dict(weights or {}), float(tolerance)),
@@ -72,11 +73,11 @@ class Engine:
             raise InputError("data cannot be given beside an open store; use the store's load")
         self.store: Store = open_store(source, data=data) if self._owns_store else source
 
-    def translate(self, text: str, **options: Any) -> Result:
+    def translate(self, text: str, **options: Unpack[SearchOptions]) -> Result:
         """The ranked answers to a request and their queries, from the indexes alone."""
         return self._run(text, options, None)
 
-    def search(self, text: str, **options: Any) -> Result:
+    def search(self, text: str, **options: Unpack[SearchOptions]) -> Result:
         """As `translate`, then the queries run on the store. An answer that it does not hold is left out."""
         return self._run(text, options, self.store)
 

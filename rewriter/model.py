@@ -1,9 +1,12 @@
-"""What a search returns. Resources are bare IRIs, or `_:id` for blank nodes."""
+"""
+What a search returns. Resources are bare IRIs, or `_:id` for blank nodes.
+
+`Findings` has the fields of a `Result`, to which `present/result.py` adds the conversions.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 
 class Link(NamedTuple):
@@ -86,7 +89,7 @@ class Query:
 
 
 @dataclass(frozen=True)
-class Result:
+class Findings:
     """
     Terms, ranked answers and their queries.
 
@@ -114,23 +117,8 @@ class Result:
             "answers": [{**vars(a), "matches": [dict(vars(m)) for m in a.matches]} for a in self.answers],
         }
 
-    def to_pandas(self) -> Any:
-        """A DataFrame with a row for each answer."""
-        return _export("answers").to_pandas(self)
-
-    def to_rdflib(self) -> Any:
-        """The answers' statements as an rdflib graph."""
-        return _export("answers").to_rdflib(self)
-
-    def to_networkx(self) -> Any:
-        """The answers' resources and links as a NetworkX graph."""
-        return _export("answers").to_networkx(self)
-
-    def _repr_html_(self) -> str:
-        return str(_export("notebook").to_html(self))
-
     @classmethod
-    def from_json(cls, body: Mapping[str, Any]) -> "Result":
+    def from_json(cls, body: Mapping[str, Any]) -> Self:
         """The inverse of `to_json`. Fields that a newer server adds are passed over."""
         terms = [
             _read(Term, term, readings=[_read(Reading, reading) for reading in term["readings"]])
@@ -146,13 +134,8 @@ class Result:
             for answer in body["answers"]
         ]
         queries = [_read(Query, query) for query in body["queries"]]
-        result: Result = _read(cls, body, terms=terms, answers=answers, queries=queries)
-        return result
-
-
-def _export(module: str) -> Any:
-    # It imports this module.
-    return import_module(f"xreconrank.rewriter.present.{module}")
+        findings: Self = _read(cls, body, terms=terms, answers=answers, queries=queries)
+        return findings
 
 
 def _read(kind: Any, body: Mapping[str, Any], **nested: object) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Literal, Self, TypedDict
 
 from xreconrank.store.errors import InputError
 
@@ -12,6 +12,30 @@ MAX_WORDS = 100
 MAX_REQUEST_LENGTH = 2000
 RANGES = {"limit": (1, 10_000), "offset": (0, 100_000), "max_size": (2, 100), "hops": (0, 5)}
 LISTS = ("graphs", "pin", "exclude_link", "exclude_text")
+
+
+class SearchOptions(TypedDict, total=False):
+    """
+    limit, offset: the page of answers.
+    method: `relevance`, or the papers' baseline `paper`.
+    max_size: the largest answer, in resources plus matched literals.
+    hops: how far the topical subgraph of a single term reaches.
+    lang: the language whose labels are preferred.
+    graphs: the named graphs to search; all if empty.
+    pin: resources that settle a reading; a term that matches one of them matches nothing else.
+    exclude_link, exclude_text: predicates that are not followed, or not matched.
+    """
+
+    limit: int
+    offset: int
+    method: Literal["relevance", "paper"]
+    max_size: int
+    hops: int
+    lang: str | None
+    graphs: Sequence[str]
+    pin: Sequence[str]
+    exclude_link: Sequence[str]
+    exclude_text: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -27,16 +51,7 @@ class ByName:
 
 @dataclass(frozen=True)
 class Options(ByName):
-    """
-    limit, offset: the page of answers.
-    method: `relevance`, or the papers' baseline `paper`.
-    max_size: the largest answer, in resources plus matched literals.
-    hops: how far the topical subgraph of a single term reaches.
-    lang: the language whose labels are preferred.
-    graphs: the named graphs to search; all if empty.
-    pin: resources that settle a reading; a term that matches one of them matches nothing else.
-    exclude_link, exclude_text: predicates that are not followed, or not matched.
-    """
+    """`SearchOptions`, checked and with their defaults."""
 
     limit: int = 10
     offset: int = 0

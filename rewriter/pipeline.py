@@ -17,10 +17,11 @@ from xreconrank.rewriter.match.nearby import with_nearby
 from xreconrank.rewriter.match.pins import with_pins
 from xreconrank.rewriter.match.splits import DROPPED_WORD, Split, Splitter, word_by_word
 from xreconrank.rewriter.match.synonyms import Synonyms
-from xreconrank.rewriter.model import Answer, Result, Term
+from xreconrank.rewriter.model import Answer, Term
 from xreconrank.rewriter.options import MAX_TERMS
 from xreconrank.rewriter.parse.request import Request
 from xreconrank.rewriter.present.presenter import Presenter
+from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.rank.order import Page, ranked_page
 from xreconrank.rewriter.rank.reconrank import Ranking
 from xreconrank.rewriter.scope import Scope

@@ -16,6 +16,15 @@ from tests import servers
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("store", "rewriter", "middleware")
 MUSEUM = "http://example.org/tourism/museum/geologi"
+# Under --strict, an ignored error that does not occur is itself an error.
+TYPED = """
+from xreconrank import Client, Engine, Result
+from xreconrank import Enigne  # type: ignore[attr-defined]
+
+result: Result = Engine(lang="en").search("a", limit=1, method="paper")
+Engine().search("a", limt=1)  # type: ignore[call-arg]
+Client("").translate("a", limit="1")  # type: ignore[arg-type]
+"""
 
 pytestmark = pytest.mark.slow
 
@@ -62,6 +71,7 @@ def test_the_wheel_holds_every_module_and_data_file_and_claims_one_name(reposito
     names = set(zipfile.ZipFile(wheel).namelist())
     assert {f"xreconrank/{name}" for name in wanted} - names == set()
     assert {f"xreconrank/{package}/py.typed" for package in PACKAGES} <= names
+    assert {"xreconrank/__init__.py", "xreconrank/py.typed"} <= names
     assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {"xreconrank"}
     assert any(name.endswith("licenses/LICENSE") for name in names)
 
@@ -83,6 +93,12 @@ def test_an_installed_copy_runs(origin, repository, wheel, environment, tmp_path
 
     script = "import xreconrank.rewriter as package; print(package.Engine and package.__file__)"
     assert run(environment / "python", "-c", script, cwd=tmp_path).startswith(str(environment.parent))
+    # In the checkout, none of its folders may hide the installed package.
+    script = "from xreconrank import *; print(__version__)"
+    assert wheel.name.split("-")[1] == run(environment / "python", "-c", script, cwd=repository).strip()
+    (tmp_path / "typed.py").write_text(TYPED)
+    checker = sys.executable, "-m", "mypy", "--strict", "--python-executable", environment / "python"
+    assert "Success" in run(*checker, "typed.py", cwd=tmp_path)
     reply = json.loads(
         run(command, "translate", "--demo", "bandung geologi", "--format", "json", cwd=tmp_path)
     )

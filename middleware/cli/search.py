@@ -8,7 +8,8 @@ import click
 from xreconrank.middleware.cli.options import Source, opened_engine, search_options, source_options
 from xreconrank.middleware.cli.terminal import counted, emit, inert, say, tell
 from xreconrank.middleware.cli.words import remarks, request_argument
-from xreconrank.rewriter.model import Answer, Match, Result
+from xreconrank.rewriter.model import Answer, Match
+from xreconrank.rewriter.present.result import Result
 
 MAX_VALUE = 100
 

@@ -8,7 +8,8 @@ import click
 from xreconrank.middleware.cli.options import Source, opened_engine, search_options, source_options
 from xreconrank.middleware.cli.terminal import emit, inert, tell
 from xreconrank.middleware.cli.words import remarks, request_argument
-from xreconrank.rewriter.model import Query, Result
+from xreconrank.rewriter.model import Query
+from xreconrank.rewriter.present.result import Result
 
 
 @click.command("translate")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import click
 
-from xreconrank.rewriter.model import Result
+from xreconrank.rewriter.present.result import Result
 from xreconrank.store.errors import InputError
 
 

@@ -8,8 +8,9 @@ from typing import Any
 from xreconrank.rewriter.inline.scope import Scope
 from xreconrank.rewriter.inline.table import XSD, Row, Triple, literal, pattern, resource
 from xreconrank.rewriter.inline.tree import Item, integer, split, string
-from xreconrank.rewriter.model import Answer, Match, Result
+from xreconrank.rewriter.model import Answer, Match
 from xreconrank.rewriter.options import LISTS, RANGES, Options
+from xreconrank.rewriter.present.result import Result
 from xreconrank.store.errors import InputError
 
 XR = "urn:xreconrank:"
@@ -64,7 +65,9 @@ def answers(
     slots.append(scope.variable)
     if graphs is None:
         return pattern(slots, ()), False
-    result = scope.engine.search(texts[0], **options, **({"graphs": graphs} if graphs else {}))
+    if graphs:
+        options["graphs"] = graphs
+    result = scope.engine.search(texts[0], **options)
     return pattern(slots, _rows(result, outputs, scope)), result.truncated
 
 

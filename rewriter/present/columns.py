@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from xreconrank.rewriter.model import Match, Result
+from xreconrank.rewriter.model import Findings, Match
 
 
 def as_table(
-    result: Result,
+    result: Findings,
     *,
     plain: Callable[[int | float | str], Any],
     resource: Callable[[str], Any],

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from xreconrank.rewriter.model import Answer, Link, Result
+from xreconrank.rewriter.model import Answer, Findings, Link
 
 _SHOWN_ANSWERS = 50
 _LONGEST_TEXT = 80
@@ -13,7 +13,7 @@ _MATCHED, _BETWEEN = _NODE + "#14998c;background:#14998c22", _NODE + "#888"
 _HEAD = "border:4px solid transparent;border-{side}:8px solid #888;border-{other}:0"
 
 
-def to_html(result: Result) -> str:
+def to_html(result: Findings) -> str:
     """Each query with a diagram of each of its answers, and its SPARQL on request."""
     notes = [*result.notes, *(f"Dropped: {word}" for word in result.dropped)]
     if result.truncated:
@@ -32,7 +32,7 @@ def to_html(result: Result) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _diagram(result: Result, answer: Answer) -> str:
+def _diagram(result: Findings, answer: Answer) -> str:
     def degree(resource: str) -> int:
         return sum(resource in (link.subject, link.object) for link in answer.links)
 
@@ -41,7 +41,7 @@ def _diagram(result: Result, answer: Answer) -> str:
     return _div(f"{_ROW};overflow-x:auto", rank + _branch(result, answer, leaf, list(answer.links)))
 
 
-def _branch(result: Result, answer: Answer, resource: str, undrawn: list[Link]) -> str:
+def _branch(result: Findings, answer: Answer, resource: str, undrawn: list[Link]) -> str:
     own = [link for link in undrawn if resource in (link.subject, link.object)]
     undrawn[:] = [link for link in undrawn if link not in own]
     children = []
@@ -53,7 +53,7 @@ def _branch(result: Result, answer: Answer, resource: str, undrawn: list[Link]) 
     return _node(result, answer, resource) + _div(f"flex:none{fork}", "".join(children))
 
 
-def _node(result: Result, answer: Answer, resource: str) -> str:
+def _node(result: Findings, answer: Answer, resource: str) -> str:
     matches = [match for match in answer.matches if match.resource == resource]
     lines = [_text(result.types[resource])] if resource in result.types else []
     lines += dict.fromkeys(
@@ -75,7 +75,7 @@ def _arrow(label: str, forward: bool) -> str:
     )
 
 
-def _label(result: Result, iri: str) -> str:
+def _label(result: Findings, iri: str) -> str:
     return _text(result.labels.get(iri, iri))
 
 

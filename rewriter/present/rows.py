@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from pyoxigraph import QueryResultsFormat, parse_query_results
 
-from xreconrank.rewriter.model import Match, Result
+from xreconrank.rewriter.model import Findings, Match
 from xreconrank.rewriter.present.columns import as_table
 
 FORMATS = {
@@ -20,7 +20,7 @@ _XSD = "http://www.w3.org/2001/XMLSchema#"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def serialize_rows(result: Result, format: str = "json") -> bytes:
+def serialize_rows(result: Findings, format: str = "json") -> bytes:
     """`?rank ?size ?score ?summary ?node1… ?match1… ?sparql`, in one of `FORMATS`."""
     document = orjson.dumps(_result_set(result))
     if format == "json":
@@ -29,7 +29,7 @@ def serialize_rows(result: Result, format: str = "json") -> bytes:
     return _NOT_XML.sub("\ufffd", rows.decode()).encode() if format == "xml" else rows
 
 
-def _result_set(result: Result) -> dict[str, Any]:
+def _result_set(result: Findings) -> dict[str, Any]:
     variables, bindings = as_table(result, plain=_plain, resource=_resource, matched=_matched)
     return {"head": {"vars": variables}, "results": {"bindings": bindings}}
 

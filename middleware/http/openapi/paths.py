@@ -10,8 +10,8 @@ from xreconrank.middleware.http.openapi.schemas import Schema, Schemas, record
 from xreconrank.middleware.http.uploads import MULTIPART
 from xreconrank.rewriter.browse.description import Description
 from xreconrank.rewriter.browse.suggestions import Suggestion
-from xreconrank.rewriter.model import Result
 from xreconrank.rewriter.options import METHODS, RANGES, Options
+from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.route import Route
 
 _TEXT: Schema = {"type": "string"}
