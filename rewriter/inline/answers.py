@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
-from xreconrank.rewriter.inline.scope import Scope
+from xreconrank.rewriter.inline.scope import GraphScope
 from xreconrank.rewriter.inline.table import XSD, Row, Triple, literal, pattern, resource
 from xreconrank.rewriter.inline.tree import Item, integer, split, string
 from xreconrank.rewriter.model import Answer, Match
@@ -30,7 +30,7 @@ OUTPUTS: dict[str, Callable[[Answer, Result], Sequence[str | None]]] = {
 
 
 def answers(
-    subject: Item, properties: Sequence[tuple[str, Sequence[Item]]], scope: Scope
+    subject: Item, properties: Sequence[tuple[str, Sequence[Item]]], scope: GraphScope
 ) -> tuple[str, bool]:
     """The pattern for one subject's `xr:` properties, and whether a budget cut the search short."""
     texts: list[str] = []
@@ -45,7 +45,7 @@ def answers(
             slots.append(scope.slot(term, f"the object of xr:{name}"))
         elif name in LISTS:
             options.setdefault(name, []).append(
-                scope.prefixes.iri(term[0]) if _is_iri(term, scope) else _text(name, term)
+                scope.namespaces.iri(term[0]) if _is_iri(term, scope) else _text(name, term)
             )
         elif name in options:
             raise InputError(f"xr:{name} is given more than once")
@@ -71,8 +71,8 @@ def answers(
     return pattern(slots, _rows(result, outputs, scope)), result.truncated
 
 
-def _is_iri(term: Sequence[Item], scope: Scope) -> bool:
-    return len(term) == 1 and scope.prefixes.iri(term[0]) is not None
+def _is_iri(term: Sequence[Item], scope: GraphScope) -> bool:
+    return len(term) == 1 and scope.namespaces.iri(term[0]) is not None
 
 
 def _text(name: str, term: Sequence[Item]) -> str:
@@ -88,7 +88,7 @@ def _number(name: str, term: Sequence[Item]) -> int:
     return number
 
 
-def _rows(result: Result, outputs: Sequence[str], scope: Scope) -> Iterator[Row]:
+def _rows(result: Result, outputs: Sequence[str], scope: GraphScope) -> Iterator[Row]:
     for answer in result.answers:
         witness = _statements(answer)
         digest = hashlib.sha256(repr((answer.resources, sorted(witness))).encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""The text queries of Lucene and of Virtuoso: words, phrases, prefixes, AND, OR, NOT and parentheses."""
+"""The text queries of Lucene and of Virtuoso: words, phrases, namespaces, AND, OR, NOT and parentheses."""
 
 import re
 from dataclasses import dataclass
@@ -43,10 +43,10 @@ VIRTUOSO = Dialect(
 def parse(text: str, dialect: Dialect) -> TextQuery:
     if len(text) > MAX_REQUEST_LENGTH:
         raise InputError(f"the text of {dialect.name} may have {MAX_REQUEST_LENGTH:,} characters")
-    return _Parser(text, dialect).whole()
+    return _TextQueryParser(text, dialect).whole()
 
 
-class _Parser:
+class _TextQueryParser:
     """NOT binds tightest, then AND, then OR. As in Lucene, `a -b` excludes b, and `+a b` needs only a."""
 
     def __init__(self, text: str, dialect: Dialect) -> None:

@@ -9,7 +9,7 @@ _TERM_WORDS = ("", "A", "TRUE", "FALSE", "OPTION")  # OPTION follows Virtuoso's 
 
 
 @dataclass
-class Property:
+class PredicateObjects:
     """A predicate with its objects. `end` lies after the semicolons that follow them."""
 
     items: list[Item]
@@ -21,7 +21,7 @@ class Property:
 
 
 @dataclass
-class Statement:
+class SubjectBlock:
     """
     A subject and its properties. `end` lies after its full stop.
 
@@ -30,7 +30,7 @@ class Statement:
     """
 
     subject: Item
-    properties: list[Property]
+    properties: list[PredicateObjects]
     end: int
     anchor: int
 
@@ -40,7 +40,7 @@ class Group:
     """`graph` is the name after the nearest enclosing GRAPH. Each of `filters` is one FILTER's items."""
 
     graph: Item | None
-    statements: list[Statement] = field(default_factory=list)
+    statements: list[SubjectBlock] = field(default_factory=list)
     filters: list[list[Item]] = field(default_factory=list)
     expressions: list[list[Item]] = field(default_factory=list)
 
@@ -116,18 +116,18 @@ def _read_expression(expression: list[Item], group: Group, pending: _Pending) ->
     group.expressions += levels
 
 
-def _statement(items: Sequence[Item], end: int, anchor: int) -> Statement:
+def _statement(items: Sequence[Item], end: int, anchor: int) -> SubjectBlock:
     subject, *rest = items
     if not rest and isinstance(subject, Bracket) and subject.text == "[":
         subject, rest = Bracket("[", subject.start, subject.end), subject.items
-    properties: list[Property] = []
+    properties: list[PredicateObjects] = []
     is_open = False
     for item in rest:
         if item.text != ";":
             if not is_open:
-                properties.append(Property([], 0))
+                properties.append(PredicateObjects([], 0))
             properties[-1].items.append(item)
         if properties:
             properties[-1].end = item.end
         is_open = item.text != ";"
-    return Statement(subject, properties, end, anchor)
+    return SubjectBlock(subject, properties, end, anchor)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from xreconrank.rewriter.inline.expressions import LUCENE, parse
-from xreconrank.rewriter.inline.scope import Scope
+from xreconrank.rewriter.inline.scope import GraphScope
 from xreconrank.rewriter.inline.table import XSD, Row, literal, pattern, resource
 from xreconrank.rewriter.inline.tree import Bracket, Item, integer, string, terms
 from xreconrank.store.errors import InputError
@@ -14,7 +14,7 @@ DEFAULT_LIMIT = 10_000
 _RESULTS = 5
 
 
-def text_query(subject: Item, objects: Sequence[Item], scope: Scope) -> str:
+def text_query(subject: Item, objects: Sequence[Item], scope: GraphScope) -> str:
     slots = [scope.slot(term, "a result of text:query") for term in _members([subject])]
     if not 1 <= len(slots) <= _RESULTS:
         raise InputError(
@@ -39,10 +39,10 @@ def _members(items: Sequence[Item]) -> list[list[Item]]:
     return terms(items[0].items if is_list and isinstance(items[0], Bracket) else items)
 
 
-def _arguments(members: list[list[Item]], scope: Scope) -> tuple[str, dict[str, Any]]:
+def _arguments(members: list[list[Item]], scope: GraphScope) -> tuple[str, dict[str, Any]]:
     predicates: list[str] = []
     for term in members:
-        if (iri := scope.prefixes.iri(term[0])) is None:
+        if (iri := scope.namespaces.iri(term[0])) is None:
             break
         predicates.append(iri)
     words, *rest = members[len(predicates) :] or [[]]

@@ -1,23 +1,22 @@
 """Find the searches in a query, run them, and put their results in their place."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from xreconrank.rewriter.engine import Engine
 from xreconrank.rewriter.inline import virtuoso
 from xreconrank.rewriter.inline.answers import XR, answers
-from xreconrank.rewriter.inline.groups import Group, Statement, groups
+from xreconrank.rewriter.inline.groups import Group, SubjectBlock, groups
 from xreconrank.rewriter.inline.jena import TEXT_QUERY, text_query
-from xreconrank.rewriter.inline.scope import Scope
-from xreconrank.rewriter.inline.tree import Bracket, Item, Prefixes, leaves, nested
+from xreconrank.rewriter.inline.scope import GraphScope
+from xreconrank.rewriter.inline.tree import Bracket, Item, Namespaces, leaves, nested
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
 from xreconrank.store.sparql.guards import checked_tokens
+from xreconrank.store.sparql.prologue import Prologue, operations_of
 from xreconrank.store.sparql.tokens import tokenize
-
-if TYPE_CHECKING:
-    from xreconrank.rewriter import Engine
 
 PREDICATES = (XR + "search", TEXT_QUERY, *virtuoso.CONTAINS)
 MAX_SEARCHES = 32
@@ -31,20 +30,18 @@ class Rewritten(NamedTuple):
     truncated: bool = False
 
 
-def rewrite(
-    query: str, engine: "Engine", dataset: Dataset | None = None, base: str | None = None
-) -> Rewritten:
+def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: str | None = None) -> Rewritten:
     """Plain SPARQL with the same solutions and line numbers. A query without a search comes back as it is."""
     if not any(hint in query for hint in _HINTS):
         return Rewritten(query)
     tokens = checked_tokens(query, engine.store.limits, base)
     if (items := nested(tokens)) is None:
         return Rewritten(query)  # The store's parser says what is wrong.
-    prefixes = Prefixes(tokens, base)
-    dataset = dataset or _from_clauses(items, prefixes)
+    namespaces = Namespaces(Prologue.read(tokens, base))
+    dataset = dataset or _from_clauses(items, namespaces)
     editor = _Editor()
     for group in groups(items):
-        editor.edit(group, Scope.of(engine, prefixes, dataset, group.graph))
+        editor.edit(group, GraphScope.of(engine, namespaces, dataset, group.graph))
     if editor.edits and any(a.keyword == "CONSTRUCT" and b.text != "{" for a, b in pairwise(items)):
         raise InputError("a search needs the long form: CONSTRUCT { template } WHERE { pattern }")
     return Rewritten(_edited(query, editor.edits), editor.truncated)
@@ -55,10 +52,11 @@ def check_update(update: str) -> None:
     if not any(hint in update for hint in _HINTS) or "WHERE" not in update.upper():
         return
     tokens = list(tokenize(update))
-    prefixes = Prefixes(tokens, None)
+    prologue, _ = deque(operations_of(tokens, None), maxlen=1).pop()  # The last has all declarations.
+    namespaces = Namespaces(prologue)
     for group in groups(nested(tokens) or ()):
         for statement in group.statements:
-            if any(prefixes.iri(found.items[0]) in PREDICATES for found in statement.properties):
+            if any(namespaces.iri(found.items[0]) in PREDICATES for found in statement.properties):
                 raise InputError("xr:search, text:query and bif:contains work in queries, not in updates")
 
 
@@ -68,14 +66,14 @@ class _Editor:
         self.truncated = False
         self._searches = 0
 
-    def edit(self, group: Group, scope: Scope) -> None:
-        ours: dict[object, list[tuple[Statement, str, Sequence[Item]]]] = defaultdict(list)
+    def edit(self, group: Group, scope: GraphScope) -> None:
+        ours: dict[object, list[tuple[SubjectBlock, str, Sequence[Item]]]] = defaultdict(list)
         for statement in group.statements:
             subject, taken = statement.subject, []
             _check_nested([subject], scope)
             for found in statement.properties:
                 _check_nested(found.items, scope)
-                predicate, objects = scope.prefixes.iri(found.items[0]) or "", found.items[1:]
+                predicate, objects = scope.namespaces.iri(found.items[0]) or "", found.items[1:]
                 if predicate.startswith(XR):
                     key = subject.start if isinstance(subject, Bracket) else subject.text.replace("$", "?", 1)
                     ours[key].append((statement, predicate.removeprefix(XR), objects))
@@ -101,10 +99,10 @@ class _Editor:
             self.truncated |= truncated
         for expression in group.expressions:
             for name, arguments in pairwise(expression):
-                if isinstance(arguments, Bracket) and scope.prefixes.iri(name) in virtuoso.CONTAINS:
+                if isinstance(arguments, Bracket) and scope.namespaces.iri(name) in virtuoso.CONTAINS:
                     self._call(name, arguments, group, scope)
 
-    def _call(self, name: Item, arguments: Bracket, group: Group, scope: Scope) -> None:
+    def _call(self, name: Item, arguments: Bracket, group: Group, scope: GraphScope) -> None:
         variable, values = virtuoso.call(arguments, group, scope)
         source = virtuoso.binder(variable, group, scope)
         if source and any(_is_only(name, condition) for condition in group.filters):
@@ -114,7 +112,7 @@ class _Editor:
         else:
             self._add(name.start, arguments.end, f"(BOUND({variable.text}) && EXISTS {{ {values} }})")
 
-    def _join(self, statement: Statement, pattern: str) -> None:
+    def _join(self, statement: SubjectBlock, pattern: str) -> None:
         # Virtuoso loses the rows of a UNION branch that holds only VALUES.
         self._add(statement.anchor, statement.anchor, f"{{ SELECT * {{ {pattern} }} }}")
 
@@ -125,13 +123,13 @@ class _Editor:
         self.edits.append((start, end, text))
 
 
-def _check_nested(items: Sequence[Item], scope: Scope) -> None:
+def _check_nested(items: Sequence[Item], scope: GraphScope) -> None:
     """A search predicate in a path or a nested blank node would reach the store, and match nothing."""
     suspects = list(leaves([item for item in items if isinstance(item, Bracket)]))
     if any(item.text in _PATH_SIGNS for item in items):
         suspects = list(leaves(items))
     for token in suspects:
-        if scope.prefixes.iri(token) in PREDICATES:
+        if scope.namespaces.iri(token) in PREDICATES:
             raise InputError(
                 f"{token.text} cannot stand in a path or in brackets; give it a variable as its subject"
             )
@@ -143,10 +141,10 @@ def _is_only(name: Item, condition: Sequence[Item]) -> bool:
     return len(condition) == 2 and condition[0] is name
 
 
-def _from_clauses(items: Sequence[Item], prefixes: Prefixes) -> Dataset:
+def _from_clauses(items: Sequence[Item], namespaces: Namespaces) -> Dataset:
     graphs: dict[str, list[str]] = {"FROM": [], "NAMED": []}
     for before, item in pairwise(items):
-        if before.keyword in graphs and (iri := prefixes.iri(item)):
+        if before.keyword in graphs and (iri := namespaces.iri(item)):
             graphs[before.keyword].append(iri)
     return Dataset(graphs["FROM"], graphs["NAMED"])
 

@@ -1,36 +1,36 @@
-"""What a search inside a query has to hand: the engine, the prefixes, and the graphs it may look in."""
+"""What a search inside a query has to hand: the engine, the namespaces, and the graphs it may look in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from xreconrank.rewriter.engine import Engine
 from xreconrank.rewriter.inline import table
-from xreconrank.rewriter.inline.tree import Bracket, Item, Prefixes, integer, string
+from xreconrank.rewriter.inline.tree import Bracket, Item, Namespaces, integer, string
 from xreconrank.rewriter.lookup import TextHit, TextQuery
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
 
-if TYPE_CHECKING:
-    from xreconrank.rewriter import Engine
-
 
 @dataclass(frozen=True)
-class Scope:
+class GraphScope:
     """`graphs` is empty for all graphs, and None for none. `variable` is that of an enclosing GRAPH."""
 
-    engine: "Engine"
-    prefixes: Prefixes
+    engine: Engine
+    namespaces: Namespaces
     graphs: Sequence[str] | None
     variable: str | None = None
 
     @classmethod
-    def of(cls, engine: "Engine", prefixes: Prefixes, dataset: Dataset | None, graph: Item | None) -> "Scope":
+    def of(
+        cls, engine: Engine, namespaces: Namespaces, dataset: Dataset | None, graph: Item | None
+    ) -> "GraphScope":
         if graph is None:
-            return cls(engine, prefixes, (dataset.default or None) if dataset else ())
+            return cls(engine, namespaces, (dataset.default or None) if dataset else ())
         if graph.kind == "variable":
-            return cls(engine, prefixes, (dataset.named or None) if dataset else (), "?" + graph.text[1:])
-        name = prefixes.iri(graph)
-        return cls(engine, prefixes, (name,) if name and (not dataset or name in dataset.named) else None)
+            return cls(engine, namespaces, (dataset.named or None) if dataset else (), "?" + graph.text[1:])
+        name = namespaces.iri(graph)
+        return cls(engine, namespaces, (name,) if name and (not dataset or name in dataset.named) else None)
 
     def within(self, graphs: Sequence[str]) -> Sequence[str] | None:
         """Those of `graphs` that are in scope, written as the field is."""
@@ -51,11 +51,11 @@ class Scope:
             return "?" + term[0].text[1:]
         if len(term) == 1 and isinstance(term[0], Bracket) and term[0].text == "[" and not term[0].items:
             return None
-        if len(term) == 1 and (iri := self.prefixes.iri(term[0])):
+        if len(term) == 1 and (iri := self.namespaces.iri(term[0])):
             return table.resource(iri)
         if (text := string(term)) is not None:
             language = term[1].text[1:].lower() if len(term) == 2 else None
-            return table.literal(text, language, self.prefixes.iri(term[2]) if len(term) == 3 else None)
+            return table.literal(text, language, self.namespaces.iri(term[2]) if len(term) == 3 else None)
         if (number := integer(term)) is not None:
             return table.literal(str(number), datatype=table.XSD + "integer")
         raise InputError(f"{role} must be a variable or a constant")

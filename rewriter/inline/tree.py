@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from urllib.parse import urljoin
 
 from xreconrank.store.errors import InputError
+from xreconrank.store.sparql.prologue import Prologue
 from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token
 
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)", re.DOTALL)
@@ -90,20 +91,18 @@ def integer(term: Sequence[Item]) -> int | None:
     return int(written) if written and re.fullmatch(r"[+-]?[0-9]{1,18}", written) else None
 
 
-class Prefixes:
-    """The declarations of a query or update."""
+class Namespaces:
+    """Expands names as a prologue declares. `Prologue.resolve` runs a query each time, too slow for this."""
 
-    def __init__(self, tokens: Sequence[Token], base: str | None) -> None:
-        self._base = base
+    def __init__(self, prologue: Prologue) -> None:
+        self._base = prologue.base
         # Virtuoso's own prefix needs no declaration.
         self._namespaces = {"bif": "bif:"}
-        for position, token in enumerate(tokens):
-            if token.kind == "iri" and position:
-                before = tokens[position - 1]
-                if before.keyword == "BASE":
-                    self._base = self.iri(token)
-                elif before.text.endswith(":") and position > 1 and tokens[position - 2].keyword == "PREFIX":
-                    self._namespaces[before.text[:-1]] = self.iri(token) or ""
+        for prefix, token in prologue.declarations:
+            if prefix is None:
+                self._base = self.iri(token)
+            else:
+                self._namespaces[prefix] = self.iri(token) or ""
 
     def iri(self, item: Item) -> str | None:
         """The IRI that an item stands for, if any."""

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from xreconrank.rewriter.inline.expressions import VIRTUOSO, parse
-from xreconrank.rewriter.inline.groups import Group, Statement
-from xreconrank.rewriter.inline.scope import Scope
+from xreconrank.rewriter.inline.groups import Group, SubjectBlock
+from xreconrank.rewriter.inline.scope import GraphScope
 from xreconrank.rewriter.inline.table import XSD, Row, literal, pattern
 from xreconrank.rewriter.inline.tree import Bracket, Item, split, string, terms
 from xreconrank.store.errors import InputError
@@ -12,7 +12,7 @@ from xreconrank.store.errors import InputError
 CONTAINS = ("bif:contains", "http://www.openlinksw.com/schemas/bif#contains")
 
 
-def contains(subject: Item, objects: Sequence[Item], group: Group, scope: Scope) -> str:
+def contains(subject: Item, objects: Sequence[Item], group: Group, scope: GraphScope) -> str:
     words, *rest = terms(objects) or [[]]
     if subject.kind != "variable" or (text := string(words)) is None:
         raise InputError(
@@ -31,7 +31,7 @@ def contains(subject: Item, objects: Sequence[Item], group: Group, scope: Scope)
     return pattern(["?" + subject.text[1:], _score(rest)], rows)
 
 
-def call(arguments: Bracket, group: Group, scope: Scope) -> tuple[Item, str]:
+def call(arguments: Bracket, group: Group, scope: GraphScope) -> tuple[Item, str]:
     """The variable that the function tests, and the pattern of its values that pass."""
     parts = split(arguments.items, ",")
     if len(parts) != 2 or len(parts[0]) != 1:
@@ -41,12 +41,12 @@ def call(arguments: Bracket, group: Group, scope: Scope) -> tuple[Item, str]:
     return parts[0][0], contains(parts[0][0], parts[1], group, scope)
 
 
-def binder(variable: Item, group: Group, scope: Scope) -> tuple[Statement, str | None] | None:
+def binder(variable: Item, group: Group, scope: GraphScope) -> tuple[SubjectBlock, str | None] | None:
     """A statement of the group whose object is the variable, and its predicate if that is one IRI."""
     for statement in group.statements:
         for items in (found.items for found in statement.properties):
             if len(items) == 2 and items[1].kind == "variable" and items[1].text[1:] == variable.text[1:]:
-                return statement, scope.prefixes.iri(items[0])
+                return statement, scope.namespaces.iri(items[0])
     return None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pyoxigraph
 from pyoxigraph import NamedNode, QuerySolutions
@@ -16,28 +17,34 @@ from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token
 class Prologue:
     text: str
     length: int  # in tokens
-    prefixes: frozenset[str]
+    declarations: tuple[tuple[str | None, Token], ...]  # each prefix, or None for BASE, with its IRI
     base: str | None
 
     @classmethod
     def read(cls, tokens: Sequence[Token], base: str | None = None) -> Prologue:
-        prefixes = set()
+        declarations: list[tuple[str | None, Token]] = []
         length = 0
         while True:
             ahead = tokens[length : length + 3]
             shape = [token.keyword or token.kind for token in ahead]
-            if shape[:2] in (["BASE", "iri"], ["VERSION", "string"]):
+            if shape[:2] == ["VERSION", "string"]:
+                length += 2
+            elif shape[:2] == ["BASE", "iri"]:
+                declarations.append((None, ahead[1]))
                 length += 2
             elif shape == ["PREFIX", "name", "iri"]:
-                prefixes.add(ahead[1].text[:-1])
+                declarations.append((ahead[1].text[:-1], ahead[2]))
                 length += 3
             elif shape[:2] == ["name", "iri"] and ahead[0].text.upper().startswith("PREFIX"):
-                prefixes.add(ahead[0].text[len("PREFIX") : -1])
+                declarations.append((ahead[0].text[len("PREFIX") : -1], ahead[1]))
                 length += 2
             else:
-                return cls(
-                    " ".join(token.text for token in tokens[:length]), length, frozenset(prefixes), base
-                )
+                text = " ".join(token.text for token in tokens[:length])
+                return cls(text, length, tuple(declarations), base)
+
+    @cached_property
+    def prefixes(self) -> frozenset[str]:
+        return frozenset(prefix for prefix, _ in self.declarations if prefix is not None)
 
     def resolve(self, token: Token) -> NamedNode:
         """The IRI that an `iri` or `name` token stands for, by Oxigraph's own rules."""
@@ -55,16 +62,14 @@ class Prologue:
 
 def operations_of(tokens: Sequence[Token], base: str | None) -> Iterator[tuple[Prologue, Sequence[Token]]]:
     """The tokens of a query, or of each operation of an update, with all that is declared before them."""
-    prologue = Prologue("", 0, frozenset(), base)
+    prologue = Prologue("", 0, (), base)
     previous = ""
     for own in _split(tokens):
         declared = Prologue.read(own)
         # Clients repeat their prefixes before each operation. Kept, they would cost quadratic time.
-        if declared.text and (
-            declared.text != previous or any(t.keyword == "BASE" for t in own[: declared.length])
-        ):
+        if declared.text and (declared.text != previous or None in dict(declared.declarations)):
             prologue = Prologue(
-                f"{prologue.text} {declared.text}", 0, prologue.prefixes | declared.prefixes, base
+                f"{prologue.text} {declared.text}", 0, prologue.declarations + declared.declarations, base
             )
             previous = declared.text
         yield prologue, own[declared.length :]
