@@ -5,20 +5,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from xreconrank.middleware import Client, create_app
-    from xreconrank.rewriter import (
-        Answer,
-        Engine,
-        Link,
-        Match,
-        Query,
-        Reading,
-        Result,
-        Route,
-        Rows,
-        SearchOptions,
-        Term,
-        Triples,
-    )  # fmt: skip
+    from xreconrank.rewriter import Engine, Route
+    from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading, Term
+    from xreconrank.rewriter.options import SearchOptions
+    from xreconrank.rewriter.present.result import Result
+    from xreconrank.rewriter.present.solutions import Rows, Triples
     from xreconrank.store import (
         Dataset,
         InputError,
@@ -30,14 +21,14 @@ if TYPE_CHECKING:
         TimeLimitError,
         XReconRankError,
         open_store,
-    )  # fmt: skip
+    )
 else:  # Hidden from type checkers, which would take any misspelt name for one of these.
 
     def __getattr__(name: str) -> object:
         if name in __all__:
-            for layer in ("store", "rewriter", "middleware"):
-                if name in (package := import_module(f"{__name__}.{layer}")).__all__:
-                    return getattr(package, name)
+            for source in ("store", "rewriter", "middleware", "rewriter.options"):
+                if hasattr(module := import_module(f"{__name__}.{source}"), name):
+                    return getattr(module, name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

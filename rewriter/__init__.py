@@ -6,21 +6,28 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from xreconrank.rewriter.engine import Engine
     from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading, Term
-    from xreconrank.rewriter.options import SearchOptions
     from xreconrank.rewriter.present.result import Result
     from xreconrank.rewriter.present.solutions import Rows, Triples
     from xreconrank.rewriter.route import Route
 
 __all__ = [
-    "Answer", "Engine", "Link", "Match", "Query", "Reading", "Result", "Route", "Rows", "SearchOptions",
-    "Term", "Triples",
-]  # fmt: skip
+    "Answer",
+    "Engine",
+    "Link",
+    "Match",
+    "Query",
+    "Reading",
+    "Result",
+    "Route",
+    "Rows",
+    "Term",
+    "Triples",
+]
 _MODULES = {
     "Engine": "engine",
     "Result": "present.result",
     "Route": "route",
     "Rows": "present.solutions",
-    "SearchOptions": "options",
     "Triples": "present.solutions",
 }
 

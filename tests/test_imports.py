@@ -9,13 +9,13 @@ import pytest
 
 import xreconrank
 from xreconrank import middleware, rewriter, store
-from xreconrank.rewriter.options import METHODS, Options
+from xreconrank.rewriter.options import METHODS, Options, SearchOptions
 
 
 def test_the_top_offers_the_names_of_the_three_packages():
     below = {name: getattr(layer, name) for layer in (store, rewriter, middleware) for name in layer.__all__}
     top = {name: getattr(xreconrank, name) for name in dir(xreconrank)}
-    assert top == below | {"__version__": version("xreconrank")}
+    assert top == below | {"__version__": version("xreconrank"), "SearchOptions": SearchOptions}
     with pytest.raises(AttributeError, match="Enigne"):
         _ = xreconrank.Enigne
 
@@ -27,6 +27,6 @@ def test_a_name_is_imported_only_when_it_is_used():
 
 
 def test_the_typed_options_are_those_that_a_search_takes():
-    typed = get_type_hints(xreconrank.SearchOptions)
+    typed = get_type_hints(SearchOptions)
     assert get_args(typed["method"]) == METHODS
     assert typed | {"method": str} == get_type_hints(Options)
