@@ -113,7 +113,7 @@ def command(
         def announce() -> None:
             tell(f"Serving {url}/ with the endpoint {url}/sparql ({note}). Stop with Ctrl-C.")
 
-        Server(open_app, announce, workers, scratch).serve(listener)
+        Server(open_app, announce, workers, scratch, listener).serve()
 
 
 def _token(file: Path | None) -> str | None:

@@ -1,1 +1,1 @@
-"""The production server: gunicorn's supervisor and HTTP parser around the Flask app."""
+"""The production server: stock gunicorn with a worker class of ours. docs/http.md says why."""

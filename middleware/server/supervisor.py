@@ -5,24 +5,26 @@ import gc
 import json
 import os
 import platform
+import shutil
 import signal
 import socket
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from gunicorn.app.base import BaseApplication
-from gunicorn.arbiter import Arbiter
 
 from xreconrank.middleware.http.failures import log
 from xreconrank.middleware.server.balance import Balance
-from xreconrank.middleware.server.worker import MAX_CONNECTIONS, Worker
+from xreconrank.middleware.server.connection import MAX_URL_BYTES
+from xreconrank.middleware.server.worker import Worker
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, XReconRankError
 
 GRACE_SECONDS = 10
+_BACKLOG = 1024
 _FAILURE = "failure.json"
 # More than a search holds at once. Python's 700 has each search pay for several collections.
 _OBJECTS_A_COLLECTION = 10_000
@@ -80,91 +82,101 @@ class Server(BaseApplication):  # type: ignore[misc]
         announce: Callable[[], None],
         workers: int,
         scratch: Path,
+        listener: socket.socket,
     ) -> None:
-        self._open_app, self._announce, self._workers = open_app, announce, workers
+        self._open_app, self._announce, self._workers, self._scratch = open_app, announce, workers, scratch
         self._resources = ExitStack()
-        self.scratch = scratch
-        self.balance = Balance(workers)
+        self._pid = os.getpid()
+        self._ignores_hang_up = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # As under nohup.
+        self.listener, self.balance = listener, Balance(workers)
         super().__init__()
 
     def load_config(self) -> None:
         settings = {
+            "bind": [],  # gunicorn would listen before a worker is ready.
             "workers": self._workers,
             "worker_class": Worker,
-            "threads": MAX_CONNECTIONS,
             "timeout": 0,  # Repairing an index may take minutes, and queries have their own limit.
             "graceful_timeout": GRACE_SECONDS,
             "http_parser": "python",
+            "limit_request_line": MAX_URL_BYTES,
             "limit_request_field_size": 1 << 15,
             "loglevel": "critical",
             "control_socket_disable": True,
+            "when_ready": lambda _: self._set_signals(),
             "pre_fork": lambda _, worker: setattr(worker, "slot", self.balance.take_slot()),
-            "child_exit": lambda _, worker: self.balance.free_slot(worker.slot),
+            "post_worker_init": lambda worker: self._worker_ready(worker.slot),
+            "child_exit": lambda _, worker: self._worker_ended(worker.slot, worker.pid),
         }
         for name, value in settings.items():
             self.cfg.set(name, value)
 
-    def serve(self, listener: socket.socket) -> None:
+    def serve(self) -> None:
         """Return after SIGTERM or SIGINT, when the workers have ended."""
         try:
-            _Arbiter(self, listener).run()
+            self.run()
         except SystemExit as end:
-            if end.code:
-                raise _recorded_failure(self.scratch, "a worker process could not start") from None
+            if os.getpid() == self._pid and (end.code or (self._scratch / _FAILURE).exists()):
+                raise _recorded_failure(self._scratch, "a worker process could not start") from None
+        finally:
+            if os.getpid() != self._pid:
+                self._end_worker()
+
+    def _set_signals(self) -> None:
+        """Take back gunicorn's signals for reloading and resizing, which would start a second writer."""
+        queue: Any = signal.getsignal(signal.SIGTERM)
+
+        def stop(number: int, frame: object) -> None:
+            self.listener.close()
+            queue(signal.SIGTERM if number == signal.SIGHUP else number, frame)
+
+        for number in (signal.SIGTTIN, signal.SIGTTOU, signal.SIGUSR1, signal.SIGUSR2, signal.SIGWINCH):
+            signal.signal(number, signal.SIG_DFL)
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
+            signal.signal(number, stop)
+        signal.signal(signal.SIGHUP, signal.SIG_IGN if self._ignores_hang_up else stop)
+
+    def _worker_ended(self, slot: int, pid: int) -> None:
+        self.balance.free_slot(slot)
+        if self.listener.fileno() >= 0:
+            log.error("worker process %d ended; starting another", pid)
 
     # The rest runs in the workers.
 
     def load(self) -> Any:
-        tempfile.tempdir = os.environ["TMPDIR"] = str(self.scratch)
+        """A worker that cannot start stops the server."""
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # It is the supervisor's to act on.
+        tempfile.tempdir = os.environ["TMPDIR"] = str(self._scratch)
         _share_heaps()
-        return self._open_app(self._resources)
+        if self.listener.fileno() < 0:  # Forked as the server began to stop.
+            sys.exit()
+        try:
+            app = self._open_app(self._resources)
+            self.listener.listen(_BACKLOG)
+        except Exception as error:
+            _record_failure(error, self._scratch)
+            if os.getppid() == self._pid:
+                os.kill(self._pid, signal.SIGINT)
+            sys.exit()
+        return app
 
-    def worker_ready(self, slot: int) -> None:
+    def _worker_ready(self, slot: int) -> None:
         gc.freeze()  # Else each full collection walks all that was imported, in the midst of a request.
         gc.set_threshold(_OBJECTS_A_COLLECTION)
         self.balance.report(slot, 0)
         if self.balance.all_present():
-            try:
-                (self.scratch / "announced").touch(exist_ok=False)
-            except FileExistsError:
-                return
-            self._announce()
+            with suppress(FileExistsError):
+                (self._scratch / "announced").touch(exist_ok=False)
+                self._announce()
 
-    def worker_failed(self, error: Exception, *, booted: bool) -> int:
-        """The worker's exit status. One that failed to start stops the server."""
-        _record_failure(error, self.scratch)
-        return 1 if booted else int(Arbiter.WORKER_BOOT_ERROR)
-
-    def close(self) -> None:
-        self._resources.close()
-        sys.stderr.flush()
-
-
-class _Arbiter(Arbiter):  # type: ignore[misc]
-    """Without gunicorn's signals for reloading and resizing, which would start a second writer."""
-
-    def __init__(self, server: Server, listener: socket.socket) -> None:
-        super().__init__(server)
-        self.LISTENERS = [listener]
-        self.SIGNALS = [signal.SIGTERM, signal.SIGINT, signal.SIGQUIT]
-        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As under nohup.
-            self.SIGNALS.append(signal.SIGHUP)
-
-    def handle_hup(self) -> None:
-        self.handle_term()
-
-    def handle_chld(self) -> None:
-        before = set(self.WORKERS)
-        super().handle_chld()
-        for pid in before - set(self.WORKERS):
-            log.error("worker process %d ended; starting another", pid)
-
-    handle_cld = handle_chld
-
-    def stop(self, graceful: bool = True) -> None:
-        # A second worker that fails to start, for the same cause, must not interrupt the shutdown.
-        self.WORKER_BOOT_ERROR = None
-        super().stop(graceful)
+    def _end_worker(self) -> None:
+        """Unwinding further would run the supervisor's own clean-up in this copy of it."""
+        try:
+            self._resources.close()
+            if os.getppid() != self._pid:  # The supervisor was killed, and cannot clean up.
+                shutil.rmtree(self._scratch, ignore_errors=True)
+        finally:
+            os._exit(0)
 
 
 def _share_heaps() -> None:

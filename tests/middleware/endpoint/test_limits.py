@@ -14,7 +14,8 @@ import requests
 
 from tests.middleware.endpoint import PREFIXES, RIVERS, cause, rows
 from tests.servers import serving
-from xreconrank.middleware.server.worker import MAX_CONNECTIONS, MAX_URL_BYTES
+from xreconrank.middleware.server.connection import MAX_URL_BYTES
+from xreconrank.middleware.server.worker import MAX_CONNECTIONS
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH, MAX_TERMS, MAX_WORDS, RANGES
 from xreconrank.store import Limits
 

@@ -49,6 +49,38 @@ def test_a_signal_leaves_no_process_and_no_file(number):
         assert "Traceback" not in server.log()
 
 
+def test_under_nohup_a_hang_up_of_the_whole_group_changes_nothing():
+    def nohup():
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+    with serving("--data", RIVERS, "--writable", preexec_fn=nohup, start_new_session=True) as server:
+        workers = psutil.Process(server.process.pid).children()
+        os.killpg(server.process.pid, signal.SIGHUP)
+        assert rows(requests.get(server.url + "/sparql?query=vienna"))
+        assert psutil.Process(server.process.pid).children() == workers
+
+
+def test_sigterm_closes_the_port_and_lets_a_running_request_finish():
+    def is_refused():
+        with socket.socket() as other:
+            return other.connect_ex(address) != 0
+
+    with serving("--data", RIVERS, "--workers", 1) as server:
+        address = "127.0.0.1", int(server.url.rpartition(":")[2])
+        with socket.create_connection(address, timeout=60) as client, client.makefile("rb") as reply:
+            client.sendall(
+                b"POST /sparql HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/sparql-query\r\n"
+                b"Content-Length: 6\r\nExpect: 100-continue\r\n\r\n"
+            )
+            assert b" 100 " in reply.readline()
+            server.process.terminate()
+            eventually(is_refused)
+            client.sendall(b"ASK {}")
+            assert b'"boolean":true' in reply.read()
+        assert server.process.wait(30) == 0
+        assert "starting another" not in server.log()
+
+
 def test_flags_log_and_a_lost_worker():
     flags = "--writable", "--guard-reads", "--no-union", "--prefix", "/rdf", "--cors", "*"
     with serving("--data", RIVERS, *flags, env={"XRECONRANK_TOKEN": "s3cret"}) as server:
