@@ -2,7 +2,7 @@
 
 from html import escape
 
-from xreconrank.rewriter.model import Answer, Findings, Link
+from xreconrank.rewriter.model import Answer, Findings
 
 _SHOWN_ANSWERS = 50
 _LONGEST_TEXT = 80
@@ -33,24 +33,19 @@ def to_html(result: Findings) -> str:
 
 
 def _diagram(result: Findings, answer: Answer) -> str:
-    def degree(resource: str) -> int:
-        return sum(resource in (link.subject, link.object) for link in answer.links)
+    """Laid out as the summary is: `links` lead, in their order, to each resource but the first."""
+    children: dict[str, list[str]] = {resource: [] for resource in answer.resources}
 
-    leaf = min([*(match.resource for match in answer.matches), *answer.resources], key=degree)
+    def branch(resource: str) -> str:
+        fork = ";margin-left:6px;border-left:1px solid #888" if len(children[resource]) > 1 else ""
+        return _node(result, answer, resource) + _div(f"flex:none{fork}", "".join(children[resource]))
+
+    for child, link in zip(answer.resources[:0:-1], answer.links[::-1], strict=True):
+        forward = link.object == child
+        arrow = _arrow(_label(result, link.predicate), forward)
+        children[link.subject if forward else link.object].insert(0, _div(_ROW, arrow + branch(child)))
     rank = _div(f"{_FAINT};flex:none;width:2em", str(answer.rank))
-    return _div(f"{_ROW};overflow-x:auto", rank + _branch(result, answer, leaf, list(answer.links)))
-
-
-def _branch(result: Findings, answer: Answer, resource: str, undrawn: list[Link]) -> str:
-    own = [link for link in undrawn if resource in (link.subject, link.object)]
-    undrawn[:] = [link for link in undrawn if link not in own]
-    children = []
-    for link in own:
-        forward = link.subject == resource
-        child = _branch(result, answer, link.object if forward else link.subject, undrawn)
-        children.append(_div(_ROW, _arrow(_label(result, link.predicate), forward) + child))
-    fork = ";margin-left:6px;border-left:1px solid #888" if len(children) > 1 else ""
-    return _node(result, answer, resource) + _div(f"flex:none{fork}", "".join(children))
+    return _div(f"{_ROW};overflow-x:auto", rank + branch(answer.resources[0]))
 
 
 def _node(result: Findings, answer: Answer, resource: str) -> str:

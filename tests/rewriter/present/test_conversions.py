@@ -70,6 +70,13 @@ def test_a_notebook_shows_data_as_text(engine, result):
         assert root.find(".//script") is None
 
 
+def test_a_diagram_draws_the_resources_in_the_order_of_the_summary(result):
+    root = ElementTree.fromstring(result._repr_html_())
+    drawn = [box.get("title") for box in root.iterfind(".//div[@title]")]
+    answers = sorted(result.answers, key=lambda answer: answer.query)
+    assert len(drawn) > 1 and drawn == [resource for answer in answers for resource in answer.resources]
+
+
 def test_nothing_found_converts_to_empty_things(engine):
     result = engine.search("xyzzy")
     assert list(result.to_pandas()) == ["rank", "size", "score", "summary", "sparql"]
