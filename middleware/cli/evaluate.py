@@ -1,13 +1,12 @@
 """`xreconrank evaluate`."""
 
-import json
 from dataclasses import asdict
 from typing import Any
 
 import click
 
 from xreconrank.middleware.cli.options import Source, opened_engine, source_options, unpaged_search_options
-from xreconrank.middleware.cli.terminal import emit, inert, say
+from xreconrank.middleware.cli.terminal import emit_json, inert, say
 
 
 @click.command("evaluate")
@@ -28,7 +27,7 @@ def command(topics: str, format: str, source: Source, options: dict[str, Any]) -
     with opened_engine(source) as engine:
         scores = evaluate(engine, topics, **options)
     if format == "json":
-        emit(json.dumps(asdict(scores), ensure_ascii=False, indent=2).encode() + b"\n")
+        emit_json(asdict(scores))
         return
     width = max([len("topic"), *(len(inert(str(score.topic))) for score in scores.topics)])
     say(click.style(f"{'topic':>{width}}     RR     AP    P@1  request", dim=True))

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from xreconrank.middleware.cli import remote_options
 from xreconrank.middleware.cli.terminal import progress_bars
 from xreconrank.rewriter.options import METHODS, Options
 from xreconrank.store.errors import InputError
@@ -74,8 +73,8 @@ def opened_engine(source: Source, **defaults: Any) -> Iterator[Engine]:
         yield engine
 
 
-def _flag(*names: str, metavar: str | None, help: str, **settings: Any) -> click.Option:
-    return click.Option(names, metavar=metavar, help=help, **settings)
+def _flag(*names: str, **settings: Any) -> click.Option:
+    return click.Option(names, **settings)
 
 
 def _each(*names: str, metavar: str, help: str) -> click.Option:
@@ -92,14 +91,14 @@ STORE = _flag(
 )
 DATA = [
     _each("--data", metavar="FILE", help="An RDF file, archive or folder, or - for standard input."),
-    _flag("--demo", metavar=None, help="The example data: Indonesian tourism, and music.", is_flag=True),
+    _flag("--demo", help="The example data: Indonesian tourism, and music.", is_flag=True),
 ]
 READING = [
     _flag("--input-format", metavar="NAME", help="The files' syntax. By default their content decides."),
     _flag("--graph", metavar="IRI", help="The graph for statements that name none."),
     _flag("--base", metavar="IRI", help="The base of relative IRIs. By default each file's address."),
     _flag("--encoding", metavar="NAME", help="The files' code page, such as cp1252. By default UTF-8."),
-    _flag("--lenient", metavar=None, help="Skip and report invalid statements.", is_flag=True),
+    _flag("--lenient", help="Skip and report invalid statements.", is_flag=True),
 ]
 LIMITS = [
     _number("--max-nesting", Limits, "The deepest nesting in a file or query."),
@@ -120,15 +119,50 @@ TUNING = [
     ),
     _each("--weight", metavar="IRI=NUMBER", help="A predicate's weight in ReConRank; 1 if not given."),
 ]
-BACKEND: list[Any] = [
-    flag for option in remote_options.OPTIONS for flag in option(click.Command(None)).params
+# These are arguments of `open_store`. Passwords have no flag, since all users can see a command line.
+BACKEND = [
+    _flag(
+        "--index",
+        metavar="DIR",
+        help="The folder of an endpoint's index, or of a database's local copy. By default in your cache.",
+        type=click.Path(file_okay=False),
+    ),
+    _each("--index-graph", "graphs_to_index", metavar="IRI", help="Index only this graph of the endpoint."),
+    _each("--from-dump", metavar="FILE", help="Build the endpoint's index from this dump of its data."),
+    _flag("--trust-dump", help="Do not check the dump against the endpoint's count.", is_flag=True),
+    _flag("--update-url", metavar="URL", help="Where the endpoint takes updates, if elsewhere."),
+    _flag(
+        "--endpoint-user",
+        "user",
+        metavar="NAME",
+        help="The account at the endpoint. Its password is read from XRECONRANK_ENDPOINT_PASSWORD.",
+    ),
+    _flag(
+        "--endpoint-auth",
+        "auth",
+        help="How the password is sent. By default as the endpoint asks.",
+        type=click.Choice(["basic", "digest"]),
+    ),
+    _flag(
+        "--endpoint-timeout",
+        "timeout",
+        metavar="SECONDS",
+        help="The longest wait for one reply while indexing; 300 if not given.",
+        type=float,
+    ),
+    _flag(
+        "--endpoint-retries",
+        "retries",
+        metavar="N",
+        help="How often a failed read is tried again while indexing; 6 if not given.",
+        type=int,
+    ),
 ]
 SEARCH = [
     _number("--limit", Options, "How many answers."),
     _number("--offset", Options, "How many answers to pass over first."),
     _flag(
         "--method",
-        metavar=None,
         help="How words are read and answers ranked.",
         type=click.Choice(METHODS),
         default=Options.method,
@@ -191,7 +225,7 @@ def _source(values: dict[str, Any]) -> Source:
         location,
         tuple(data),
         {name.removeprefix("input_"): value for name, value in reading.items()},
-        remote_options.backend(values),
+        _given(values, BACKEND),
         Limits(**_given(values, LIMITS)),
         values.get("synonyms"),
         dict(map(_weight, values.get("weight", ()))) or None,
@@ -214,10 +248,6 @@ def _search(values: dict[str, Any]) -> dict[str, Any]:
     return _given(values, SEARCH)
 
 
-def _without(*names: str) -> list[click.Option]:
-    return [flag for flag in SEARCH if flag.name not in names]
-
-
 # Each of these gives its command the argument `source`.
 source_options = _grouped("source", [*DATA, STORE, *READING, *LIMITS, *TUNING, *BACKEND], _source)
 data_options = _grouped("source", [*DATA, STORE, *READING, *LIMITS, *BACKEND], _source)
@@ -225,4 +255,6 @@ load_options = _grouped("source", [STORE, *READING, *LIMITS, *BACKEND], _source)
 store_options = _grouped("source", [STORE, *BACKEND], _source)
 # And these the argument `options`: keyword arguments for `Engine.search`.
 search_options = _grouped("options", SEARCH, _search)
-unpaged_search_options = _grouped("options", _without("limit", "offset"), _search)
+unpaged_search_options = _grouped(
+    "options", [flag for flag in SEARCH if flag.name not in ("limit", "offset")], _search
+)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import io
-import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from xreconrank.middleware.cli.options import Source, data_options
-from xreconrank.middleware.cli.terminal import counted, emit, inert, progress_bars, say, tell
+from xreconrank.middleware.cli.terminal import counted, emit, emit_json, inert, progress_bars, say, tell
 
 if TYPE_CHECKING:
     from xreconrank.rewriter.pagerank import Comparison, Ranking
@@ -69,9 +68,8 @@ def command(
     from xreconrank.rewriter.pagerank.methods import checked_options
 
     method = method or "pagerank"
-    checked_options(
-        "dpc" if compare else method, options
-    )  # A wrong value is found before the data is loaded.
+    # A wrong value is found before the data is loaded.
+    checked_options("dpc" if compare else method, options)
     with source.open_store() as store, store.snapshot() as index, progress_bars():
         if compare:
             _print_comparisons(compare_methods(index, **options), format)
@@ -81,7 +79,7 @@ def command(
             ranking.save()
             tell(f"Saved the ranks of {counted(len(ranking), 'resource')}.")
         if format == "json":
-            _emit_json(dict(ranking.top(limit)))
+            emit_json(dict(ranking.top(limit)))
         elif format == "turtle":
             ranking.write_turtle(turtle := io.BytesIO(), limit)
             emit(turtle.getvalue())
@@ -110,13 +108,9 @@ def _print_table(ranking: Ranking, index: Index, limit: int) -> None:
 
 def _print_comparisons(comparisons: list[Comparison], format: str) -> None:
     if format == "json":
-        _emit_json([asdict(row) for row in comparisons])
+        emit_json([asdict(row) for row in comparisons])
         return
     say(click.style("method     seconds   peak MB  Kendall distance  L1 distance", dim=True))
     for row in comparisons:
         costs = f"{row.seconds:9.3f} {row.peak_bytes / 1e6:9.1f}"
         say(f"{row.method:8} {costs} {row.kendall_distance:17.4f} {row.l1_distance:12.1e}")
-
-
-def _emit_json(body: object) -> None:
-    emit(json.dumps(body, ensure_ascii=False, indent=2).encode() + b"\n")

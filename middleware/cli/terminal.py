@@ -1,5 +1,6 @@
 """Standard output and standard error. Control characters in data never reach a terminal."""
 
+import json
 import logging
 import re
 import sys
@@ -47,6 +48,10 @@ def emit(data: bytes) -> None:
     rest = memoryview(data)
     while rest:  # An unbuffered stream may take only a part.
         rest = rest[sys.stdout.buffer.write(rest) :]
+
+
+def emit_json(body: object) -> None:
+    emit(json.dumps(body, ensure_ascii=False, indent=2).encode() + b"\n")
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,12 +1,11 @@
 """`xreconrank translate`."""
 
-import json
 from typing import Any
 
 import click
 
 from xreconrank.middleware.cli.options import Source, opened_engine, search_options, source_options
-from xreconrank.middleware.cli.terminal import emit, inert, tell
+from xreconrank.middleware.cli.terminal import emit, emit_json, inert, tell
 from xreconrank.middleware.cli.words import remarks, request_argument
 from xreconrank.rewriter.model import Query
 from xreconrank.rewriter.present.result import Result
@@ -28,7 +27,7 @@ def command(request: str, format: str, source: Source, options: dict[str, Any]) 
     with opened_engine(source) as engine:
         result = engine.translate(request, **options)
     if format == "json":
-        emit(json.dumps(result.to_json(), ensure_ascii=False, indent=2).encode() + b"\n")
+        emit_json(result.to_json())
         return
     for remark in remarks(result):
         tell(remark)
