@@ -7,22 +7,24 @@ from typing import Any
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
-from xreconrank.middleware.http import access, browse, graph_store, protocol, route, service
+from xreconrank.middleware.http import access
 from xreconrank.middleware.http.failures import error_response
+from xreconrank.middleware.http.routes import (
+    describe,
+    examples,
+    health,
+    openapi,
+    page,
+    route,
+    sparql,
+    store,
+    suggest,
+    translate,
+)
 from xreconrank.middleware.http.settings import Settings
 from xreconrank.rewriter import Engine
 
-BLUEPRINTS = (
-    browse.blueprint,
-    protocol.blueprint,
-    graph_store.blueprint,
-    service.blueprint,
-    route.blueprint,
-)
-
-
-class _UnsortedJSON(DefaultJSONProvider):
-    sort_keys = False
+_ROUTES = (describe, examples, health, openapi, page, route, sparql, store, suggest, translate)
 
 
 def create_app(
@@ -46,13 +48,14 @@ def create_app(
     engine.store.warm_up()
 
     app = Flask(__name__, static_folder=None)
-    app.json = _UnsortedJSON(app)
+    app.json = provider = DefaultJSONProvider(app)
+    provider.sort_keys = False
     app.extensions["xreconrank"] = engine
     app.extensions["xreconrank.search_turns"] = Semaphore(engine.store.limits.max_running_queries)
     app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.max_request_bytes)
     app.before_request(access.check_read)
     app.after_request(access.add_headers)
     app.register_error_handler(Exception, error_response)
-    for blueprint in BLUEPRINTS:
-        app.register_blueprint(blueprint, url_prefix=prefix.rstrip("/") or None)
+    for module in _ROUTES:
+        app.register_blueprint(module.blueprint, url_prefix=prefix.rstrip("/") or None)
     return app

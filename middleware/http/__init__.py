@@ -1,1 +1,1 @@
-"""The routes of the Flask app, a module each, and what they share."""
+"""The HTTP interface. `routes/` has a module a route, and the modules here are what the routes share."""

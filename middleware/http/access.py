@@ -13,13 +13,13 @@ from xreconrank.middleware.http.settings import Settings, is_loopback
 from xreconrank.store.errors import NotAllowedError
 
 # These hold no data: a load balancer needs the first, a browser the others before it can ask for a token.
-_OPEN_ENDPOINTS = ("service.health", "service.openapi", "browse.page", "browse.static")
+_OPEN_ROUTES = ("health", "openapi", "page")
 _EXPOSED = "XReconRank-Dropped, XReconRank-Truncated, Content-Disposition"
 
 
 def check_read() -> None:
     """Before every request."""
-    is_open = request.endpoint in _OPEN_ENDPOINTS or isinstance(request.routing_exception, RequestRedirect)
+    is_open = request.blueprint in _OPEN_ROUTES or isinstance(request.routing_exception, RequestRedirect)
     if _settings().guard_reads and request.method != "OPTIONS" and not is_open:
         _check_token()
 

@@ -1,41 +1,14 @@
-"""What a route needs of the app and of the request: the engine, parameters and search options."""
+"""What lies around a request: the app's engine, its turns for searches, and the address asked for."""
 
-import re
-from collections.abc import Collection, Iterator
 from threading import Semaphore
-from typing import TYPE_CHECKING, Any
-from urllib.parse import parse_qsl
 
 from flask import current_app, request
 from pyoxigraph import NamedNode
-from werkzeug.datastructures import MultiDict
-from werkzeug.exceptions import (
-    ClientDisconnected,
-    RequestEntityTooLarge,
-    RequestURITooLarge,
-    UnsupportedMediaType,
-)
 
-from xreconrank.rewriter.options import LISTS, RANGES, Options
-from xreconrank.store.errors import InputError
-
-if TYPE_CHECKING:
-    from xreconrank.rewriter import Engine
-
-Parameters = MultiDict[str, str]
-FORM = "application/x-www-form-urlencoded"
-MAX_PARAMETERS = 10_000
-_CHUNK = 1 << 18
-# Client libraries and query editors add these to every request, for one server or another.
-CLIENT_PARAMETERS = {
-    "_", "CXML_redir_for_hrefs", "CXML_redir_for_subjs", "callback", "debug", "distinct", "force-accept",
-    "format", "infer", "inference", "maxrows", "named-graph-uri", "output", "queryLn", "reasoning",
-    "results", "run", "sameAs", "should-sponge", "signal_unconnected", "signal_void", "stylesheet",
-    "timeout", "union-default-graph",
-}  # fmt: skip
+from xreconrank.rewriter.engine import Engine
 
 
-def engine() -> "Engine":
+def engine() -> Engine:
     """The engine of the app that serves this request."""
     found: Engine = current_app.extensions["xreconrank"]
     return found
@@ -47,109 +20,9 @@ def search_turn() -> Semaphore:
     return turns
 
 
-def parameters(*, form: bool = True) -> Parameters:
-    """The parameters of the URL, and of a posted form. Unlike Flask's, they are refused unless UTF-8."""
-    limit = engine().store.limits.max_request_bytes
-    if len(request.query_string) > limit:
-        raise RequestURITooLarge(f"the URL is longer than {limit:,} bytes, the limit max_request_bytes")
-    encoded = _decoded(request.query_string)
-    if form and request.method == "POST" and request.mimetype == FORM:
-        encoded += "&" + body_text()
-    if encoded.count("&") > MAX_PARAMETERS:
-        raise InputError(f"a request may have at most {MAX_PARAMETERS} parameters")
-    try:
-        return MultiDict(parse_qsl(encoded, keep_blank_values=True, errors="strict"))
-    except UnicodeDecodeError:
-        raise InputError("a parameter is not percent-encoded UTF-8") from None
-
-
-def body_text() -> str:
-    """The request's body, which must be UTF-8 and within the request size limit."""
-    charset = request.mimetype_params.get("charset", "utf-8")
-    if charset.lower() not in ("utf-8", "utf8", "us-ascii"):
-        raise UnsupportedMediaType(f"the encoding of a request must be UTF-8, not {charset}")
-    return _decoded(b"".join(body_chunks("max_request_bytes"))).removeprefix("\ufeff")
-
-
-def body_chunks(limit_name: str) -> Iterator[bytes]:
-    """The request's body, which must arrive whole and keep to the named limit. It can be read once."""
-    limit = getattr(engine().store.limits, limit_name)
-    too_long = RequestEntityTooLarge(f"the body is longer than {limit:,} bytes, the limit {limit_name}")
-    if (request.content_length or 0) > limit:
-        raise too_long
-    # A chunked body is cut at this length without an error, so one byte more is what shows it.
-    request.max_content_length = limit + 1
-    size = 0
-    try:
-        while chunk := request.stream.read(min(_CHUNK, request.content_length or _CHUNK)):
-            size += len(chunk)
-            if size > limit:
-                raise too_long
-            yield chunk
-    except ClientDisconnected:
-        raise InputError(f"the body broke off, or is not valid HTTP, after {size} bytes") from None
-    # The first part of an update or of a file may be valid by itself.
-    if size < (request.content_length or 0):
-        raise InputError(f"the body ended after {size} of its {request.content_length} bytes")
-
-
 def base_iri() -> str | None:
     """The address that was asked for, against which relative IRIs are resolved."""
     try:
         return NamedNode(request.base_url).value
     except ValueError:
         return None
-
-
-def single(given: Parameters, name: str) -> str | None:
-    """The value of a parameter that may not be repeated."""
-    values = given.getlist(name)
-    if len(values) > 1:
-        raise InputError(f"the parameter {name} is given more than once")
-    return values[0] if values else None
-
-
-def flag(given: Parameters, name: str) -> bool:
-    """A parameter that is `true` or `false`. Its name alone means true."""
-    value = single(given, name)
-    if value not in (None, "", "true", "1", "false", "0"):
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return value in ("", "true", "1")
-
-
-def iris(given: Parameters, name: str) -> tuple[str, ...]:
-    """The IRIs of a repeatable parameter. Forms send their unused fields empty; those are passed over."""
-    values = tuple(filter(None, given.getlist(name)))
-    for value in values:
-        try:
-            NamedNode(value)
-        except ValueError as error:
-            raise InputError(f"{name} must be an absolute IRI, not {value!r}: {error}") from None
-    return values
-
-
-def search_options(given: Parameters, *, besides: Collection[str] = ("q",)) -> dict[str, Any]:
-    """The search options among the parameters, for the engine. `besides` names the route's own."""
-    options: dict[str, Any] = {}
-    for name in given:
-        if name in besides or name in CLIENT_PARAMETERS or name == "default-graph-uri":
-            continue
-        if name in LISTS:
-            options[name] = tuple(filter(None, given.getlist(name)))
-        elif (value := single(given, name)) or name not in Options.__dataclass_fields__:
-            is_number = name in RANGES and re.fullmatch(r"-?[0-9]{1,18}", value or "")
-            options[name] = int(value or "") if is_number else value
-    if graphs := iris(given, "graphs") + iris(given, "default-graph-uri"):
-        options["graphs"] = graphs
-    if unknown := options.keys() - Options.__dataclass_fields__.keys():
-        known = ", ".join(["default-graph-uri", *besides, *Options.__dataclass_fields__])
-        raise InputError(f"unknown option {min(unknown)!r}; the options are {known}")
-    Options(**options)
-    return options
-
-
-def _decoded(data: bytes) -> str:
-    try:
-        return data.decode()
-    except UnicodeDecodeError as error:
-        raise InputError(f"the encoding of a request must be UTF-8; byte {error.start} is not") from None

@@ -8,7 +8,7 @@ from flask import request
 from werkzeug.exceptions import NotAcceptable
 from werkzeug.http import parse_list_header
 
-from xreconrank.middleware.http.context import Parameters
+from xreconrank.middleware.http.parameters import Parameters
 
 
 class Format(NamedTuple):

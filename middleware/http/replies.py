@@ -5,8 +5,8 @@ from itertools import chain
 
 from flask import Response
 
-from xreconrank.middleware.http.context import Parameters, flag
 from xreconrank.middleware.http.negotiation import GRAPHS, RESULTS
+from xreconrank.middleware.http.parameters import Parameters, flag
 from xreconrank.rewriter.present.spreadsheet import for_spreadsheet
 from xreconrank.store.base import Reply
 

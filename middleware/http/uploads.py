@@ -9,8 +9,9 @@ from flask import request
 from pyoxigraph import RdfFormat
 from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
-from xreconrank.middleware.http.context import FORM, body_chunks, engine
+from xreconrank.middleware.http.context import engine
 from xreconrank.middleware.http.negotiation import GRAPHS
+from xreconrank.middleware.http.parameters import FORM, body_chunks
 from xreconrank.store.errors import InputError
 
 MULTIPART = "multipart/form-data"

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from xreconrank import middleware
 from xreconrank.examples import DATASETS
 from xreconrank.middleware import create_app
-from xreconrank.middleware.http import browse
 from xreconrank.rewriter import Engine
 
 
@@ -65,7 +65,7 @@ def test_bad_requests_are_named(http, path, cause):
 
 
 def test_the_page_and_its_files_come_under_a_strict_policy_and_name_no_other_site(http):
-    files = Path(browse.__file__).with_name("static").iterdir()
+    files = Path(middleware.__file__).with_name("static").iterdir()
     for path in ["/", *(f"/static/{file.name}" for file in files)]:
         with http.get(path) as response:
             policy = response.headers["Content-Security-Policy"]

@@ -15,7 +15,7 @@ from tests.rewriter.route.graphs import EX, HEADER, short
 from tests.servers import COMMAND, serving
 from xreconrank.middleware import create_app
 from xreconrank.middleware.cli import commands
-from xreconrank.middleware.http import route as route_api
+from xreconrank.middleware.http.routes import route as route_api
 from xreconrank.rewriter import Engine
 from xreconrank.rewriter.route.formats import MEDIA_TYPES
 from xreconrank.rewriter.route.options import RouteOptions

@@ -6,7 +6,7 @@ from pyoxigraph import RdfFormat, parse
 
 from tests.middleware.endpoint import EX, cause, rows
 from xreconrank.middleware.http import replies
-from xreconrank.middleware.http.graph_store import MAX_DUMPS
+from xreconrank.middleware.http.routes.store import MAX_DUMPS
 
 GRAPH = f"/store?graph={EX}lakes"
 BALATON = f'<{EX}balaton> <{EX}name> "Balatón" .\n'

@@ -6,27 +6,25 @@ from flask import Blueprint, Response, request
 from werkzeug.exceptions import MethodNotAllowed, UnsupportedMediaType
 
 from xreconrank.middleware.http.access import check_write
-from xreconrank.middleware.http.context import (
+from xreconrank.middleware.http.context import base_iri, engine, search_turn
+from xreconrank.middleware.http.negotiation import GRAPHS, RESULTS, negotiate
+from xreconrank.middleware.http.parameters import (
     FORM,
     Parameters,
-    base_iri,
     body_text,
-    engine,
     iris,
     parameters,
     search_options,
-    search_turn,
 )
-from xreconrank.middleware.http.description import service_description
-from xreconrank.middleware.http.negotiation import GRAPHS, RESULTS, negotiate
 from xreconrank.middleware.http.replies import respond
+from xreconrank.middleware.http.service_description import service_description
 from xreconrank.rewriter import inline
 from xreconrank.rewriter.present.rows import serialize_rows
 from xreconrank.store.base import Dataset, Reply
 from xreconrank.store.errors import InputError
 from xreconrank.store.sparql.guards import is_sparql
 
-blueprint = Blueprint("protocol", __name__)
+blueprint = Blueprint("sparql", __name__)
 
 _DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
 _MAX_DROPPED_HEADER = 2000
@@ -69,7 +67,7 @@ def _perform(*allowed: str) -> Response:
 
 def _search(text: str, given: Parameters) -> Response:
     (format,) = negotiate(given, RESULTS)
-    options = search_options(given, besides=("query", "q", "download"))
+    options = search_options(given, "query", "q", "download")
     with search_turn():
         result = engine().search(text, **options)
     response = respond(Reply(format.media_type, iter([serialize_rows(result, format.extension)])), given)

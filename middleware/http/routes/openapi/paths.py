@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, get_type_hints
 
-from xreconrank.middleware.http.context import FORM
 from xreconrank.middleware.http.negotiation import GRAPHS, RESULTS, Format
-from xreconrank.middleware.http.openapi.schemas import Schema, Schemas, record
+from xreconrank.middleware.http.parameters import FORM
+from xreconrank.middleware.http.routes.openapi.schemas import Schema, Schemas, record
 from xreconrank.middleware.http.uploads import MULTIPART
 from xreconrank.rewriter.browse.description import Description
 from xreconrank.rewriter.browse.suggestions import Suggestion

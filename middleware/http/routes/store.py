@@ -12,15 +12,16 @@ from pyoxigraph import RdfFormat, parse, serialize
 from werkzeug.exceptions import NotFound
 
 from xreconrank.middleware.http.access import check_write
-from xreconrank.middleware.http.context import Parameters, base_iri, engine, flag, parameters, single
+from xreconrank.middleware.http.context import base_iri, engine
 from xreconrank.middleware.http.negotiation import DATASETS, GRAPHS, negotiate
+from xreconrank.middleware.http.parameters import Parameters, flag, parameters, single
 from xreconrank.middleware.http.replies import respond
 from xreconrank.middleware.http.uploads import declared_format, uploaded
 from xreconrank.store.base import Reply, graph_node
 from xreconrank.store.errors import BusyError, InputError
 from xreconrank.store.files import ReadOptions
 
-blueprint = Blueprint("graph_store", __name__)
+blueprint = Blueprint("store", __name__)
 
 # Oxigraph's clients send no_transaction. Every write here is a transaction.
 _PARAMETERS = ("graph", "default", "format", "download", "lenient", "no_transaction")

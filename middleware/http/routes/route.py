@@ -1,13 +1,13 @@
-"""/route."""
+"""/route: the part of the graph that joins two sets of resources."""
 
 import json
 from typing import Any
-from urllib.parse import parse_qsl
 
 from flask import Blueprint, Response, jsonify, request
 from werkzeug.exceptions import UnsupportedMediaType
 
-from xreconrank.middleware.http.context import FORM, MAX_PARAMETERS, body_text, engine, parameters, single
+from xreconrank.middleware.http.context import engine
+from xreconrank.middleware.http.parameters import FORM, body_text, parameters, parsed, single
 from xreconrank.rewriter.route.formats import MEDIA_TYPES, written
 from xreconrank.rewriter.route.options import read_weights
 from xreconrank.store.errors import InputError
@@ -52,7 +52,7 @@ def _fields() -> dict[str, Any]:
     is_form = request.mimetype == FORM and not body.lstrip().startswith(("{", "["))
     given = parameters(form=False)
     if is_form:
-        given.update(_form(body))
+        given.update(parsed(body))
     fields: dict[str, Any] = {}
     for name in given:
         values = list(filter(None, given.getlist(name)))
@@ -68,15 +68,6 @@ def _fields() -> dict[str, Any]:
             raise InputError(f"{min(repeated)} is given both in the URL and in the body")
         fields |= posted
     return {name: value for name, value in fields.items() if value is not None}
-
-
-def _form(body: str) -> list[tuple[str, str]]:
-    try:
-        return parse_qsl(body, keep_blank_values=True, errors="strict", max_num_fields=MAX_PARAMETERS)
-    except ValueError:
-        raise InputError(
-            f"a form must be up to {MAX_PARAMETERS} parameters in percent-encoded UTF-8"
-        ) from None
 
 
 def _json_object(body: str) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""A module a route. Each has a Flask `blueprint`, which `middleware/app.py` registers."""
