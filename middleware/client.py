@@ -1,6 +1,7 @@
 """The Python client: `Engine`'s methods and results, over HTTP."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Self, TypeVar, Unpack
 from urllib.parse import urlsplit
 
@@ -39,7 +40,7 @@ class Client:
         self._session = requests.Session()
         if Settings(token=token).token:
             # As `auth` and not as a header, which an entry in ~/.netrc would replace.
-            self._session.auth = _Bearer(str(token))
+            self._session.auth = partial(_with_token, token)
 
     def translate(self, text: str, **options: Unpack[SearchOptions]) -> Result:
         """Terms, ranked answers and their queries, from the server's indexes."""
@@ -106,13 +107,9 @@ class Client:
         return response
 
 
-class _Bearer(requests.auth.AuthBase):
-    def __init__(self, token: str) -> None:
-        self._token = token
-
-    def __call__(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
-        request.headers["Authorization"] = f"Bearer {self._token}"
-        return request
+def _with_token(token: str | None, request: requests.PreparedRequest) -> requests.PreparedRequest:
+    request.headers["Authorization"] = f"Bearer {token}"
+    return request
 
 
 def _is_root(url: str) -> bool:

@@ -7,29 +7,10 @@ if TYPE_CHECKING:
     from xreconrank.rewriter.engine import Engine
     from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading, Term
     from xreconrank.rewriter.present.result import Result
-    from xreconrank.rewriter.present.solutions import Rows, Triples
     from xreconrank.rewriter.route import Route
 
-__all__ = [
-    "Answer",
-    "Engine",
-    "Link",
-    "Match",
-    "Query",
-    "Reading",
-    "Result",
-    "Route",
-    "Rows",
-    "Term",
-    "Triples",
-]
-_MODULES = {
-    "Engine": "engine",
-    "Result": "present.result",
-    "Route": "route",
-    "Rows": "present.solutions",
-    "Triples": "present.solutions",
-}
+__all__ = ["Answer", "Engine", "Link", "Match", "Query", "Reading", "Result", "Route", "Term"]
+_MODULES = {"Engine": "engine", "Result": "present.result", "Route": "route"}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ What a search returns. Resources are bare IRIs, or `_:id` for blank nodes.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast, get_args, get_origin
 
 
 class Link(NamedTuple):
@@ -120,24 +120,13 @@ class Findings:
     @classmethod
     def from_json(cls, body: Mapping[str, Any]) -> Self:
         """The inverse of `to_json`. Fields that a newer server adds are passed over."""
-        terms = [
-            _read(Term, term, readings=[_read(Reading, reading) for reading in term["readings"]])
-            for term in body["terms"]
-        ]
-        answers = [
-            _read(
-                Answer,
-                answer,
-                matches=[_read(Match, match) for match in answer["matches"]],
-                links=[Link(*link) for link in answer["links"]],
-            )
-            for answer in body["answers"]
-        ]
-        queries = [_read(Query, query) for query in body["queries"]]
-        findings: Self = _read(cls, body, terms=terms, answers=answers, queries=queries)
-        return findings
+        return cast(Self, _read(cls, body))
 
 
-def _read(kind: Any, body: Mapping[str, Any], **nested: object) -> Any:
-    fields = {name: value for name, value in {**body, **nested}.items() if name in kind.__dataclass_fields__}
-    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()})
+def _read(kind: Any, value: Any) -> Any:
+    """A value from JSON as the type that its field declares."""
+    if kind is Link:
+        return Link(*value)
+    if fields := getattr(kind, "__dataclass_fields__", None):
+        return kind(**{name: _read(fields[name].type, value[name]) for name in fields if name in value})
+    return tuple(_read(get_args(kind)[0], item) for item in value) if get_origin(kind) is tuple else value

@@ -15,7 +15,9 @@ from xreconrank.rewriter.options import METHODS, Options, SearchOptions
 def test_the_top_offers_the_names_of_the_three_packages():
     below = {name: getattr(layer, name) for layer in (store, rewriter, middleware) for name in layer.__all__}
     top = {name: getattr(xreconrank, name) for name in dir(xreconrank)}
-    assert top == below | {"__version__": version("xreconrank"), "SearchOptions": SearchOptions}
+    assert top.items() >= below.items()
+    assert top.keys() - below.keys() == {"Rows", "SearchOptions", "Triples", "__version__"}
+    assert top["__version__"] == version("xreconrank")
     with pytest.raises(AttributeError, match="Enigne"):
         _ = xreconrank.Enigne
 

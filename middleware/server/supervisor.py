@@ -12,6 +12,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -70,31 +71,30 @@ def run_apart(task: Callable[[], None], scratch: Path) -> None:
         raise _recorded_failure(scratch, f"loading ended with status {status}; it may have run out of memory")
 
 
+@dataclass
 class Server(BaseApplication):  # type: ignore[misc]
     """
     `open_app` runs in each worker, and leaves on the stack what must be closed at the end.
     `announce` runs once, when all workers are ready. `scratch` takes the workers' temporary files.
     """
 
-    def __init__(
-        self,
-        open_app: Callable[[ExitStack], Any],
-        announce: Callable[[], None],
-        workers: int,
-        scratch: Path,
-        listener: socket.socket,
-    ) -> None:
-        self._open_app, self._announce, self._workers, self._scratch = open_app, announce, workers, scratch
+    open_app: Callable[[ExitStack], Any]
+    announce: Callable[[], None]
+    workers: int
+    scratch: Path
+    listener: socket.socket
+
+    def __post_init__(self) -> None:
         self._resources = ExitStack()
         self._pid = os.getpid()
         self._ignores_hang_up = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # As under nohup.
-        self.listener, self.balance = listener, Balance(workers)
+        self.balance = Balance(self.workers)
         super().__init__()
 
     def load_config(self) -> None:
         settings = {
             "bind": [],  # gunicorn would listen before a worker is ready.
-            "workers": self._workers,
+            "workers": self.workers,
             "worker_class": Worker,
             "timeout": 0,  # Repairing an index may take minutes, and queries have their own limit.
             "graceful_timeout": GRACE_SECONDS,
@@ -116,8 +116,8 @@ class Server(BaseApplication):  # type: ignore[misc]
         try:
             self.run()
         except SystemExit as end:
-            if os.getpid() == self._pid and (end.code or (self._scratch / _FAILURE).exists()):
-                raise _recorded_failure(self._scratch, "a worker process could not start") from None
+            if os.getpid() == self._pid and (end.code or (self.scratch / _FAILURE).exists()):
+                raise _recorded_failure(self.scratch, "a worker process could not start") from None
         finally:
             if os.getpid() != self._pid:
                 self._end_worker()
@@ -146,15 +146,15 @@ class Server(BaseApplication):  # type: ignore[misc]
     def load(self) -> Any:
         """A worker that cannot start stops the server."""
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # It is the supervisor's to act on.
-        tempfile.tempdir = os.environ["TMPDIR"] = str(self._scratch)
+        tempfile.tempdir = os.environ["TMPDIR"] = str(self.scratch)
         _share_heaps()
         if self.listener.fileno() < 0:  # Forked as the server began to stop.
             sys.exit()
         try:
-            app = self._open_app(self._resources)
+            app = self.open_app(self._resources)
             self.listener.listen(_BACKLOG)
         except Exception as error:
-            _record_failure(error, self._scratch)
+            _record_failure(error, self.scratch)
             if os.getppid() == self._pid:
                 os.kill(self._pid, signal.SIGINT)
             sys.exit()
@@ -166,15 +166,15 @@ class Server(BaseApplication):  # type: ignore[misc]
         self.balance.report(slot, 0)
         if self.balance.all_present():
             with suppress(FileExistsError):
-                (self._scratch / "announced").touch(exist_ok=False)
-                self._announce()
+                (self.scratch / "announced").touch(exist_ok=False)
+                self.announce()
 
     def _end_worker(self) -> None:
         """Unwinding further would run the supervisor's own clean-up in this copy of it."""
         try:
             self._resources.close()
             if os.getppid() != self._pid:  # The supervisor was killed, and cannot clean up.
-                shutil.rmtree(self._scratch, ignore_errors=True)
+                shutil.rmtree(self.scratch, ignore_errors=True)
         finally:
             os._exit(0)
 

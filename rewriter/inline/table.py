@@ -31,11 +31,9 @@ def resource(name: str) -> str:
 def literal(text: str, language: str | None = None, datatype: str | None = None) -> str:
     if language:
         return f"{Literal(text)}@{language}"
-    return (
-        f"{Literal(text)}^^{resource(datatype)}"
-        if datatype and datatype != XSD + "string"
-        else str(Literal(text))
-    )
+    if datatype and datatype != XSD + "string":
+        return f"{Literal(text)}^^{resource(datatype)}"
+    return str(Literal(text))
 
 
 def pattern(slots: Sequence[str | None], rows: Iterable[Row]) -> str:

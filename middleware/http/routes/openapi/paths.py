@@ -13,6 +13,7 @@ from xreconrank.rewriter.browse.suggestions import Suggestion
 from xreconrank.rewriter.options import METHODS, RANGES, Options
 from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.route import Route
+from xreconrank.rewriter.route.formats import MEDIA_TYPES
 
 _TEXT: Schema = {"type": "string"}
 _TEXTS: Schema = {"type": "array", "items": _TEXT}
@@ -194,7 +195,6 @@ def _route(schemas: Schemas) -> Schema:
     def one_of(*names: str) -> Schema:
         return {**_TEXT, "enum": list(names), "default": names[0]}
 
-    formats = one_of("json", "turtle", "trig", "ntriples", "nquads", "sparql", "svg")
     shared = [
         _parameter("from", "The origins: IRIs, prefixed names or labels.", _TEXTS, required=True),
         _parameter("to", "The destinations.", _TEXTS, required=True),
@@ -202,13 +202,12 @@ def _route(schemas: Schemas) -> Schema:
         _parameter("heuristic", "The estimate that astar uses.", one_of("jaccard", "common-neighbours")),
         *(_parameter(name, _OPTIONS[name], _TEXTS) for name in ("graphs", "exclude_link")),
         _parameter("lang", _OPTIONS["lang"]),
-        _parameter("format", "The form of the response.", formats),
+        _parameter("format", "The form of the response.", one_of(*MEDIA_TYPES)),
     ]
     weight = _parameter("weight", "PREDICATE=COST.", _TEXTS)
     costs: Any = {"type": "object", "additionalProperties": {"type": "number"}}
     body = {"application/json": _form([*shared, _parameter("weights", "Each predicate's cost.", costs)])}
-    others = "text/turtle application/trig application/n-triples application/n-quads application/sparql-query"
-    route = _json("The route.", schemas.of(Route), *others.split(), "image/svg+xml")
+    route = _json("The route.", schemas.of(Route), *list(MEDIA_TYPES.values())[1:])
     summary = "Join origins to destinations."
     return {
         "/route": {
