@@ -8,6 +8,7 @@ import json
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
+from unittest.mock import patch
 
 import click
 
@@ -15,7 +16,9 @@ from benchmarks.known_items import KnownItem, known_items
 from xreconrank.examples import DATASETS
 from xreconrank.rewriter import Answer, Engine, Result
 from xreconrank.rewriter.evaluate import evaluate
+from xreconrank.rewriter.match import finder, splits
 from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.profile.catalogue import Catalogue
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 JUDGMENTS = json.loads(Path(__file__).with_name("tourism_judgments.json").read_text())["requests"]
@@ -26,14 +29,15 @@ FILES = {
     "tourism": DATASETS[0],
 }
 FORMS = ("clean", "changed", "question", "partial")
-WITHOUT = {
-    **{
-        lookup: Costs(without=frozenset({lookup}))
-        for lookup in ("phrases", "little words", "schema", "synonyms", "near")
-    },
-    **{f"cost `{name}`": Costs(**{name: 0}) for name in ("part", "not_a_name", "case", "spelling", "stem")},
-    **{f"cost `{name}`": Costs(**{name: 0}) for name in ("length", "common", "hub", "variety")},
+# Each patch turns one lookup off.
+WITHOUT_LOOKUP = {
+    "phrases": patch.object(splits, "_LONGEST_SPAN", 1),
+    "stop words": patch.object(splits.Splitter, "_stop_words", lambda self: [False] * len(self._words)),
+    "schema": patch.object(Catalogue, "named", lambda *_: {}),
+    "synonyms": patch.object(finder, "names_in_data", lambda *_: ()),
+    "near": patch.object(finder, "may_be_mistyped", lambda _: False),
 }
+WITHOUT_COST = ("part", "not_a_name", "case", "spelling", "stem", "length", "common", "hub", "variety")
 
 
 class WithPrior:
@@ -93,10 +97,13 @@ def main(seed: int, count: int, signals: bool) -> None:
         if signals:
             with_prior = {name: WithPrior(engine) for name, engine in engines.items()}
             print_row("with PageRank as a prior", with_prior, items, "relevance")
-        for signal, costs in WITHOUT.items() if signals else ():
-            for engine in engines.values():
-                engine._settings = dataclasses.replace(engine._settings, costs=costs)
-            print_row(f"without {signal}", engines, items, "relevance")
+            for lookup, turned_off in WITHOUT_LOOKUP.items():
+                with turned_off:
+                    print_row(f"without {lookup}", engines, items, "relevance")
+            for cost in WITHOUT_COST:
+                for engine in engines.values():
+                    engine._settings = dataclasses.replace(engine._settings, costs=Costs(**{cost: 0}))
+                print_row(f"without cost `{cost}`", engines, items, "relevance")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from xreconrank.rewriter.model import Query
 from xreconrank.rewriter.options import Options, SearchOptions
 from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.present.solutions import Rows, Triples, run_query
-from xreconrank.rewriter.rank.reconrank import Ranking
+from xreconrank.rewriter.rank.reconrank import RankSettings
 from xreconrank.rewriter.route import Route, find_route
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.base import Store
@@ -61,9 +61,9 @@ class Engine:
             _check_number(f"the weight of {predicate}", weight, 0, 1e6)
         Options.named(**defaults)
         self._defaults: Mapping[str, Any] = defaults
-        self._settings = pipeline.Settings(
+        self._settings = pipeline.SearchSettings(
             {} if synonyms is None else read_synonyms(synonyms),
-            Ranking(dict(weights or {}), float(tolerance)),
+            RankSettings(dict(weights or {}), float(tolerance)),
             int(budget),
             Costs(),
         )

@@ -55,9 +55,9 @@ def among(values: Ints, ordered: Ints) -> NDArray[np.bool_]:
 
 
 @inner
-def is_followed(code: int, graph: int, graphs: Ints, unlinked: Ints) -> bool:
-    """Whether a row of the links table lies in the scope."""
-    return (len(graphs) == 0 or holds(graphs, graph)) and not (len(unlinked) and holds(unlinked, code >> 1))
+def is_followed(predicate: int, graph: int, graphs: Ints, unlinked: Ints) -> bool:
+    """Whether a link lies in the scope."""
+    return (len(graphs) == 0 or holds(graphs, graph)) and not (len(unlinked) and holds(unlinked, predicate))
 
 
 def _ids(index: Index, iris: Iterable[str]) -> Ints:

@@ -1,109 +1,125 @@
-"""The trees found so far: their layout as arrays, and adding one."""
+"""The trees found so far, and adding one."""
 
-from xreconrank.rewriter.connect import states as s
+from typing import NamedTuple
+
+from xreconrank.rewriter.connect.model import TO_CHILD
+from xreconrank.rewriter.connect.states import lowest_term
+from xreconrank.rewriter.connect.weights import WeightedGraph, variety_cost
+from xreconrank.rewriter.connect.workspace import Rules
 from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.packing import Record, Records, borrowing, pack
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import inner
 
-# The columns of a tree's facts; the match of each term follows. HUBS and VARIETY are parts of its COST.
-# SHAPE is a hash of its predicates.
-COST, HUBS, VARIETY, SIZE, NODES, SHAPE, MATCHES = range(7)
-# The columns of a tree's slots, one a resource. Each but the first has a link to an earlier one.
-NODE, PARENT, LINK = range(3)
 NEVER = 1 << 30
-# The search cannot foresee this cost, so more of it would mean reading many trees too early.
-_MOST_VARIETY = 2
 
-# Facts, slots, each tree's row by its hash, and the least cost of each combination of matches.
-# A tree is built in the last row of the arrays, with sources in the place of matches.
-Found = tuple[Ints, Ints, dict[int, int], dict[int, int]]
+
+class Found(NamedTuple):
+    """The arrays of `Trees`. A tree is drafted in their last row, with sources in the place of matches."""
+
+    facts: Records
+    slots: Records
+    chosen: Ints
+    rows: dict[int, int]  # each tree's row, by its hash
+    least_costs: dict[int, int]  # by combination of matches, under `smallest_only`
 
 
 @inner
-def keep(tally: Ints, sources: Ints, found: Found, cost: int, size: int, count: int, bound: int) -> int:
-    """Add the built tree unless it is known. If it turns out to cost more than `bound`, return that cost."""
-    facts, slots, rows, least_costs = found
-    tree, chosen = slots[-1], facts[-1, MATCHES:]
+def keep(found: Found, sources: Records, graph: WeightedGraph, rules: Rules, bound: int) -> int:
+    """Add the draft unless it is known or invalid. If it turns out to exceed `bound`, return its cost."""
+    draft, slots, chosen = found.facts[-1], found.slots[-1], found.chosen[-1]
     combination = shape = shift = 0
-    hubs = cost - UNIT * count
+    draft.hub_cost = draft.cost - UNIT * draft.node_count
     for term in range(len(chosen)):
         source = sources[chosen[term]]
-        if s.term_of(source[s.HOLDS]) != term:
+        if lowest_term(source.terms) != term:
             continue
-        combination += source[s.COMBINATION]
-        shape += _mix(source[s.FLAVOUR] * 32 + source[s.HOLDS])
-        shift += source[s.PRICE] - source[s.SHARE]
-        hubs -= source[s.SHARE]
-        if source[s.OTHER_END] < 0:
-            continue
-        # A term that names a link needs that link: it is in the tree already, or it hangs from it.
-        here, there = slot_of(tree, count, source[s.AT]), slot_of(tree, count, source[s.OTHER_END])
-        if there >= 0:
-            child = max(here, there)
-            if tree[child, PARENT] != min(here, there) or tree[child, LINK] >> 2 != source[s.OWN_LINK] >> 2:
-                return NEVER
-        elif size == tally[s.MAX_SIZE]:
+        combination += source.combination
+        shape += _mix(source.shape * 32 + source.terms)
+        shift += source.cost - source.reduced_cost
+        draft.hub_cost -= source.reduced_cost
+        if source.other_end >= 0 and not _add_named_link(draft, slots, source, rules.max_size):
             return NEVER
-        else:
-            put(tree, count, source[s.OTHER_END], here, source[s.OWN_LINK])
-            cost, size, count = cost + UNIT, size + 1, count + 1
-    key, variety = _mix(tree[0, NODE]) if count == 1 else 0, 0
-    for slot in range(1, count):
-        a, b = tree[slot, NODE], tree[tree[slot, PARENT], NODE]
-        predicate = tree[slot, LINK] >> 2
-        if tree[slot, LINK] & 3 == s.TO_CHILD if tally[s.PAPER] else a > b:
-            a, b = b, a
-        key += _mix(_mix(a << 32 | b) + predicate)
-        shape += _mix(predicate)
-        is_new = slot > 1
-        for earlier in range(1, slot):
-            is_new = is_new and tree[earlier, LINK] >> 2 != predicate
-        variety += is_new
-    variety = min(max(variety - 1, 0), _MOST_VARIETY) * tally[s.VARIETY_COST]
-    if cost + variety > bound:
-        return int(cost + variety)
-    if tally[s.PAPER]:
-        if least_costs.setdefault(combination, cost) < cost:
+    key, links_shape, predicate_count = _hash_links(slots, draft.node_count, rules.directed)
+    draft.shape, draft.variety_cost = shape + links_shape, variety_cost(graph, predicate_count)
+    cost: int = draft.cost + draft.variety_cost
+    if cost > bound:
+        return cost
+    if rules.smallest_only:
+        if found.least_costs.setdefault(combination, cost) < cost:
             return NEVER
         key += _mix(~combination)
-    cost += variety + shift
-    known = len(rows)
-    row = rows.setdefault(key, known)
-    if row < known and not _is_closer(sources, chosen, cost, facts[row]):
-        return NEVER
-    for column, fact in enumerate((cost, hubs, variety, size, count, shape)):
-        facts[row, column] = fact
-    for term in range(len(chosen)):
-        facts[row, MATCHES + term] = sources[chosen[term], s.MATCHES + term]
-    for slot in range(count):
-        for column in range(3):
-            slots[row, slot, column] = tree[slot, column]
+    draft.cost = cost + shift
+    count = len(found.rows)
+    row = found.rows.setdefault(key, count)
+    if row == count or _is_closer(found, sources, row):
+        found.facts[row] = draft
+        for term in range(len(chosen)):
+            found.chosen[row, term] = sources[chosen[term]].matches[term]
+        for slot in range(draft.node_count):
+            found.slots[row, slot] = slots[slot]
     return NEVER
 
 
-@inner
-def _is_closer(sources: Ints, chosen: Ints, cost: int, known: Ints) -> bool:
+@borrowing
+def _add_named_link(draft: Record, slots: Records, source: Record, max_size: int) -> bool:
+    """A term that names a link needs that link: it is in the tree already, or it hangs from it, if it can."""
+    here, there = (
+        slot_of(slots, draft.node_count, source.node),
+        slot_of(slots, draft.node_count, source.other_end),
+    )
+    if there >= 0:
+        child = slots[max(here, there)]
+        return bool(child.parent == min(here, there) and child.predicate == source.predicate)
+    if draft.size == max_size:
+        return False
+    leaf = slots[draft.node_count]
+    leaf.node, leaf.parent, leaf.predicate, leaf.direction = (
+        source.other_end,
+        here,
+        source.predicate,
+        source.direction,
+    )
+    draft.cost, draft.size, draft.node_count = draft.cost + UNIT, draft.size + 1, draft.node_count + 1
+    return True
+
+
+@borrowing
+def _hash_links(slots: Records, count: int, directed: bool) -> tuple[int, int, int]:
+    """Hashes of the links and of their predicates, whichever the root is, and the number of predicates."""
+    key, shape, predicate_count = _mix(slots[0].node) if count == 1 else 0, 0, 0
+    for position in range(1, count):
+        slot = slots[position]
+        first, second = slot.node, slots[slot.parent].node
+        if slot.direction == TO_CHILD if directed else first > second:
+            first, second = second, first
+        key += _mix(_mix(pack(first, second)) + slot.predicate)
+        shape += _mix(slot.predicate)
+        is_new = True
+        for earlier in range(1, position):
+            is_new &= slots[earlier].predicate != slot.predicate
+        predicate_count += is_new
+    return key, shape, predicate_count
+
+
+@borrowing
+def _is_closer(found: Found, sources: Records, row: int) -> bool:
     """The same tree may match the terms in several ways. The closest stays, then the first in order."""
-    for term in range(len(chosen) if cost == known[COST] else 0):
-        if sources[chosen[term], s.MATCHES + term] != known[MATCHES + term]:
-            return bool(sources[chosen[term], s.MATCHES + term] < known[MATCHES + term])
-    return bool(cost < known[COST])
+    difference = found.facts[-1].cost - found.facts[row].cost
+    for term in range(found.chosen.shape[1]):
+        difference = difference or sources[found.chosen[-1, term]].matches[term] - found.chosen[row, term]
+    return bool(difference < 0)
 
 
-@inner
-def put(rows: Ints, row: int, first: int, second: int, third: int) -> None:
-    rows[row, 0], rows[row, 1], rows[row, 2] = first, second, third
-
-
-@inner
-def slot_of(tree: Ints, count: int, node: int) -> int:
+@borrowing
+def slot_of(slots: Records, count: int, node: int) -> int:
     for slot in range(count):
-        if tree[slot, NODE] == node:
+        if slots[slot].node == node:
             return slot
     return -1
 
 
-@inner
+@borrowing
 def _mix(value: int) -> int:
     """A 64-bit hash. The products wrap around."""
     value = (value + 1) * 0x2545F4914F6CDD1D

@@ -8,32 +8,55 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xreconrank.rewriter.connect import found as t
-from xreconrank.rewriter.connect import states as s
 from xreconrank.rewriter.connect.exact import Effort, exact_trees
-from xreconrank.rewriter.connect.model import Trees
-from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.connect.model import (
+    BOTH_WAYS,
+    FACTS,
+    SLOT,
+    TO_CHILD,
+    TO_PARENT,
+    Slot,
+    TreeFacts,
+    Trees,
+    direction_of,
+)
 from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.matches import (
+    LOCAL_NAME,
+    MATCH,
+    NO_PREDICATE,
+    MatchRow,
+    first_of_each,
+    has_literal,
+    identities,
+    is_link,
+    listed,
+    match_rows,
+)
+from xreconrank.rewriter.match.packing import Records, concatenated, pack
 from xreconrank.rewriter.scope import Scope, among
 from xreconrank.store.index.arrays import Ints
 
 _MOST_STARTS = 24
 # What setting up one search is charged, in steps.
 _STEPS_A_SEARCH = 2000
+_REVERSED = {TO_PARENT: TO_CHILD, TO_CHILD: TO_PARENT, BOTH_WAYS: BOTH_WAYS}
 
 
 class _Growing:
-    """One tree: its slots, and the row of each joined term's match."""
+    """One tree: its slots, and each joined term's match."""
 
     def __init__(self) -> None:
-        self.slots: list[list[int]] = []
+        self.slots: list[Slot] = []
         self.position: dict[int, int] = {}
-        self.chosen: dict[int, list[int]] = {}
-        self.hubs = 0
+        self.chosen: dict[int, MatchRow] = {}
+        self.hub_cost = 0
 
     @property
-    def literals(self) -> set[tuple[int, int]]:
-        return {(row[m.RESOURCE], row[m.VALUE]) for row in self.chosen.values() if row[m.KIND] <= m.ATTRIBUTE}
+    def literals(self) -> set[int]:
+        return {
+            pack(match.resource, match.value) for match in self.chosen.values() if has_literal(match.kind)
+        }
 
     @property
     def size(self) -> int:
@@ -41,30 +64,31 @@ class _Growing:
 
     @property
     def cost(self) -> int:
-        return UNIT * self.size + self.hubs + sum(row[m.COST] for row in self.chosen.values())
+        return UNIT * self.size + self.hub_cost + sum(match.cost for match in self.chosen.values())
 
-    def add_path(self, slots: list[list[int]], start: int) -> None:
-        """Hang the resources of a path from the one at its slot `start`, which the tree holds."""
-        reached = [start]
+    def add_path(self, slots: list[Slot], start: int) -> None:
+        """Hang the resources of a path from the node `start`, which the tree holds."""
+        reached = [[slot.node for slot in slots].index(start)]
         for here in reached:
-            for slot, (_, parent, link) in enumerate(slots[1:], 1):
-                if here in (slot, parent) and (there := slot + parent - here) not in reached:
+            for child, (_, parent, predicate, direction) in enumerate(slots[1:], 1):
+                if here in (child, parent) and (there := child + parent - here) not in reached:
                     reached.append(there)
-                    turned = there == parent and link & 3 != s.BOTH_WAYS
-                    self.add(slots[there][t.NODE], slots[here][t.NODE], link ^ turned)
+                    turned = _REVERSED[direction] if there == parent else direction
+                    self.add(slots[there].node, slots[here].node, predicate, turned)
 
-    def add(self, node: int, parent: int, link: int) -> None:
+    def add(self, node: int, parent: int, predicate: int, direction: int) -> None:
         if node not in self.position:
-            self.slots.append([node, self.position.get(parent, 0), link])
+            self.slots.append(Slot(node, self.position.get(parent, 0), predicate, direction))
             self.position[node] = len(self.slots) - 1
 
-    def choose(self, term: int, row: list[int]) -> None:
-        self.chosen[term] = row
-        if row[m.KIND] >= m.LINK_OUT:
-            self.add(row[m.VALUE], row[m.RESOURCE], 4 * row[m.PREDICATE] + (row[m.KIND] == m.LINK_OUT))
+    def choose(self, term: int, match: MatchRow) -> None:
+        self.chosen[term] = match
+        self.add(match.resource, -1, 0, TO_PARENT)
+        if is_link(match.kind):
+            self.add(match.value, match.resource, match.predicate, direction_of(match.kind))
 
 
-def greedy_trees(scope: Scope, rows: Sequence[Ints], effort: Effort) -> Trees:
+def greedy_trees(scope: Scope, rows: Sequence[Records], effort: Effort) -> Trees:
     """Trees over as many of the terms as this method can join within `max_size`."""
     grown: list[_Growing] = []
     truncated = False
@@ -74,8 +98,8 @@ def greedy_trees(scope: Scope, rows: Sequence[Ints], effort: Effort) -> Trees:
         first = min(left_out, key=lambda term: (len(rows[term]), term))
         truncated |= len(rows[first]) > _MOST_STARTS
         attempts = []
-        for row in rows[first][:_MOST_STARTS].tolist():
-            tree, cut = _grow(scope, rows, effort, first, row)
+        for match in listed(rows[first][:_MOST_STARTS]):
+            tree, cut = _grow(scope, rows, effort, first, match)
             attempts.append(tree)
             truncated |= cut
         grown += attempts
@@ -88,75 +112,80 @@ def greedy_trees(scope: Scope, rows: Sequence[Ints], effort: Effort) -> Trees:
 
 
 def _grow(
-    scope: Scope, rows: Sequence[Ints], effort: Effort, first: int, start: list[int]
+    scope: Scope, rows: Sequence[Records], effort: Effort, first: int, start: MatchRow
 ) -> tuple[_Growing, bool]:
-    tree = _Growing()
-    tree.add(start[m.RESOURCE], -1, 0)
+    """The tree that grows from one match of the term `first`, and whether a search for it was truncated."""
+    tree, truncated = _Growing(), False
     tree.choose(first, start)
-    cut = False
     while lacking := [term for term in range(len(rows)) if term not in tree.chosen]:
         nodes = np.array(sorted(tree.position))
-        wanted = np.concatenate([rows[term] for term in lacking])
+        wanted = concatenated([rows[term] for term in lacking])
         terms = np.repeat(lacking, [len(rows[term]) for term in lacking])
-        # A literal that the tree holds already is free.
-        held = np.array(sorted(resource << 32 | value for resource, value in tree.literals), np.int64)
-        free = among(wanted[:, m.RESOURCE] << 32 | wanted[:, m.VALUE], held) & (
-            wanted[:, m.KIND] <= m.ATTRIBUTE
-        )
-        offered = wanted.copy()
-        offered[free, m.KIND] = m.LOCAL_NAME
-        # A link whose ends are both in the tree would close a cycle.
-        usable = np.flatnonzero((wanted[:, m.KIND] < m.LINK_OUT) | ~among(wanted[:, m.VALUE], nodes))
-        usable = usable[offered[usable, m.COST].argsort(kind="stable")]
-        # As one term, they may hold each literal once.
-        keys = offered[usable, m.RESOURCE] << 32 | offered[usable, m.VALUE]
-        usable = usable[
-            np.sort(np.unique(8 * keys + np.maximum(offered[usable, m.KIND], 1), return_index=True)[1])
-        ]
-        if not len(usable):
+        targets, positions = _as_one_term(tree, nodes, wanted)
+        if not len(targets):
             break
-        here = m.match_rows(nodes, m.NO_PREDICATE, 0, 0, m.LOCAL_NAME, 0, 0)
-        effort.steps -= _STEPS_A_SEARCH + len(usable)
+        here = match_rows(nodes, NO_PREDICATE, 0, 0, LOCAL_NAME, 0, 0)
+        effort.steps -= _STEPS_A_SEARCH + len(targets)
         room = scope.options.max_size - tree.size + 1
-        paths = exact_trees(scope, [here, offered[usable]], effort, wanted=1, max_size=room)
-        cut |= paths.truncated
-        if not len(paths.facts):
+        paths = exact_trees(scope, [here, targets], effort, wanted=1, max_size=room)
+        truncated |= paths.truncated
+        if not len(paths.costs):
             break
-        facts, slots = min(_listed(scope, paths))[1:]
-        start_node, match = int(nodes[facts[t.MATCHES]]), usable[facts[t.MATCHES + 1] - len(nodes)]
-        tree.add_path(slots, [slot[t.NODE] for slot in slots].index(start_node))
-        tree.choose(int(terms[match]), wanted[match].tolist())
-        tree.hubs += facts[t.HUBS]
-    return tree, cut
+        best = _first_path(scope, paths)
+        origin, target = paths.chosen[best]
+        position = positions[target - len(nodes)]
+        tree.add_path(paths.slots_of(best), int(nodes[origin]))
+        tree.choose(int(terms[position]), MatchRow._make(wanted.item(position)))
+        tree.hub_cost += paths.facts_of(best).hub_cost
+    return tree, truncated
 
 
-def _listed(scope: Scope, paths: Trees) -> list[tuple[object, list[int], list[list[int]]]]:
-    """Each path with a key that does not depend on the order of loading."""
+def _as_one_term(tree: _Growing, nodes: Ints, wanted: Records) -> tuple[Records, Ints]:
+    """The matches that the tree may take next, closest first, and their positions in `wanted`."""
+    resource, value, kind = wanted["resource"], wanted["value"], wanted["kind"]
+    # A literal that the tree holds already is free, as a local name is.
+    is_held = among(pack(resource, value), np.array(sorted(tree.literals), np.int64)) & has_literal(kind)
+    kind = np.where(is_held, LOCAL_NAME, kind)
+    # A link whose ends are both in the tree would close a cycle.
+    usable = np.flatnonzero(~(is_link(kind) & among(value, nodes)))
+    usable = usable[wanted["cost"][usable].argsort(kind="stable")]
+    usable = usable[first_of_each(identities(resource, kind, value)[usable])]
+    targets = wanted.take(usable)
+    targets["kind"] = kind[usable]
+    return targets, usable
+
+
+def _first_path(scope: Scope, paths: Trees) -> int:
+    """The cheapest path's row. Ties go by names, so that the order of loading does not matter."""
     name = scope.index.nodes.__getitem__
-    listed: list[tuple[object, list[int], list[list[int]]]] = []
-    for facts, slots in zip(paths.facts.tolist(), paths.slots, strict=True):
-        path = slots[: facts[t.NODES]].tolist()
-        nodes, predicates = (
-            sorted(name(slot[t.NODE]) for slot in path),
-            sorted(name(p >> 2) for *_, p in path[1:]),
+
+    def key(row: int) -> tuple[object, ...]:
+        slots, (origin, target) = paths.slots_of(row), paths.chosen[row].tolist()
+        nodes, predicates = (slot.node for slot in slots), (slot.predicate for slot in slots[1:])
+        return (
+            target,
+            sorted(map(name, nodes)),
+            sorted(map(name, predicates)),
+            paths.facts_of(row),
+            origin,
+            slots,
         )
-        listed.append(((facts[t.COST], facts[t.MATCHES + 1], nodes, predicates), facts, path))
-    return listed
+
+    return min(np.flatnonzero(paths.costs == paths.costs[0]).tolist(), key=key)
 
 
 def _as_arrays(trees: Sequence[_Growing], terms: tuple[int, ...], truncated: bool) -> Trees:
     distinct: dict[object, _Growing] = {}
     for tree in trees:
         links = frozenset(
-            (frozenset((node, tree.slots[parent][0])), link >> 2) for node, parent, link in tree.slots[1:]
+            (frozenset((slot.node, tree.slots[slot.parent].node)), slot.predicate) for slot in tree.slots[1:]
         )
-        distinct.setdefault(links or tree.slots[0][t.NODE], tree)
-    facts = np.zeros((len(distinct), t.MATCHES + len(terms)), np.int32)
-    slots = np.zeros((len(distinct), max(len(tree.slots) for tree in trees), 3), np.int32)
-    matches: list[list[int]] = []
+        distinct.setdefault(links or tree.slots[0].node, tree)
+    facts = np.zeros(len(distinct), FACTS)
+    slots = np.zeros((len(distinct), max(len(tree.slots) for tree in trees)), SLOT)
     for row, tree in enumerate(distinct.values()):
-        facts[row, : t.SHAPE] = tree.cost, tree.hubs, 0, tree.size, len(tree.slots)
-        facts[row, t.MATCHES :] = range(len(matches), len(matches) + len(terms))
+        facts[row] = TreeFacts(tree.cost, tree.hub_cost, 0, tree.size, len(tree.slots), shape=0)
         slots[row, : len(tree.slots)] = tree.slots
-        matches += [tree.chosen[term] for term in terms]
-    return Trees(terms, np.array(matches, np.int64), facts, slots, truncated)
+    matches = np.array([tree.chosen[term] for tree in distinct.values() for term in terms], MATCH)
+    chosen = np.arange(len(matches), dtype=np.int32).reshape(-1, len(terms))
+    return Trees(terms, matches, facts, slots, chosen, truncated)

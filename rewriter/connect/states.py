@@ -1,199 +1,199 @@
 """Growing partial trees outwards from all matches at once, cheapest first.
 
-A *state* stands for the trees rooted at one node that hold one set of terms, and knows their least cost and
-size, the root itself not counted. Its *ways* say how such a tree can begin: with a source (a match at the
-node), or with a link to another state. States at one node with disjoint terms merge. This is the dynamic
-program of Ding et al. (ICDE 2007), which for two terms is a breadth-first search from both sides.
+This is the dynamic program of Ding et al. (ICDE 2007), which for two terms is a breadth-first search from
+both sides: a state is expanded along its node's links, and states at one node with disjoint terms merge.
 
 Every tree has a centroid, a node whose branches each cost at most half of the whole. So all trees up to a
-cost are in reach once the states up to half of it have grown.
+cost are in reach once the states up to half of it are expanded.
 """
 
-from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD
+from xreconrank.rewriter.connect.weights import WeightedGraph, link_cost, resource_cost
+from xreconrank.rewriter.connect.workspace import EXPANDED, IMPROVED, QUEUED, Workspace
+from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST
+from xreconrank.rewriter.match.packing import borrowing, read_link_code, widened
 from xreconrank.rewriter.scope import is_followed
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import count_rows, holds, inner, rows_of
-from xreconrank.store.index.table import TableArrays
-
-# The columns of a state. TAG tells combinations of matches apart where that is asked for, else it is 0.
-NODE, TERMS, TAG, COST, SIZE, SIBLING, FIRST_WAY, PHASE = range(8)
-WAITING, GROWN, IMPROVED = range(3)
-# The columns of a way. ORIGIN is a state, or the complement of a source.
-ORIGIN, LINK, WEIGHT, NEXT_WAY = range(4)
-# A LINK is 4 * predicate + direction.
-TO_PARENT, TO_CHILD, BOTH_WAYS = range(3)
-# The columns of a source. SHARE is its cost as the search counts it; the matches of its terms follow.
-AT, HOLDS, PRICE, SHARE, LITERALS, COMBINATION, OTHER_END, OWN_LINK, FLAVOUR, MATCHES = range(10)
-# The cells of the tally: first what is given, then what is counted, then one a term, then one a set of terms.
-ALL_TERMS, MAX_SIZE, TAGGED, PAPER, HUB_COST, VARIETY_COST, BUDGET = range(7)
-STATES, WAYS, ENTRIES, ROOTS, QUEUED, STEPS, LEVEL, CUT, CLOSED = range(7, 16)
-UNGROWN, SMALLEST, TALLY_CELLS = 16, 24, 56
-# From 512 links on, a hub costs about what it would take to reach as many resources without it.
-_FEWEST_HUB_LINKS, _GENTLE_DOUBLINGS, _STEEPER = 32, 4, 3
-
-# The newest state of each node, states, ways, queue entries, the queue's buckets, roots, and the tally.
-# Row 0 of each is unused, so that 0 ends a list.
-Work = tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]
-# The links, the graphs to use (all if empty), the predicates to leave out, and the sorted named nodes.
-Graph = tuple[TableArrays, Ints, Ints, Ints]
+from xreconrank.store.index.kernels import inner, rows_of
 
 
 @inner
-def weight_of(graph: Graph, node: int, hub_cost: int) -> int:
-    """What a node adds to a tree's cost. A hub adds more, unless the request names it."""
-    links = count_rows(graph[0], node) // _FEWEST_HUB_LINKS if hub_cost else 0
-    if links == 0 or holds(graph[3], node):
-        return UNIT
-    doublings = 0
-    while links >> doublings:
-        doublings += 1
-    return UNIT + hub_cost * (doublings + _STEEPER * max(doublings - _GENTLE_DOUBLINGS, 0))
-
-
-@inner
-def find(heads: Ints, states: Ints, node: int, terms: int, tag: int) -> int:
-    state: int = heads[node]
-    while state and (states[state, TERMS] != terms or states[state, TAG] != tag):
-        state = states[state, SIBLING]
-    return state
-
-
-@inner
-def offer(
-    work: Work, node: int, terms: int, tag: int, cost: int, size: int, origin: int, link: int, weight: int
-) -> None:
-    """Record one way to a state, and merge what that improves. An origin of 0 adds no way."""
-    heads, states, ways, entries, buckets, roots, tally = work
-    own = terms, tag, cost, size
-    partner, is_merge = heads[node], False
-    while True:
-        whole = terms == tally[ALL_TERMS]
-        # A tagged root is never looked up again, and there are many, so it stays out of the node's list.
-        listed = not (whole and tally[TAGGED])
-        state = find(heads, states, node, terms, tag) if listed else 0
-        improved = state == 0 or cost < states[state, COST] or size < states[state, SIZE]
-        if state == 0:
-            state = tally[STATES] = tally[STATES] + 1
-            states[state, NODE], states[state, TERMS], states[state, TAG] = node, terms, tag
-            states[state, COST], states[state, SIZE] = cost, size
-            states[state, SIBLING], states[state, FIRST_WAY], states[state, PHASE] = heads[node], 0, WAITING
-            if listed:
-                heads[node] = state
-            if whole:
-                roots[tally[ROOTS]] = state
-                tally[ROOTS] += 1
-            elif terms & (terms - 1) == 0:
-                tally[UNGROWN + term_of(terms)] += 1
-        # Tagged states are after the smallest trees alone.
-        if origin and not is_merge and (cost <= states[state, COST] or not tally[TAGGED]):
-            way = tally[WAYS] = tally[WAYS] + 1
-            ways[way, ORIGIN], ways[way, LINK], ways[way, WEIGHT] = origin, link, weight
-            ways[way, NEXT_WAY], states[state, FIRST_WAY] = states[state, FIRST_WAY], way
-        if improved:
-            cost, size = min(cost, states[state, COST]), min(size, states[state, SIZE])
-            states[state, COST], states[state, SIZE] = cost, size
-            tally[SMALLEST + terms] = min(tally[SMALLEST + terms], size + 1)
-            if states[state, PHASE] == GROWN:
-                states[state, PHASE] = IMPROVED
-            if not whole:
-                _enqueue(entries, buckets, tally, state, max(cost + UNIT, tally[LEVEL]))
-        if not is_merge:
-            if not improved:
-                return
-            own, is_merge = (terms, tag, cost, size), True
-        # The node's states are closed under merging, so one pass over them keeps them so.
-        while partner and (
-            states[partner, TERMS] & own[0] or states[partner, SIZE] + own[3] >= tally[MAX_SIZE]
-        ):
-            partner = states[partner, SIBLING]
-        if partner == 0:
-            return
-        terms, tag = own[0] | states[partner, TERMS], own[1] + states[partner, TAG]
-        cost, size = own[2] + states[partner, COST], own[3] + states[partner, SIZE]
-        partner = states[partner, SIBLING]
-        tally[STEPS] += 1
-
-
-@inner
-def grow(work: Work, graph: Graph, level: int) -> None:
-    """Follow the links of each state that, with its node, costs `level`."""
-    heads, states, _, entries, buckets, _, tally = work
-    table, graphs, unlinked, _ = graph
-    narrowed = len(graphs) > 0 or len(unlinked) > 0
-    tally[LEVEL] = level
+def grow(work: Workspace, graph: WeightedGraph, level: int) -> None:
+    """Expand each state that, with its node, costs `level`."""
+    counters, buckets = work.counters, work.buckets
+    counters.level = level
     while buckets[level]:
-        state = entries[buckets[level], 0]
-        buckets[level] = entries[buckets[level], 1]
-        tally[QUEUED] -= 1
-        node, terms, size = states[state, NODE], states[state, TERMS], states[state, SIZE] + 1
-        if states[state, PHASE] == GROWN or size >= tally[MAX_SIZE]:
+        entry = work.entries[buckets[level]]
+        buckets[level] = entry.next
+        counters.queued -= 1
+        index, state = widened(entry.state), work.states[entry.state]
+        if state.phase == EXPANDED or state.size + 1 >= work.rules.max_size:
             continue
-        if tally[CLOSED] and not find_term(heads, states, node, tally[CLOSED]):
+        # A node that an exhausted term has not reached is in no answer.
+        if counters.exhausted and not _has_reached(work, counters.exhausted, state.node):
             continue
-        weight = weight_of(graph, node, tally[HUB_COST])
-        cost = states[state, COST] + weight
-        if cost > level:
-            _enqueue(entries, buckets, tally, state, cost)
+        weight = resource_cost(graph, state.node)
+        if state.cost + weight > level:
+            _enqueue(work, index, state.cost + weight)
             continue
-        rows = rows_of(table, node)
-        if tally[STEPS] + len(rows) > tally[BUDGET]:
-            tally[CUT] = 1
+        is_first_time = state.phase == QUEUED
+        _expand(work, graph, index, weight, rows_of(graph.links, state.node))
+        if is_first_time and is_single(state.terms) and not counters.over_budget:
+            counters.unexpanded[lowest_term(state.terms)] -= 1
+            if counters.unexpanded[lowest_term(state.terms)] == 0 and not counters.exhausted:
+                counters.exhausted = state.terms
+
+
+@borrowing
+def _expand(work: Workspace, graph: WeightedGraph, index: int, node_cost: int, rows: Ints) -> None:
+    """Offer a state's trees to each neighbour, as a branch."""
+    counters, state = work.counters, work.states[index]
+    if counters.steps + len(rows) > counters.budget:
+        counters.over_budget = True
+        return
+    # A state that is expanded again, at a lower cost or size, has left its back pointers already.
+    is_first_time, state.phase = state.phase == QUEUED, EXPANDED
+    terms, combination = widened(state.terms), widened(state.combination)
+    narrowed = len(graph.graphs) > 0 or len(graph.unlinked) > 0
+    row = 0
+    while row < len(rows):
+        neighbour, code, context = widened(rows[row, 0]), rows[row, 1], rows[row, 2]
+        predicate, is_incoming = read_link_code(code)
+        row += 1
+        counters.steps += 1
+        if neighbour == state.node or (
+            narrowed and not is_followed(predicate, context, graph.graphs, graph.unlinked)
+        ):
             continue
-        origin = state if states[state, PHASE] == WAITING else 0
-        states[state, PHASE] = GROWN
-        row = 0
-        while row < len(rows):
-            neighbour, code = rows[row, 0], rows[row, 1]
-            row += 1
-            tally[STEPS] += 1
-            if neighbour == node or (narrowed and not is_followed(code, rows[row - 1, 2], graphs, unlinked)):
-                continue
-            # One link may be in several graphs; and for relevance, one that runs both ways is one link.
-            direction = code & 1
-            while row < len(rows) and rows[row, 0] == neighbour and rows[row, 1] >> 1 == code >> 1:
-                if rows[row, 1] != code and tally[PAPER]:
-                    break
-                if rows[row, 1] != code and is_followed(code, rows[row, 2], graphs, unlinked):
-                    direction = BOTH_WAYS
-                row += 1
-            link = 4 * (code >> 1) + direction
-            # Each mix of integer types would be compiled anew, so all are widened to 64 bits.
-            offer(work, neighbour + 0, terms + 0, states[state, TAG] + 0, cost, size, origin, link, weight)
-            if tally[STEPS] > tally[BUDGET]:
-                tally[CUT] = 1
+        # The following rows may hold the same link in other graphs, and its reverse.
+        direction = TO_CHILD * is_incoming
+        while row < len(rows) and rows[row, 0] == neighbour and read_link_code(rows[row, 1])[0] == predicate:
+            if rows[row, 1] != code and work.rules.directed:
                 break
-        if origin and terms & (terms - 1) == 0 and not tally[CUT]:
-            tally[UNGROWN + term_of(terms)] -= 1
-            # This term has reached all that it can, so the rest of the graph holds no answer.
-            if tally[UNGROWN + term_of(terms)] == 0 and not tally[CLOSED]:
-                tally[CLOSED] = terms
+            if rows[row, 1] != code and is_followed(predicate, rows[row, 2], graph.graphs, graph.unlinked):
+                direction = BOTH_WAYS
+            row += 1
+        weight = node_cost + link_cost(graph, predicate)
+        reached = offer(work, neighbour, terms, combination, state.cost + weight, state.size + 1)
+        if is_first_time:
+            add_pointer(work, reached, state.cost + weight, index, predicate, direction, weight)
+        if counters.steps > counters.budget:
+            counters.over_budget = True
+            break
 
 
-@inner
-def find_term(heads: Ints, states: Ints, node: int, terms: int) -> bool:
-    state = heads[node]
-    while state and not states[state, TERMS] & terms:
-        state = states[state, SIBLING]
-    return bool(state)
+@borrowing
+def offer(work: Workspace, node: int, terms: int, combination: int, cost: int, size: int) -> int:
+    """Tell a node of a tree, merge what that improves with the node's other states, and return its state."""
+    sibling = work.newest[node]
+    index, improved = _relax(work, node, terms, combination, cost, size)
+    cost, size = work.states[index].cost, work.states[index].size
+    # The node's states are closed under merging, so one pass over them keeps them so.
+    while sibling and improved:
+        other = work.states[sibling]
+        if not other.terms & terms and other.size + size < work.rules.max_size:
+            work.counters.steps += 1
+            _relax(
+                work,
+                node,
+                terms | other.terms,
+                combination + other.combination,
+                cost + other.cost,
+                size + other.size,
+            )
+        sibling = other.sibling
+    return index
 
 
-@inner
-def term_of(terms: int) -> int:
-    """The lowest term in a set."""
+@borrowing
+def _relax(
+    work: Workspace, node: int, terms: int, combination: int, cost: int, size: int
+) -> tuple[int, bool]:
+    """The state, made if need be, and whether this lowered its cost or its size."""
+    counters, is_root = work.counters, terms == work.rules.all_terms
+    # The root of a combination is never looked up, and there are many, so it stays out of the node's list.
+    is_listed = not (is_root and work.rules.by_combination)
+    index = find_state(work, node, terms, combination) if is_listed else 0
+    state = work.states[index]
+    if index and state.cost <= cost and state.size <= size:
+        return index, False
+    if index:
+        state.cost, state.size = min(cost, state.cost), min(size, state.size)
+        state.phase = IMPROVED if state.phase == EXPANDED else state.phase
+    else:
+        index = counters.states = counters.states + 1
+        state = work.states[index]
+        state.node, state.terms, state.combination = node, terms, combination
+        state.cost, state.size, state.phase = cost, size, QUEUED
+        state.sibling, state.first_pointer = work.newest[node], 0
+        if is_listed:
+            work.newest[node] = index
+        if is_root:
+            work.roots[counters.roots] = index
+            counters.roots += 1
+        elif is_single(terms):
+            counters.unexpanded[lowest_term(terms)] += 1
+    counters.smallest[terms] = min(counters.smallest[terms], state.size + 1)
+    if not is_root:
+        _enqueue(work, index, max(state.cost + LEAST_RESOURCE_COST, counters.level))
+    return index, True
+
+
+@borrowing
+def add_pointer(
+    work: Workspace, index: int, cost: int, origin: int, predicate: int, direction: int, weight: int
+) -> None:
+    """`cost` is that of the cheapest tree that begins so. The dearer pointers lead to the later answers."""
+    state = work.states[index]
+    if cost <= state.cost or not work.rules.by_combination:
+        work.counters.pointers += 1
+        pointer = work.pointers[work.counters.pointers]
+        pointer.origin, pointer.predicate, pointer.direction, pointer.weight = (
+            origin,
+            predicate,
+            direction,
+            weight,
+        )
+        pointer.next, state.first_pointer = state.first_pointer, work.counters.pointers
+
+
+@borrowing
+def _enqueue(work: Workspace, index: int, level: int) -> None:
+    counters = work.counters
+    if level < len(work.buckets) and counters.entries + 1 == len(work.entries):
+        counters.over_budget = True
+    elif level < len(work.buckets):
+        counters.entries += 1
+        counters.queued += 1
+        entry = work.entries[counters.entries]
+        entry.state, entry.next, work.buckets[level] = index, work.buckets[level], counters.entries
+
+
+@borrowing
+def find_state(work: Workspace, node: int, terms: int, combination: int) -> int:
+    states = work.states
+    index: int = work.newest[node]
+    while index and (states[index].terms != terms or states[index].combination != combination):
+        index = states[index].sibling
+    return index
+
+
+@borrowing
+def _has_reached(work: Workspace, terms: int, node: int) -> bool:
+    index = work.newest[node]
+    while index and not work.states[index].terms & terms:
+        index = work.states[index].sibling
+    return bool(index)
+
+
+@borrowing
+def is_single(terms: int) -> bool:
+    return terms & (terms - 1) == 0
+
+
+@borrowing
+def lowest_term(terms: int) -> int:
     term = 0
     while not terms >> term & 1:
         term += 1
     return term
-
-
-@inner
-def _enqueue(entries: Ints, buckets: Ints, tally: Ints, state: int, level: int) -> None:
-    if level >= len(buckets):
-        return
-    entry = tally[ENTRIES] + 1
-    if entry == len(entries):
-        tally[CUT] = 1
-        return
-    entries[entry, 0], entries[entry, 1] = state, buckets[level]
-    buckets[level] = tally[ENTRIES] = entry
-    tally[QUEUED] += 1

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xreconrank.rewriter.generate.syntax import Prefixes, literal
 from xreconrank.rewriter.generate.tree import Tree
-from xreconrank.rewriter.match.matches import CLASS
+from xreconrank.rewriter.match.matches import CLASS, has_literal
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.base import Store
 from xreconrank.store.index.vocabulary import XSD
@@ -40,7 +40,7 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> list[str]:
 
     patterns = [" ".join(map(term, statement)) for statement in tree.statements()]
     for number, match in enumerate(tree.matches):
-        if match.has_literal:
+        if has_literal(match.kind):
             value = scope.names.value(match.value)
             target = f"?value{number}" if value.datatype in _INEXACT else literal(value, prefixes)
             subject = term(match.resource)

@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from xreconrank.rewriter.connect import found as t
-from xreconrank.rewriter.connect import states as s
-from xreconrank.rewriter.connect.model import Trees
-from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.connect.model import TO_CHILD, TO_PARENT, Trees
 from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.matches import CLASS, MatchRow, is_link
 from xreconrank.rewriter.profile.names import Names
 
+# For each resource: a neighbour, the predicate between them, and whether the resource is its subject.
 _Neighbours = dict[int, list[tuple[int, int, bool]]]
 
 
@@ -29,7 +28,7 @@ class Tree(NamedTuple):
 
     nodes: list[int]
     branches: list[Branch]
-    matches: list[m.MatchRow]
+    matches: list[MatchRow]
     places: list[int]
     size: int
     match_cost: int
@@ -45,26 +44,24 @@ class Tree(NamedTuple):
 
     def shape(self, names: Names) -> tuple[object, ...]:
         """What the answers of one query have in common."""
-        values = [(row[m.RESOURCE], row[m.VALUE]) for row in self.matches]
+        values = [(match.resource, match.value) for match in self.matches]
         terms = [
-            (row[m.KIND], row[m.PREDICATE], row[m.VALUE] if row[m.KIND] == m.CLASS else values.index(value))
-            for row, value in zip(self.matches, values, strict=True)
+            (match.kind, match.predicate, match.value if match.kind == CLASS else values.index(value))
+            for match, value in zip(self.matches, values, strict=True)
         ]
         return len(self.nodes), *self.branches, *map(names.type_of, self.nodes), *self.places, *terms
 
 
 def rooted(trees: Trees, row: int) -> Tree:
-    facts = trees.facts[row].tolist()
-    slots = trees.slots[row, : facts[t.NODES]].tolist()
-    matches = m.listed(trees.matches.take(facts[t.MATCHES :], axis=0))
-    neighbours: _Neighbours = {slots[0][t.NODE]: []}
-    for node, parent, link in slots[1:]:
-        above = slots[parent][t.NODE]
-        neighbours[above].append((node, link >> 2, link & 3 != s.TO_PARENT))
-        neighbours[node] = [(above, link >> 2, link & 3 != s.TO_CHILD)]
-    root, far_end = matches[0][m.RESOURCE], matches[0][m.VALUE]
+    slots, matches = trees.slots_of(row), trees.matches_of(row)
+    neighbours: _Neighbours = {slots[0].node: []}
+    for node, parent, predicate, direction in slots[1:]:
+        above = slots[parent].node
+        neighbours[above].append((node, predicate, direction != TO_PARENT))
+        neighbours[node] = [(above, predicate, direction != TO_CHILD)]
+    root, far_end = matches[0].resource, matches[0].value
     # A chain reads better than a fork.
-    if matches[0][m.KIND] >= m.LINK_OUT and len(neighbours[root]) > len(neighbours[far_end]):
+    if is_link(matches[0].kind) and len(neighbours[root]) > len(neighbours[far_end]):
         root = far_end
     nodes: list[int] = []
     branches: list[Branch] = []
@@ -81,19 +78,18 @@ def rooted(trees: Trees, row: int) -> Tree:
         nodes.append(node)
         branches.append(Branch(parent, predicate, outward))
     places = [nodes.index(match.resource) for match in matches]
-    cost, hubs, variety, size = facts[: t.NODES]
+    facts = trees.facts_of(row)
+    match_cost = facts.cost - UNIT * facts.size - facts.hub_cost - facts.variety_cost
     return Tree(
-        nodes, branches[1:], matches, places, size, cost - UNIT * size - hubs - variety, hubs, variety
+        nodes, branches[1:], matches, places, facts.size, match_cost, facts.hub_cost, facts.variety_cost
     )
 
 
-def _latest_first(
-    neighbours: _Neighbours, fork: int, matches: list[m.MatchRow]
-) -> list[tuple[int, int, bool]]:
+def _latest_first(neighbours: _Neighbours, fork: int, matches: list[MatchRow]) -> list[tuple[int, int, bool]]:
     """A fork's neighbours by the first term beyond each, the latest first."""
     # A link's far end comes after a resource that the same term matches.
-    first = {row[m.VALUE]: 2 * term + 1 for term, row in enumerate(matches) if row[m.KIND] >= m.LINK_OUT}
-    first.update({row[m.RESOURCE]: 2 * term for term, row in reversed(list(enumerate(matches)))})
+    first = {match.value: 2 * term + 1 for term, match in enumerate(matches) if is_link(match.kind)}
+    first.update({match.resource: 2 * term for term, match in reversed(list(enumerate(matches)))})
 
     def earliest(node: int, parent: int) -> int:
         beyond = [earliest(other, node) for other, _, _ in neighbours[node] if other != parent]

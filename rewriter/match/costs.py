@@ -8,11 +8,21 @@ import numpy as np
 from xreconrank.store.index.arrays import Ints
 
 UNIT = 10
-# Why a match is loose: one bit each, with the words that explain it.
-REASONS = (
-    *("part of the text", "not a name", "other case", "other accents or punctuation", "other word form"),
-    *("synonym", "near spelling", "prefix", "other language", "reverse direction"),
-)
+# No resource that a tree passes may cost less. The searches rely on it for their lower bounds.
+LEAST_RESOURCE_COST = UNIT
+# Why a match is loose: the field of `Costs` that it pays, and the words that explain it. Each has a flag.
+REASONS = {
+    "part": "part of the text",
+    "not_a_name": "not a name",
+    "case": "other case",
+    "spelling": "other accents or punctuation",
+    "stem": "other word form",
+    "synonym": "synonym",
+    "near": "near spelling",
+    "prefix": "prefix",
+    "language": "other language",
+    "reverse": "reverse direction",
+}
 PART, NOT_A_NAME, CASE, SPELLING, STEM, SYNONYM, NEAR, PREFIX, LANGUAGE, REVERSE = (
     1 << bit for bit in range(len(REASONS))
 )
@@ -43,23 +53,21 @@ class Costs:
     variety: int = 2
     # A class, link or local name, which takes a literal's place in the answer.
     schema: int = 10
-    # Any of `phrases`, `little words`, `schema`, `synonyms` and `near`, to leave that lookup out.
-    without: frozenset[str] = frozenset()
 
     @classmethod
     def none(cls) -> "Costs":
         """The papers' method: size alone."""
-        return cls(**{field.name: 0 for field in fields(cls)[:-1]})  # type: ignore[arg-type]
+        return cls(**{field.name: 0 for field in fields(cls)})
 
     @cached_property
     def by_reasons(self) -> Ints:
         """The cost of each combination of reasons."""
-        each = [getattr(self, field.name) for field in fields(self)[: len(REASONS)]]
+        each = [getattr(self, name) for name in REASONS]
         combinations = np.arange(1 << len(REASONS))
         table: Ints = (combinations[:, None] >> np.arange(len(REASONS)) & 1) @ np.array(each)
         return table
 
 
 @cache
-def reasons(why: int) -> tuple[str, ...]:
-    return tuple(reason for bit, reason in enumerate(REASONS) if why >> bit & 1)
+def reasons(flags: int) -> tuple[str, ...]:
+    return tuple(reason for bit, reason in enumerate(REASONS.values()) if flags >> bit & 1)

@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from xreconrank.rewriter.match import costs as why
-from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.match.costs import NEAR, PART, SYNONYM, Costs
 from xreconrank.rewriter.match.literals import LiteralFinder, whole_keys
+from xreconrank.rewriter.match.matches import Matches, combined
 from xreconrank.rewriter.match.near import may_be_mistyped, near_spellings
 from xreconrank.rewriter.match.schema import schema_matches
 from xreconrank.rewriter.match.synonyms import Synonyms, names_in_data
@@ -21,10 +20,13 @@ _MOST_SYNONYMS = 12
 
 
 class Finder:
-    """Looks up the spans of one request."""
+    """Looks up the spans of one request. With `resources_only`, they name no class and no predicate."""
 
-    def __init__(self, scope: Scope, costs: Costs, synonyms: Synonyms) -> None:
+    def __init__(
+        self, scope: Scope, costs: Costs, synonyms: Synonyms, *, resources_only: bool = False
+    ) -> None:
         self.scope, self.costs, self._synonyms = scope, costs, synonyms
+        self._resources_only = resources_only
         self._literals = LiteralFinder(scope, costs)
         self._text = scope.index.text
         self._known: dict[str, bool] = {}
@@ -34,7 +36,7 @@ class Finder:
         keys = whole_keys(span)
         if keys[0] in self._synonyms or any(self._text.has(key, "whole") for key in keys):
             return True
-        return "schema" not in self.costs.without and bool(Catalogue.of(self.scope.index).named(span.parts))
+        return bool(Catalogue.of(self.scope.index).named(span.parts))
 
     def is_doubtful(self, span: Span) -> bool:
         """Whether the span holds a word that no text holds."""
@@ -49,40 +51,33 @@ class Finder:
         queries += [self._text.stemmed(span.parts)] if self._text.languages else []
         return bool(self._text.hits(text.any_of(queries), 1))
 
-    def find(self, span: Span) -> m.Matches:
-        scope, without = self.scope, self.costs.without
-        parts = [self._literals.find(span)]
-        if scope.options.method == "paper":
-            return m.combined(scope, span.text, parts)
-        if "schema" not in without:
-            parts += schema_matches(scope, self.costs, span)
+    def find(self, span: Span) -> Matches:
+        scope, parts = self.scope, self._look_up(span, 0)
         searched: tuple[str, ...] = ()
         note = None
-        if not span.quoted and not span.prefix and "synonyms" not in without:
+        if not span.quoted and not span.prefix:
             names = [
                 *self._synonyms.get(whole_key(span.parts), ()),
                 *sorted(names_in_data(scope, parts[0].rows)),
             ]
-            searched = self._add(parts, span, names, why.SYNONYM)
-        if (
-            "near" not in without
-            and self.is_doubtful(span)
-            and may_be_mistyped(span)
-            and not _is_named(parts)
-        ):
+            searched = self._add(parts, span, names, SYNONYM)
+        if self.is_doubtful(span) and may_be_mistyped(span) and not _is_named(parts):
             spellings = map(" ".join, near_spellings(scope.index, span))
-            if corrected := self._add(parts, span, spellings, why.NEAR):
+            if corrected := self._add(parts, span, spellings, NEAR):
                 searched = (*searched, *corrected)
                 note = f"Found no “{span.text}”; searched for {_alternatives(corrected)} instead."
         if len(days := dates(span.text)) > 1:
-            searched, note = (
-                tuple(days),
-                f"“{span.text}” is ambiguous; searched for both {' and '.join(days)}.",
-            )
-        found = m.combined(scope, span.text, parts)
+            searched = tuple(days)
+            note = f"“{span.text}” is ambiguous; searched for both {' and '.join(days)}."
+        found = combined(scope, span.text, parts)
         return replace(found, searched=searched, note=note) if searched else found
 
-    def _add(self, parts: list[m.Matches], typed: Span, names: Iterable[str], reason: int) -> tuple[str, ...]:
+    def _look_up(self, span: Span, looseness: int) -> list[Matches]:
+        """The matches of literals come first."""
+        schema = [] if self._resources_only else schema_matches(self.scope, self.costs, span, looseness)
+        return [self._literals.find(span, looseness), *schema]
+
+    def _add(self, parts: list[Matches], typed: Span, names: Iterable[str], reason: int) -> tuple[str, ...]:
         """Add the matches of other names to `parts`, and return the names that had any."""
         seen, useful = {"", whole_key(typed.parts)}, []
         for name in names:
@@ -90,17 +85,15 @@ class Finder:
             if whole_key(span.parts) in seen or len(seen) > _MOST_SYNONYMS + 1:
                 continue
             seen.add(whole_key(span.parts))
-            found = [self._literals.find(span, reason)]
-            if "schema" not in self.costs.without:
-                found += schema_matches(self.scope, self.costs, span, reason)
+            found = self._look_up(span, reason)
             if any(len(part.rows) for part in found):
                 parts += found
                 useful.append(name)
         return tuple(useful)
 
 
-def _is_named(parts: Iterable[m.Matches]) -> bool:
-    return any(((part.rows[:, m.WHY] & why.PART) == 0).any() for part in parts)
+def _is_named(parts: Iterable[Matches]) -> bool:
+    return any(((part.rows["reasons"] & PART) == 0).any() for part in parts)
 
 
 def _alternatives(names: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""A term's matches, as rows of integers."""
+"""A term's matches, as an array of records."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,18 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.packing import (
+    Integers,
+    Records,
+    also_compiled,
+    concatenated,
+    pack,
+    record_type,
+)
 from xreconrank.rewriter.scope import Scope, among
 from xreconrank.store.index.arrays import Ints
 
-# VALUE is a literal, a class or a link's other end, by KIND. WHY holds the flags of `costs`.
-RESOURCE, PREDICATE, VALUE, GRAPH, KIND, WHY, COST = range(7)
-WIDTH = 7
+# The kinds of match. An ATTRIBUTE is a literal whose predicate the term names.
 LITERAL, ATTRIBUTE, LOCAL_NAME, CLASS, LINK_OUT, LINK_IN = range(6)
 KINDS = ("literal", "attribute", "local name", "class", "link", "link")
 NO_PREDICATE, NO_GRAPH = -1, -2
 MOST_MATCHES = 5000
-COMPLETE = 1 << 30
-NO_ROWS = np.empty((0, WIDTH), np.int64)
+UNLIMITED = 1 << 30
 
 
 class MatchRow(NamedTuple):
@@ -32,13 +37,9 @@ class MatchRow(NamedTuple):
     reasons: int  # why it is loose: the flags of `costs`
     cost: int
 
-    @property
-    def has_literal(self) -> bool:
-        return self.kind <= ATTRIBUTE
 
-    @property
-    def is_link(self) -> bool:
-        return self.kind >= LINK_OUT
+MATCH = record_type(np.int64, MatchRow._fields)
+NO_ROWS = np.empty(0, MATCH)
 
 
 class TooManyError(Exception):
@@ -55,69 +56,82 @@ class Matches:
     """
 
     text: str
-    rows: Ints
-    missing_from: int = COMPLETE
-    fetch_at: tuple[Callable[[Ints], Ints], ...] = ()
+    rows: Records
+    missing_from: int = UNLIMITED
+    fetch_at: tuple[Callable[[Ints], Records], ...] = ()
     searched: tuple[str, ...] = ()
     note: str | None = None
 
     @property
-    def floor(self) -> int:
-        """The cost of the closest match."""
-        return int(self.rows[0, COST])
-
-    @property
-    def least_price(self) -> int:
+    def least_cost(self) -> int:
         """What the closest match adds to an answer's cost, its literal included."""
-        return self.floor + UNIT * int(self.rows[0, KIND] <= ATTRIBUTE)
+        closest = MatchRow._make(self.rows.item(0))
+        return closest.cost + UNIT * int(has_literal(closest.kind))
 
 
-def listed(rows: Ints) -> list[MatchRow]:
+@also_compiled
+def has_literal(kind: Integers) -> Integers:
+    return kind <= ATTRIBUTE
+
+
+@also_compiled
+def is_link(kind: Integers) -> Integers:
+    return kind >= LINK_OUT
+
+
+def listed(rows: Records) -> list[MatchRow]:
     return list(map(MatchRow._make, rows.tolist()))
 
 
-def match_rows(*columns: Ints | int) -> Ints:
-    """Rows from their columns in order. A column may be one number for all."""
-    rows = np.empty((np.size(columns[0]), WIDTH), np.int64)
-    for position, column in enumerate(columns):
-        rows[:, position] = column
+def match_rows(resource: Ints, *fields: Integers) -> Records:
+    """Rows from the fields of `MatchRow` in order. A field may be one number for all."""
+    rows = np.empty(len(resource), MATCH)
+    for name, field in zip(MatchRow._fields, (resource, *fields), strict=True):
+        rows[name] = field
     return rows
+
+
+def identities(resource: Ints, kind: Ints, value: Ints) -> Ints:
+    """Equal for the matches of one thing. A literal is the same whether its text or its predicate matched."""
+    keys: Ints = pack(resource * 8 + np.maximum(kind, ATTRIBUTE), value)
+    return keys
+
+
+def first_of_each(keys: Ints) -> Ints:
+    """The positions, in order, at which a key first occurs."""
+    return np.sort(np.unique(keys, return_index=True)[1])
 
 
 def combined(scope: Scope, text: str, parts: Sequence[Matches]) -> Matches:
     """One term's matches from several lookups, in order."""
-    rows = parts[0].rows if len(parts) == 1 else np.concatenate([part.rows for part in parts])
-    missing_from = min(part.missing_from for part in parts)
-    return Matches(
-        text, ordered(scope, rows), missing_from, tuple(f for part in parts for f in part.fetch_at)
-    )
+    rows = parts[0].rows if len(parts) == 1 else concatenated([part.rows for part in parts])
+    fetch_at = tuple(fetch for part in parts for fetch in part.fetch_at)
+    return Matches(text, ordered(scope, rows), min(part.missing_from for part in parts), fetch_at)
 
 
-def in_scope(scope: Scope, rows: Ints) -> Ints:
+def in_scope(scope: Scope, rows: Records) -> Records:
     if len(scope.graphs):
-        rows = rows[among(rows[:, GRAPH], scope.graphs) | (rows[:, KIND] == LOCAL_NAME)]
-    if len(scope.unmatched):
-        rows = rows[(rows[:, KIND] > ATTRIBUTE) | ~among(rows[:, PREDICATE], scope.unmatched)]
-    if len(scope.unlinked):
-        rows = rows[(rows[:, KIND] < LINK_OUT) | ~among(rows[:, PREDICATE], scope.unlinked)]
+        rows = rows.compress(among(rows["graph"], scope.graphs) | (rows["kind"] == LOCAL_NAME))
+    for applies, excluded in ((has_literal, scope.unmatched), (is_link, scope.unlinked)):
+        if len(excluded):
+            rows = rows.compress(~(applies(rows["kind"]) & among(rows["predicate"], excluded)))
     return rows
 
 
-def ordered(scope: Scope, rows: Ints) -> Ints:
+def ordered(scope: Scope, rows: Records) -> Records:
     """Each match once, at its lowest cost: the closest first, then in an order that loading cannot change."""
     if len(rows) < 2:
         return rows
-    index = scope.index
-    resource, predicate, graph = (index.node_order(rows[:, c]) for c in (RESOURCE, PREDICATE, GRAPH))
-    value = rows[:, VALUE]
+    index, value = scope.index, rows["value"]
+    resource, predicate, graph = (index.node_order(rows[name]) for name in ("resource", "predicate", "graph"))
     if not index.is_in_order:
-        holds_literal, value = rows[:, KIND] <= ATTRIBUTE, value.copy()
-        value[holds_literal] = index.literal_order(value[holds_literal])
-        value[~holds_literal] = index.node_order(value[~holds_literal])
-    identity = resource << 35 | np.maximum(rows[:, KIND], ATTRIBUTE) << 32 | value
-    order = np.lexsort(((predicate << 32) + graph, rows[:, COST] << 16 | rows[:, WHY], identity))
+        is_literal, value = has_literal(rows["kind"]), value.copy()
+        value[is_literal] = index.literal_order(value[is_literal])
+        value[~is_literal] = index.node_order(value[~is_literal])
+    identity = identities(resource, rows["kind"], value)
+    order = np.lexsort((pack(predicate, graph - NO_GRAPH), pack(rows["cost"], rows["reasons"]), identity))
     identity = identity[order]
     first = np.ones(len(order), bool)
     first[1:] = identity[1:] != identity[:-1]
-    rows = rows[order[first]]
-    return rows[rows[:, COST].argsort(kind="stable")]
+    order = order[first]
+    return rows.take(order[rows["cost"][order].argsort(kind="stable")])

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rapidfuzz.distance import OSA
 
+from xreconrank.rewriter.match.packing import read_hit
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.store.index import Index, text
@@ -44,11 +45,11 @@ def near_spellings(index: Index, span: Span) -> list[tuple[str, ...]]:
 
 def _texts(index: Index, key: str, distance: int, field: str) -> Iterable[list[str]]:
     for hit in index.text.hits(text.near(key, distance, field), _MOST_HITS):
-        document = hit & text.DOCUMENT_MASK
-        if document & 1:
-            yield words(local_name(index.nodes[document >> 1]))
-        elif index.holders.count(document >> 1):
-            yield words(index.value(document >> 1).text)
+        _, value, is_local_name = read_hit(hit)
+        if is_local_name:
+            yield words(local_name(index.nodes[value]))
+        elif index.holders.count(value):
+            yield words(index.value(value).text)
 
 
 def _digits(key: str) -> str:

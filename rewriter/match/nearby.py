@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST
+from xreconrank.rewriter.match.matches import UNLIMITED, Matches, TooManyError, ordered
+from xreconrank.rewriter.match.packing import concatenated
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import gather
@@ -15,13 +16,13 @@ _MOST_LINKS = 20_000
 _FARTHEST = 6
 
 
-def with_nearby(scope: Scope, terms: Sequence[m.Matches]) -> list[m.Matches]:
+def with_nearby(scope: Scope, terms: Sequence[Matches]) -> list[Matches]:
     """Add the missing matches that lie near the rarest term, since those make the best answers."""
     complete = [term for term in terms if not term.fetch_at]
     if len(complete) in (0, len(terms)):
         return list(terms)
     rarest = min(complete, key=lambda term: len(term.rows))
-    rings = list(_rings(scope, np.unique(rarest.rows[:, m.RESOURCE])))
+    rings = list(_rings(scope, np.unique(rarest.rows["resource"])))
     return [_completed(scope, term, rings) if term.fetch_at else term for term in terms]
 
 
@@ -30,23 +31,23 @@ def _rings(scope: Scope, nodes: Ints) -> Iterator[Ints]:
     seen = nodes
     for _ in range(_FARTHEST):
         yield nodes
-        links = gather(scope.index.links.arrays, nodes, _MOST_LINKS)
-        if len(links) == _MOST_LINKS or not len(nodes):
+        _, neighbours, _, _ = gather(scope.index.links.arrays, nodes, _MOST_LINKS).T
+        if len(neighbours) == _MOST_LINKS or not len(nodes):
             return
-        nodes = np.setdiff1d(links[:, 1], seen)
+        nodes = np.setdiff1d(neighbours, seen)
         seen = np.concatenate([seen, nodes])
 
 
-def _completed(scope: Scope, term: m.Matches, rings: Sequence[Ints]) -> m.Matches:
+def _completed(scope: Scope, term: Matches, rings: Sequence[Ints]) -> Matches:
     rows, missing_from = [term.rows], term.missing_from
     for ring in rings:
         if not len(ring):
-            missing_from = m.COMPLETE
+            missing_from = UNLIMITED
             break
         try:
             rows += [fetch(ring) for fetch in term.fetch_at]
-        except m.TooManyError:
+        except TooManyError:
             break
         # What is still missing is one resource further away.
-        missing_from += UNIT
-    return replace(term, rows=m.ordered(scope, np.concatenate(rows)), missing_from=missing_from)
+        missing_from += LEAST_RESOURCE_COST
+    return replace(term, rows=ordered(scope, concatenated(rows)), missing_from=missing_from)

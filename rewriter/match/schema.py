@@ -2,9 +2,20 @@
 
 import numpy as np
 
-from xreconrank.rewriter.match import costs as why
-from xreconrank.rewriter.match import matches as m
-from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.match.costs import PART, REVERSE, STEM, Costs
+from xreconrank.rewriter.match.matches import (
+    ATTRIBUTE,
+    CLASS,
+    LINK_IN,
+    LINK_OUT,
+    MOST_MATCHES,
+    UNLIMITED,
+    Matches,
+    TooManyError,
+    in_scope,
+    match_rows,
+)
+from xreconrank.rewriter.match.packing import Records, concatenated, read_link_code
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.profile.catalogue import Catalogue
 from xreconrank.rewriter.scope import Scope
@@ -17,18 +28,18 @@ _SAMPLE = 5
 
 def schema_cost(costs: Costs, reasons: int) -> int:
     """A plural is how classes are asked for, so it costs little."""
-    return costs.schema + costs.case * bool(reasons & why.STEM) + int(costs.by_reasons[reasons & ~why.STEM])
+    return costs.schema + costs.case * bool(reasons & STEM) + int(costs.by_reasons[reasons & ~STEM])
 
 
-def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -> list[m.Matches]:
+def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -> list[Matches]:
     """The members of each class that the span names, and the statements of each predicate."""
     catalogue = Catalogue.of(scope.index)
     fits = catalogue.named(span.parts).items()
-    if not (named := {node: why.PART * fit.is_part | why.STEM * fit.is_inflected for node, fit in fits}):
+    if not (named := {node: PART * fit.is_part | STEM * fit.is_inflected for node, fit in fits}):
         return []
     # Where the words are some element's whole name, they do not mean a part of another's.
-    if any(not reasons & why.PART for reasons in named.values()):
-        named = {node: reasons for node, reasons in named.items() if not reasons & why.PART}
+    if any(not reasons & PART for reasons in named.values()):
+        named = {node: reasons for node, reasons in named.items() if not reasons & PART}
     found = []
     classes = {lower for node in named for lower in catalogue.with_subclasses(node)}
     for node, reasons in named.items():
@@ -41,7 +52,7 @@ def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -
         element = _Element(scope, node, catalogue.with_subclasses(node), reasons | looseness, costs)
         rows, cut = element.everywhere()
         fetch_at = (element.at,) if cut else ()
-        found.append(m.Matches(span.text, rows, element.cost if cut else m.COMPLETE, fetch_at))
+        found.append(Matches(span.text, rows, element.cost if cut else UNLIMITED, fetch_at))
     return found
 
 
@@ -53,39 +64,45 @@ class _Element:
         self._classes = np.array(sorted(classes), np.int64)
         self.cost = schema_cost(costs, reasons)
 
-    def everywhere(self) -> tuple[Ints, bool]:
+    def everywhere(self) -> tuple[Records, bool]:
         index = self._scope.index
-        members = gather(index.members.arrays, self._classes, m.MOST_MATCHES)
-        uses = gather(index.uses.arrays, np.array([self._node]), m.MOST_MATCHES)[:, 1:]
+        members = gather(index.members.arrays, self._classes, MOST_MATCHES)
+        uses = gather(index.uses.arrays, np.array([self._node]), MOST_MATCHES)[:, 1:]
         values, links = uses[uses[:, 1] < 0], uses[uses[:, 1] >= 0]
         values[:, 1] = ~values[:, 1]
         rows = self._rows(members[:, 1:], values, links, links[:, [1, 0, 2]])
-        return rows, m.MOST_MATCHES in (len(members), len(uses))
+        return rows, MOST_MATCHES in (len(members), len(uses))
 
-    def at(self, nodes: Ints) -> Ints:
+    def at(self, nodes: Ints) -> Records:
         index = self._scope.index
         tables = (index.types, index.values, index.links)
         types, values, links = (gather(table.arrays, nodes, _MOST_LINKS_READ) for table in tables)
         if _MOST_LINKS_READ in (len(types), len(values), len(links)):
-            raise m.TooManyError
+            raise TooManyError
         for rows in (types, values, links):
             rows[:, 0] = nodes[rows[:, 0]]
         members = types[np.isin(types[:, 1], self._classes)][:, [0, 2, 3]]
         values = values[values[:, 1] == self._node][:, [0, 2, 3]]
-        outgoing, incoming = (links[links[:, 2] == 2 * self._node + way][:, [0, 1, 3]] for way in (0, 1))
-        return self._rows(members, values, outgoing, incoming)
+        predicate, is_incoming = read_link_code(links[:, 2])
+        links, is_incoming = (
+            links[predicate == self._node][:, [0, 1, 3]],
+            is_incoming[predicate == self._node],
+        )
+        return self._rows(members, values, links[is_incoming == 0], links[is_incoming == 1])
 
-    def _rows(self, members: Ints, values: Ints, outgoing: Ints, incoming: Ints) -> Ints:
+    def _rows(self, members: Ints, values: Ints, outgoing: Ints, incoming: Ints) -> Records:
         """Each argument has the columns resource, other and graph."""
         node, reasons, cost, costs = self._node, self._reasons, self.cost, self._costs
-        parts = [m.match_rows(members[:, 0], members[:, 1], node, members[:, 2], m.CLASS, reasons, cost)]
+        member, typed_by, graph = members.T
+        parts = [match_rows(member, typed_by, node, graph, CLASS, reasons, cost)]
         # An attribute's literal counts in the size already.
         for rows, kind, more_reasons, more_cost in (
-            (values, m.ATTRIBUTE, 0, -costs.schema),
-            (outgoing[outgoing[:, 0] != outgoing[:, 1]], m.LINK_OUT, 0, 0),
-            (incoming[incoming[:, 0] != incoming[:, 1]], m.LINK_IN, why.REVERSE, costs.reverse),
+            (values, ATTRIBUTE, 0, -costs.schema),
+            (outgoing[outgoing[:, 0] != outgoing[:, 1]], LINK_OUT, 0, 0),
+            (incoming[incoming[:, 0] != incoming[:, 1]], LINK_IN, REVERSE, costs.reverse),
         ):
+            resource, other, graph = rows.T
             parts.append(
-                m.match_rows(rows[:, 0], node, *rows[:, 1:].T, kind, reasons | more_reasons, cost + more_cost)
+                match_rows(resource, node, other, graph, kind, reasons | more_reasons, cost + more_cost)
             )
-        return m.in_scope(self._scope, np.concatenate(parts))
+        return in_scope(self._scope, concatenated(parts))

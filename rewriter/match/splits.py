@@ -1,16 +1,16 @@
 """Deciding which words make one term, by weighing the possible splits against the data.
 
-A split is a path through the request, each step a term, a little word or a dropped word. Its estimate is what
-an answer would cost if each term's closest match were next to the others'. Spans are priced optimistically,
-and looked up only when they lie on the best path.
+A split is a path through the request, each step a term, a stop word or a dropped word. Its estimate is what
+an answer would cost if each term's closest match were next to the others'. Spans get optimistic costs,
+and are looked up only when they lie on the best path.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from xreconrank.rewriter.match import matches as m
 from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT
 from xreconrank.rewriter.match.finder import Finder
+from xreconrank.rewriter.match.matches import NO_ROWS, Matches
 from xreconrank.rewriter.match.near import may_be_mistyped
 from xreconrank.rewriter.parse.request import Request
 from xreconrank.rewriter.parse.stop_words import CLITICS, LITTLE_WORDS, OPENERS
@@ -19,7 +19,7 @@ DROPPED_WORD = 30 * UNIT
 _LONGEST_SPAN = 16
 # A resource and its literal.
 _TERM = 2 * UNIT
-# For parting what was typed without a space, and for passing over a little word.
+# For parting what was typed without a space, and for passing over a stop word.
 _UNGLUED, _SKIPPED = 8, 1
 _IN_TEXT = PART | NOT_A_NAME
 
@@ -30,32 +30,28 @@ Step = tuple[int, int]
 class Split:
     """`terms` holds the unmatched too. `penalty` is the part of `estimate` that no answer's cost shows."""
 
-    terms: tuple[m.Matches, ...]
+    terms: tuple[Matches, ...]
     ignored: tuple[str, ...]
     estimate: int = 0
     penalty: int = 0
     steps: tuple[Step, ...] = ()
 
     @property
-    def matched(self) -> list[m.Matches]:
+    def matched(self) -> list[Matches]:
         return [term for term in self.terms if len(term.rows)]
-
-
-def word_by_word(request: Request, finder: Finder) -> Split:
-    """The papers' split: each word or quoted phrase is a term."""
-    spans = (request.span(at, at + 1) for at in range(len(request.words)))
-    return Split(tuple(map(finder.find, {span.parts: span for span in spans}.values())), ())
 
 
 class Splitter:
     def __init__(self, request: Request, finder: Finder) -> None:
         self._request, self._finder, self._words = request, finder, request.words
-        self._little = self._little_words()
+        self._is_stop = self._stop_words()
         self._spans = {step: request.span(*step) for step in self._steps()}
-        self._found: dict[Step, m.Matches] = {}
+        self._found: dict[Step, Matches] = {}
         self._names = {step for step, span in self._spans.items() if finder.is_name(span)}
         self._pairs: dict[int, bool] = {}
-        self._prices = {step: price for step in self._spans if (price := self._optimistic(step)) is not None}
+        self._estimates = {
+            step: estimate for step in self._spans if (estimate := self._optimistic(step)) is not None
+        }
 
     def best(self, without: Step | None = None, below: int | None = None) -> Split | None:
         """The split of the lowest estimate, if that is less than `below`."""
@@ -77,33 +73,29 @@ class Splitter:
 
     def _steps(self) -> Iterator[Step]:
         words = self._words
-        longest = 1 if "phrases" in self._finder.costs.without else _LONGEST_SPAN
         for first in range(len(words)):
-            for end in range(first + 1, min(first + longest, len(words)) + 1):
+            for end in range(first + 1, min(first + _LONGEST_SPAN, len(words)) + 1):
                 if end > first + 1 and (
                     words[first].quoted or words[end - 1].quoted or words[end - 2].prefix
                 ):
                     break
-                if not all(self._little[first:end]):
+                if not all(self._is_stop[first:end]):
                     yield first, end
 
-    def _little_words(self) -> list[bool]:
+    def _stop_words(self) -> list[bool]:
         words, text = self._words, self._request.text
-        little: list[bool] = []
+        stops: list[bool] = []
         for at, word in enumerate(words):
             typed, part = text[word.start : word.end], word.parts[0]
             beside_apostrophe = word.glued or (at + 1 < len(words) and words[at + 1].glued)
-            is_little = part in LITTLE_WORDS or (part in CLITICS and beside_apostrophe)
+            is_stop_word = part in LITTLE_WORDS or (part in CLITICS and beside_apostrophe)
             # `show` opens a question only if one follows.
-            is_opener = (
-                part in OPENERS and all(little) and any(w.parts[0] in LITTLE_WORDS for w in words[at:])
-            )
+            is_opener = part in OPENERS and all(stops) and any(w.parts[0] in LITTLE_WORDS for w in words[at:])
             # `WHO` and `IT` are names, unless everything is in capitals.
             is_acronym = len(typed) > 1 and typed.isupper() and not text.isupper()
             is_plain = len(word.parts) == 1 and not word.quoted and not word.prefix and not is_acronym
-            little.append(is_plain and (is_little or is_opener))
-        keep = all(little) or "little words" in self._finder.costs.without
-        return [False] * len(words) if keep else little
+            stops.append(is_plain and (is_stop_word or is_opener))
+        return [False] * len(words) if all(stops) else stops
 
     def _optimistic(self, step: Step) -> int | None:
         """The least that a span may cost as a term, or None if it cannot be one."""
@@ -111,47 +103,47 @@ class Splitter:
         if end == first + 1 or step in self._names:
             return _TERM
         if span.prefix:
-            return None if self._little[first] else _TERM
+            return None if self._is_stop[first] else _TERM
         if finder.is_doubtful(span) and may_be_mistyped(span):
             return _TERM + finder.costs.near
-        if self._little[first] or self._little[end - 1]:
+        if self._is_stop[first] or self._is_stop[end - 1]:
             return None
         return _TERM + finder.costs.part
 
     def _look_up(self, step: Step) -> bool:
-        """Replace a span's optimistic price by its true one. False if that rules it out."""
+        """Replace a span's optimistic estimate by its true one. False if that rules it out."""
         (first, end), span, finder = step, self._spans[step], self._finder
-        if end > first + 1 and step not in self._names and self._prices[step] > _TERM + finder.costs.near:
+        if end > first + 1 and step not in self._names and self._estimates[step] > _TERM + finder.costs.near:
             for at in range(first, end - 1):
                 if at not in self._pairs:
                     self._pairs[at] = finder.is_phrase(self._request.span(at, at + 2))
                 if not self._pairs[at]:
-                    self._forget_phrases_over(at, self._prices[step])
+                    self._forget_phrases_over(at, self._estimates[step])
                     return False
         found = self._found[step] = finder.find(span)
         if len(found.rows):
             # Words that merely follow each other in some text say less than a name does.
-            by_chance = end > first + 1 and found.rows[0, m.WHY] & _IN_TEXT == _IN_TEXT
-            self._prices[step] = UNIT + found.least_price + finder.costs.part * bool(by_chance)
+            by_chance = end > first + 1 and found.rows["reasons"][0] & _IN_TEXT == _IN_TEXT
+            self._estimates[step] = UNIT + found.least_cost + finder.costs.part * bool(by_chance)
             return True
-        del self._prices[step]
+        del self._estimates[step]
         return False
 
-    def _forget_phrases_over(self, at: int, price: int) -> None:
-        for step in [step for step in self._prices if step[0] <= at < step[1] - 1]:
-            if self._prices[step] == price and step not in self._found:
-                del self._prices[step]
+    def _forget_phrases_over(self, at: int, estimate: int) -> None:
+        for step in [step for step in self._estimates if step[0] <= at < step[1] - 1]:
+            if self._estimates[step] == estimate and step not in self._found:
+                del self._estimates[step]
 
     def _cheapest_path(self, without: Step | None) -> tuple[int, list[tuple[Step, bool]]]:
         count = len(self._words)
         best: list[tuple[int, int, bool]] = [(0, 0, False)]
         for end in range(1, count + 1):
             options = [
-                (best[end - 1][0] + (_SKIPPED if self._little[end - 1] else DROPPED_WORD), end - 1, False)
+                (best[end - 1][0] + (_SKIPPED if self._is_stop[end - 1] else DROPPED_WORD), end - 1, False)
             ]
             for first in range(max(end - _LONGEST_SPAN, 0), end):
-                if (first, end) in self._prices and (first, end) != without:
-                    options.append((best[first][0] + self._prices[first, end], first, True))
+                if (first, end) in self._estimates and (first, end) != without:
+                    options.append((best[first][0] + self._estimates[first, end], first, True))
             cost, first, is_term = min(options)
             best.append((cost + _UNGLUED * (end < count and self._words[end].glued), first, is_term))
         path, end = [], count
@@ -162,12 +154,12 @@ class Splitter:
         return best[count][0], path[::-1]
 
     def _split(self, estimate: int, path: list[tuple[Step, bool]]) -> Split:
-        terms: dict[tuple[str, ...], m.Matches] = {}
+        terms: dict[tuple[str, ...], Matches] = {}
         ignored, dropped_from = [], None
         for number, ((first, end), is_term) in enumerate(path):
             if is_term:
                 terms.setdefault(self._spans[first, end].parts, self._found[first, end])
-            elif self._little[first]:
+            elif self._is_stop[first]:
                 ignored.append(self._request.span(first, end).text)
             else:
                 # What was typed as one word is reported as one.
@@ -176,15 +168,13 @@ class Splitter:
                     end < len(self._words)
                     and self._words[end].glued
                     and not path[number + 1][1]
-                    and not self._little[end]
+                    and not self._is_stop[end]
                 ):
                     continue
                 span = self._request.span(dropped_from, end)
-                tried = self._found.get((dropped_from, end), m.Matches(span.text, m.NO_ROWS))
-                terms.setdefault(
-                    span.parts, tried if not len(tried.rows) else m.Matches(span.text, m.NO_ROWS)
-                )
+                tried = self._found.get((dropped_from, end), Matches(span.text, NO_ROWS))
+                terms.setdefault(span.parts, tried if not len(tried.rows) else Matches(span.text, NO_ROWS))
                 dropped_from = None
         steps = tuple(step for step, is_term in path if is_term)
-        penalty = estimate - sum(UNIT + self._found[step].least_price for step in steps)
+        penalty = estimate - sum(UNIT + self._found[step].least_cost for step in steps)
         return Split(tuple(terms.values()), tuple(ignored), estimate, penalty, steps)

@@ -5,19 +5,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from xreconrank.rewriter.match import costs as why
-from xreconrank.rewriter.match import matches as m
+from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, PREFIX, STEM
+from xreconrank.rewriter.match.matches import ordered
+from xreconrank.rewriter.match.packing import Records, read_link_code
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import read_text
 from xreconrank.store.index.analysis import whole_key, words
-from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.vocabulary import NOT_A_NAME, OWL, SKOS
+from xreconrank.store.index.vocabulary import NOT_A_NAME as NOT_A_NAME_RANK
+from xreconrank.store.index.vocabulary import OWL, SKOS
 
 # The other names, by a name's `whole_key`.
 Synonyms = Mapping[str, Sequence[str]]
 _MOST_RESOURCES, _MOST_LINKS = 8, 2000
-_NOT_THE_NAME = why.PART | why.NOT_A_NAME | why.STEM | why.PREFIX
+_NOT_THE_NAME = PART | NOT_A_NAME | STEM | PREFIX
 
 
 def read_synonyms(path: str | Path) -> Synonyms:
@@ -47,7 +48,7 @@ def _names(line: str) -> list[str]:
     return [cell.strip() for cell in cells if words(cell)]
 
 
-def names_in_data(scope: Scope, rows: Ints) -> Iterator[str]:
+def names_in_data(scope: Scope, rows: Records) -> Iterator[str]:
     """The other names of the resources that a term's matches name whole."""
     index = scope.index
     if "synonyms" not in index.schema_cache:
@@ -55,14 +56,15 @@ def names_in_data(scope: Scope, rows: Ints) -> Iterator[str]:
     alternative, same_as = index.schema_cache["synonyms"]
     if alternative is None and same_as is None:
         return
-    named = m.ordered(scope, rows[(rows[:, m.WHY] & _NOT_THE_NAME) == 0])
-    for resource in named[:_MOST_RESOURCES, m.RESOURCE].tolist():
+    named = ordered(scope, rows.compress((rows["reasons"] & _NOT_THE_NAME) == 0))
+    for resource in named["resource"][:_MOST_RESOURCES].tolist():
         holders = [resource] if any(row[0] == alternative for row in scope.names.values(resource)) else []
         if same_as is not None:
-            holders += [row[0] for row in index.links.rows(resource, _MOST_LINKS) if row[1] >> 1 == same_as]
+            links = index.links.rows(resource, _MOST_LINKS)
+            holders += [other for other, code, _ in links if read_link_code(code)[0] == same_as]
         for holder in holders:
             for predicate, literal, _ in scope.names.values(holder):
                 rank = scope.names.predicate(predicate)[0]
                 # A given name or a nickname is no other word for the person.
-                if predicate == alternative or rank < NOT_A_NAME - 1:
+                if predicate == alternative or rank < NOT_A_NAME_RANK - 1:
                     yield index.value(literal).text

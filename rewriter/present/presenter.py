@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xreconrank.rewriter.connect.model import Trees
-from xreconrank.rewriter.connect.trees import FEWEST_SHAPES
+from xreconrank.rewriter.connect.model import FEWEST_SHAPES, Trees
 from xreconrank.rewriter.generate.printer import sparql
 from xreconrank.rewriter.generate.select import TreeQueries
 from xreconrank.rewriter.generate.tree import Tree, rooted

@@ -2,7 +2,7 @@
 
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.costs import NOT_A_NAME
-from xreconrank.rewriter.match.matches import ATTRIBUTE, LITERAL
+from xreconrank.rewriter.match.matches import ATTRIBUTE, LITERAL, has_literal
 from xreconrank.rewriter.profile.names import Names
 
 _LONGEST = 80
@@ -14,7 +14,7 @@ def summary(names: Names, tree: Tree) -> str:
     remarks: dict[int, dict[str, None]] = {}
     renamed = set()
     for match, at in zip(tree.matches, tree.places, strict=True):
-        if not match.has_literal:
+        if not has_literal(match.kind):
             continue
         text, name = names.value(match.value).text, names.name(match.resource)
         is_name = match.kind == LITERAL and not match.reasons & NOT_A_NAME

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xreconrank.rewriter.connect import found as t
-from xreconrank.rewriter.connect.model import Trees
-from xreconrank.rewriter.rank.reconrank import SUBJECT, Ranking, degrees, links_among, reconrank
-from xreconrank.rewriter.rank.ties import tie_scores
+from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD, Trees
+from xreconrank.rewriter.rank.reconrank import RankSettings, degrees, links_among, reconrank
+from xreconrank.rewriter.rank.ties import Contenders, tie_scores
 from xreconrank.rewriter.rank.topical import topical_graph
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.arrays import Ints
@@ -27,50 +26,52 @@ class Ranked(NamedTuple):
     links_out: int
 
 
-class Page(NamedTuple):
+class RankedPage(NamedTuple):
     answers: list[Ranked]
     truncated: bool
 
 
-def ranked_page(scope: Scope, trees: Trees, ranking: Ranking) -> Page:
+def ranked_page(scope: Scope, trees: Trees, ranking: RankSettings) -> RankedPage:
     """The answers from `offset`, up to `limit` of them."""
     start, end = scope.options.offset, scope.options.offset + scope.options.limit
-    costs = trees.facts[:, t.COST]
+    costs = trees.costs
     if start >= len(costs):
-        return Page([], False)
+        return RankedPage([], False)
     # Whole ties are ranked, so the page does not change the order.
     first, last = (
         costs.searchsorted(costs[start]),
         costs.searchsorted(costs[min(end, len(costs)) - 1], "right"),
     )
-    facts, slots = trees.facts[first:last], trees.slots[first:last]
-    is_used = np.arange(slots.shape[1]) < facts[:, t.NODES, None]
-    resources = np.where(is_used, slots[:, :, t.NODE], slots[:, :1, t.NODE]).astype(np.int64)
+    facts, slots, costs = trees.facts[first:last], trees.slots[first:last], costs[first:last]
+    is_used = np.arange(slots.shape[1]) < facts["node_count"][:, None]
+    resources = np.where(is_used, slots["node"], slots["node"][:, :1]).astype(np.int64)
     nodes = np.unique(resources)
     members = nodes.searchsorted(resources)
     table, truncated = scope.index.links.arrays, False
     if len(trees.terms) == 1:
-        graph = topical_graph(scope, np.unique(trees.slots[:, 0, t.NODE]).astype(np.int64), ranking)
+        graph = topical_graph(scope, np.unique(trees.slots["node"][:, 0]).astype(np.int64), ranking)
         count = len(graph.resources) + len(graph.contexts)
         ranks = reconrank(count, graph.sources, graph.targets, graph.weights, ranking.tolerance)
         scores, truncated = ranks[graph.resources.searchsorted(resources[:, 0])], graph.truncated
     else:
         links = links_among(table, nodes, scope.graphs, scope.unlinked)
-        starts = links[:, SUBJECT].searchsorted(np.arange(len(nodes) + 1))
-        statements = links, starts, ranking.weights_of(scope, links)
-        scores = tie_scores(facts, slots, members, trees.matches, nodes, statements, ranking.tolerance)
+        starts = links["subject"].searchsorted(np.arange(len(nodes) + 1))
+        matches, weights = trees.matches.take(trees.chosen[first:last]), ranking.weights_of(scope, links)
+        scores = tie_scores(
+            Contenders(facts, slots, matches, members, nodes, links, starts, weights), ranking.tolerance
+        )
     scores = scores.round(_DIGITS)
-    links_out, links_in = (degrees(table, nodes, scope.graphs, scope.unlinked)[members].T * is_used.T).sum(
-        axis=1
+    links_out, links_in = (degrees(table, nodes, scope.graphs, scope.unlinked)[:, members] * is_used).sum(
+        axis=2
     )
-    order = np.lexsort((links_out, -links_in, -scores, facts[:, t.COST]))
+    order = np.lexsort((links_out, -links_in, -scores, costs))
     # A single term's answers come in a stable order already.
     order = order[: end - first] if len(trees.terms) == 1 else order
-    columns = order + first, facts[order, t.COST], scores[order], links_in[order], links_out[order]
+    columns = order + first, costs[order], scores[order], links_in[order], links_out[order]
     ranked = list(map(Ranked, *(column.tolist() for column in columns)))
     if len(trees.terms) > 1:
         ranked = _settled(scope, trees, ranked, end - first)
-    return Page(ranked[start - first : end - first], truncated)
+    return RankedPage(ranked[start - first : end - first], truncated)
 
 
 def _settled(scope: Scope, trees: Trees, ranked: list[Ranked], wanted: int) -> list[Ranked]:
@@ -79,9 +80,8 @@ def _settled(scope: Scope, trees: Trees, ranked: list[Ranked], wanted: int) -> l
     for _, group in groupby(ranked, key=lambda answer: answer[1:]):
         tied = list(group)
         if len(tied) > 1:
-            tied = [
-                tied[position] for position in stable_order(scope, trees, np.array([a.row for a in tied]))
-            ]
+            rows = np.array([answer.row for answer in tied])
+            tied = [tied[position] for position in stable_order(scope, trees, rows)]
         settled += tied
         if len(settled) >= wanted:
             break
@@ -90,19 +90,19 @@ def _settled(scope: Scope, trees: Trees, ranked: list[Ranked], wanted: int) -> l
 
 def stable_order(scope: Scope, trees: Trees, rows: Ints) -> list[int]:
     """The positions in `rows` by the trees' resources, then their links, then their matches."""
-    facts, slots = trees.facts[rows].tolist(), trees.slots[rows]
-    paths = [path[: tree[t.NODES]].tolist() for tree, path in zip(facts, slots, strict=True)]
-    ids = np.array(
-        list({i for path in paths for i in (path[0][0], *(i for n, _, p in path[1:] for i in (n, p >> 2)))})
+    slots, chosen = list(map(trees.slots_of, rows.tolist())), trees.chosen[rows].tolist()
+    ids = list(
+        {slot.node for tree in slots for slot in tree}
+        | {slot.predicate for tree in slots for slot in tree[1:]}
     )
-    place = dict(zip(ids.tolist(), scope.index.node_order(ids).tolist(), strict=True))
+    place = dict(zip(ids, scope.index.node_order(np.array(ids)).tolist(), strict=True))
 
     def key(position: int) -> tuple[object, ...]:
-        path = paths[position]
-        links = []
-        for node, parent, link in path[1:]:
-            ends = place[node], place[path[parent][t.NODE]]
-            links.append((place[link >> 2], (ends, ends[::-1], tuple(sorted(ends)))[link & 3]))
-        return sorted(place[slot[t.NODE]] for slot in path), sorted(links), facts[position][t.MATCHES :]
+        tree, links = slots[position], []
+        for node, parent, predicate, direction in tree[1:]:
+            ends = place[node], place[tree[parent].node]
+            is_turned = ends[0] > ends[1] if direction == BOTH_WAYS else direction == TO_CHILD
+            links.append((place[predicate], ends[::-1] if is_turned else ends))
+        return sorted(place[slot.node] for slot in tree), sorted(links), chosen[position]
 
     return sorted(range(len(rows)), key=key)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xreconrank.rewriter.match.packing import Records, pack, read_link_code, record_type
 from xreconrank.rewriter.rank.power import power_iteration
 from xreconrank.rewriter.scope import Scope, among, is_followed
 from xreconrank.store.index.arrays import Floats, Ints
@@ -13,24 +14,24 @@ from xreconrank.store.index.table import TableArrays
 
 DAMPING = 0.85
 _MOST_STEPS = 1000
-# The columns of `links_among`.
-SUBJECT, OBJECT, PREDICATE, GRAPH = range(4)
+LINK = record_type(np.int64, "subject object predicate graph")
 
 
 @dataclass(frozen=True)
-class Ranking:
+class RankSettings:
     """`weights` by predicate, 1 unless given; `tolerance` is the L1 change at which iteration stops."""
 
     weights: Mapping[str, float]
     tolerance: float
 
-    def weights_of(self, scope: Scope, links: Ints) -> Floats:
+    def weights_of(self, scope: Scope, links: Records) -> Floats:
         """The weight of each of `links_among`'s rows. A link in several graphs counts once."""
         weights = np.ones(len(links))
-        weights[1:] = (links[1:, :GRAPH] != links[:-1, :GRAPH]).any(axis=1)
+        ends, predicates = pack(links["subject"], links["object"]), links["predicate"]
+        weights[1:] = (ends[1:] != ends[:-1]) | (predicates[1:] != predicates[:-1])
         for name, weight in self.weights.items():
             known = {scope.index.find(iri) for iri in (name, scope.names.expand(name) or name)} - {None}
-            weights[among(links[:, PREDICATE], np.sort(np.array(list(known), np.int64)))] *= weight
+            weights[among(predicates, np.sort(np.array(list(known), np.int64)))] *= weight
         return weights
 
 
@@ -52,9 +53,9 @@ def reconrank(count: int, sources: Ints, targets: Ints, weights: Floats, toleran
 
 
 @compiled
-def links_among(table: TableArrays, nodes: Ints, graphs: Ints, unlinked: Ints) -> Ints:
+def links_among(table: TableArrays, nodes: Ints, graphs: Ints, unlinked: Ints) -> Records:
     """The links between sorted `nodes`, in order, with their ends as positions among those."""
-    found, count = np.empty((4 * len(nodes), 4), np.int64), 0
+    found, count = np.empty(4 * len(nodes), LINK), 0
     for subject in range(len(nodes)):
         rows = rows_of(table, nodes[subject])
         neighbours, row, other = rows[:, 0], 0, 0
@@ -66,29 +67,30 @@ def links_among(table: TableArrays, nodes: Ints, graphs: Ints, unlinked: Ints) -
             if neighbours[row] > nodes[other]:
                 other += lower_bound(nodes[other:], neighbours[row])
                 continue
-            code, graph = rows[row, 1], rows[row, 2]
+            (predicate, is_incoming), graph = read_link_code(rows[row, 1]), rows[row, 2]
             row += 1
-            if code & 1 or other == subject or not is_followed(code, graph, graphs, unlinked):
+            if is_incoming or other == subject or not is_followed(predicate, graph, graphs, unlinked):
                 continue
             if count == len(found):
                 found = np.concatenate((found, found))
-            found[count, SUBJECT], found[count, OBJECT] = subject, other
-            found[count, PREDICATE], found[count, GRAPH] = code >> 1, graph
+            link = found[count]
+            link.subject, link.object, link.predicate, link.graph = subject, other, predicate, graph
             count += 1
     return found[:count]
 
 
 @compiled
 def degrees(table: TableArrays, nodes: Ints, graphs: Ints, unlinked: Ints) -> Ints:
-    """The number of each node's links out, and in."""
-    counts = np.zeros((len(nodes), 2), np.int64)
+    """Two rows: the number of each node's links out, and in."""
+    counts = np.zeros((2, len(nodes)), np.int64)
     narrowed = len(graphs) > 0 or len(unlinked) > 0
     for position in range(len(nodes)):
         rows, last = rows_of(table, nodes[position]), -1
         for row in range(len(rows)):
             if last >= 0 and rows[row, 0] == rows[last, 0] and rows[row, 1] == rows[last, 1]:
                 continue
-            if not narrowed or is_followed(rows[row, 1], rows[row, 2], graphs, unlinked):
-                counts[position, rows[row, 1] & 1] += 1
+            predicate, is_incoming = read_link_code(rows[row, 1])
+            if not narrowed or is_followed(predicate, rows[row, 2], graphs, unlinked):
+                counts[is_incoming, position] += 1
                 last = row
     return counts

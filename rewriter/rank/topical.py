@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xreconrank.rewriter.match.matches import COMPLETE
-from xreconrank.rewriter.rank.reconrank import GRAPH, OBJECT, SUBJECT, Ranking, degrees, links_among
+from xreconrank.rewriter.match.matches import UNLIMITED
+from xreconrank.rewriter.match.packing import pack, read_link_code, unpack
+from xreconrank.rewriter.rank.reconrank import RankSettings, degrees, links_among
 from xreconrank.rewriter.scope import Scope, among
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.kernels import gather
@@ -25,38 +26,38 @@ class TopicalGraph(NamedTuple):
     truncated: bool
 
 
-def topical_graph(scope: Scope, matched: Ints, ranking: Ranking) -> TopicalGraph:
+def topical_graph(scope: Scope, matched: Ints, ranking: RankSettings) -> TopicalGraph:
     """The graph around the sorted, distinct `matched` subjects."""
     index = scope.index
     nodes, truncated = _within_hops(scope, matched)
     links = links_among(index.links.arrays, nodes, scope.graphs, scope.unlinked)
-    said = np.concatenate(
-        [
-            scope.within(gather(table.arrays, nodes, COMPLETE), 3)[:, ::3]
-            for table in (index.values, index.types)
-        ]
-    )
+    # The statements that are no links: each one's subject, as a position in `nodes`, and its graph.
+    tables = index.values.arrays, index.types.arrays
+    described, _, _, described_in = scope.within(
+        np.concatenate([gather(table, nodes, UNLIMITED) for table in tables]), 3
+    ).T
     is_vertex = among(nodes, matched)
-    is_vertex[said[:, 0]] = True
+    is_vertex[described] = True
     rest = np.flatnonzero(~is_vertex)
-    is_vertex[rest] = degrees(index.links.arrays, nodes[rest], scope.graphs, scope.unlinked)[:, 0] > 0
+    links_out, _ = degrees(index.links.arrays, nodes[rest], scope.graphs, scope.unlinked)
+    is_vertex[rest] = links_out > 0
     vertex, resource_count = np.cumsum(is_vertex) - 1, int(is_vertex.sum())
 
-    contexts = np.unique(np.concatenate([said[:, 1], links[:, GRAPH]]))
-    # Each is a node's position in the high half, and in the low half that of a context that holds it so.
-    as_subject = _held(np.concatenate([said, links[:, [SUBJECT, GRAPH]]]), contexts)
-    as_object = _held(links[:, [OBJECT, GRAPH]], contexts)
-    held = np.union1d(as_subject, as_object)
-    held = held[is_vertex[held >> 32]]
-    resource, context = vertex[held >> 32], resource_count + (held & 0xFFFFFFFF)
+    graphs = np.concatenate([described_in, links["graph"]])
+    contexts = np.unique(graphs)
+    # Packed pairs of positions: a node, and a context that holds it as a subject, or as an object.
+    as_subject = np.unique(pack(np.concatenate([described, links["subject"]]), contexts.searchsorted(graphs)))
+    as_object = np.unique(pack(links["object"], contexts.searchsorted(links["graph"])))
+    node, context = unpack(np.union1d(as_subject, as_object))
+    resource, context = vertex[node[is_vertex[node]]], resource_count + context[is_vertex[node]]
     pairs = [_meeting(*sides) for sides in ((as_object, as_subject), (as_subject,) * 2, (as_object,) * 2)]
-    between = np.unique(np.concatenate(pairs))
+    from_context, to_context = unpack(np.unique(np.concatenate(pairs)))
 
     weights = ranking.weights_of(scope, links)
-    kept = is_vertex[links[:, OBJECT]] & (weights > 0)
-    sources = [vertex[links[kept, SUBJECT]], resource, context, resource_count + (between >> 32)]
-    targets = [vertex[links[kept, OBJECT]], context, resource, resource_count + (between & 0xFFFFFFFF)]
-    weights = np.concatenate([weights[kept], np.ones(2 * len(held) + len(between))])
+    kept = is_vertex[links["object"]] & (weights > 0)
+    sources = [vertex[links["subject"][kept]], resource, context, resource_count + from_context]
+    targets = [vertex[links["object"][kept]], context, resource, resource_count + to_context]
+    weights = np.concatenate([weights[kept], np.ones(2 * len(resource) + len(from_context))])
     return TopicalGraph(
         nodes[is_vertex], contexts, np.concatenate(sources), np.concatenate(targets), weights, truncated
     )
@@ -68,8 +69,8 @@ def _within_hops(scope: Scope, matched: Ints) -> tuple[Ints, bool]:
     for _ in range(scope.options.hops):
         links = gather(scope.index.links.arrays, ring, room + 1)
         room -= len(links)
-        links = scope.within(links, 3)
-        ring = np.unique(links[~among(links[:, 2] >> 1, scope.unlinked), 1])
+        _, neighbours, codes, _ = scope.within(links, 3).T
+        ring = np.unique(neighbours[~among(read_link_code(codes)[0], scope.unlinked)])
         ring = ring[~among(ring, nodes)]
         nodes = np.sort(np.concatenate([nodes, ring]))
         if room < 0:
@@ -77,17 +78,14 @@ def _within_hops(scope: Scope, matched: Ints) -> tuple[Ints, bool]:
     return nodes, room < 0
 
 
-def _held(rows: Ints, contexts: Ints) -> Ints:
-    return np.unique(rows[:, 0] << 32 | contexts.searchsorted(rows[:, 1]))
-
-
 def _meeting(left: Ints, right: Ints) -> Ints:
     """The pairs of different contexts, packed, in which one node is held on the left and on the right."""
-    first, end = right.searchsorted(left >> 32 << 32), right.searchsorted((left >> 32) + 1 << 32)
-    counts = end - first
+    (left_node, left_context), (right_node, right_context) = unpack(left), unpack(right)
+    first = right_node.searchsorted(left_node)
+    counts = right_node.searchsorted(left_node, "right") - first
     # A node that thousands of contexts hold would tie each of them to all the others.
     counts[np.cumsum(counts) > _MOST_CONTEXT_PAIRS] = 0
     partners = np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
-    a, b = np.repeat(left, counts) & 0xFFFFFFFF, right[partners] & 0xFFFFFFFF
-    pairs: Ints = (a << 32 | b)[a != b]
+    one, other = np.repeat(left_context, counts), right_context[partners]
+    pairs: Ints = pack(one, other)[one != other]
     return pairs

@@ -60,8 +60,8 @@ def test_paper_gives_each_combination_its_smallest_trees(seed, monkeypatch):
             max_size = 15 if seed % 2 else count + 4
             expected = smallest_by_combination(all_answers(quads, WORDS[:count], max_size))
             # With states for each combination, and without.
-            for most_tags in (10_000, 0) if expected else ():
-                monkeypatch.setattr(exact, "_MOST_TAGS", most_tags)
+            for most_combinations in (10_000, 0) if expected else ():
+                monkeypatch.setattr(exact, "_MOST_COMBINATIONS", most_combinations)
                 result = engine.translate(
                     quoted(WORDS[:count]), method="paper", limit=10_000, max_size=max_size
                 )

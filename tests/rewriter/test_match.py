@@ -7,7 +7,7 @@ import unicodedata
 import pytest
 
 from xreconrank.rewriter import Engine
-from xreconrank.rewriter.match import matches
+from xreconrank.rewriter.match import literals, schema
 from xreconrank.rewriter.match.synonyms import read_synonyms
 from xreconrank.rewriter.parse.values import dates, numbers
 from xreconrank.store import InputError
@@ -220,7 +220,8 @@ def test_a_reading_can_be_pinned_and_a_predicate_left_out(world):
 
 
 def test_a_very_common_term_keeps_the_matches_near_a_rare_one(monkeypatch):
-    monkeypatch.setattr(matches, "MOST_MATCHES", 20)
+    for module in (literals, schema):
+        monkeypatch.setattr(module, "MOST_MATCHES", 20)
     crowd = "".join(f':n{n} a :Thing ; :note "common {n}" .' for n in range(60))
     with turtle_engine(
         crowd + ':rare :name "rare" ; :p :z . :z a :Thing ; :note "a long and common text" .'
