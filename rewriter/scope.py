@@ -54,6 +54,13 @@ def among(values: Ints, ordered: Ints) -> NDArray[np.bool_]:
     return found
 
 
+def distinct(values: Ints) -> Ints:
+    """`np.unique`, by sorting, which is several times faster than its hash table."""
+    ordered = np.sort(values, axis=None)
+    kept: Ints = np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+    return kept
+
+
 @inner
 def is_followed(predicate: int, graph: int, graphs: Ints, unlinked: Ints) -> bool:
     """Whether a link lies in the scope."""

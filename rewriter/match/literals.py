@@ -119,7 +119,7 @@ class LiteralFinder:
         if not hits:
             return NO_ROWS, False
         keys, limit = sorted(hits), 4 * MOST_MATCHES
-        found, reasons = np.array([keys, list(map(hits.__getitem__, keys))], np.int64)
+        found, reasons = np.array(keys, np.int64), np.array(list(map(hits.__getitem__, keys)), np.int64)
         rows, has_local_names = _holders(self._index.holders.arrays, found, reasons, len(span.parts), limit)
         overflow = len(rows) == limit
         if has_local_names:

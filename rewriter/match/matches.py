@@ -65,8 +65,7 @@ class Matches:
     @property
     def least_cost(self) -> int:
         """What the closest match adds to an answer's cost, its literal included."""
-        closest = MatchRow._make(self.rows.item(0))
-        return closest.cost + UNIT * int(has_literal(closest.kind))
+        return int(self.rows["cost"].item(0) + UNIT * has_literal(self.rows["kind"].item(0)))
 
 
 @also_compiled

@@ -8,7 +8,7 @@ import numpy as np
 from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST
 from xreconrank.rewriter.match.matches import UNLIMITED, Matches, TooManyError, ordered
 from xreconrank.rewriter.match.packing import concatenated
-from xreconrank.rewriter.scope import Scope
+from xreconrank.rewriter.scope import Scope, distinct
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import gather
 
@@ -22,7 +22,7 @@ def with_nearby(scope: Scope, terms: Sequence[Matches]) -> list[Matches]:
     if len(complete) in (0, len(terms)):
         return list(terms)
     rarest = min(complete, key=lambda term: len(term.rows))
-    rings = list(_rings(scope, np.unique(rarest.rows["resource"])))
+    rings = list(_rings(scope, distinct(rarest.rows["resource"])))
     return [_completed(scope, term, rings) if term.fetch_at else term for term in terms]
 
 

@@ -45,7 +45,7 @@ def record_type(integer: type, fields: str | Iterable[str], **arrays: int) -> np
 
 def concatenated(parts: Sequence[Records]) -> Records:
     """`np.concatenate`, which would copy records field by field."""
-    return np.frombuffer(bytearray().join([part.view(np.uint8).data for part in parts]), parts[0].dtype)
+    return np.frombuffer(bytearray().join([part.tobytes() for part in parts]), parts[0].dtype)
 
 
 @also_compiled

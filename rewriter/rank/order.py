@@ -9,7 +9,7 @@ from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD, Trees
 from xreconrank.rewriter.rank.reconrank import RankSettings, degrees, links_among, reconrank
 from xreconrank.rewriter.rank.ties import Contenders, tie_scores
 from xreconrank.rewriter.rank.topical import topical_graph
-from xreconrank.rewriter.scope import Scope
+from xreconrank.rewriter.scope import Scope, distinct
 from xreconrank.store.index.arrays import Ints
 
 # Equal ranks must come out equal, in whatever order their terms were added up.
@@ -45,11 +45,11 @@ def ranked_page(scope: Scope, trees: Trees, ranking: RankSettings) -> RankedPage
     facts, slots, costs = trees.facts[first:last], trees.slots[first:last], costs[first:last]
     is_used = np.arange(slots.shape[1]) < facts["node_count"][:, None]
     resources = np.where(is_used, slots["node"], slots["node"][:, :1]).astype(np.int64)
-    nodes = np.unique(resources)
+    nodes = distinct(resources)
     members = nodes.searchsorted(resources)
     table, truncated = scope.index.links.arrays, False
     if len(trees.terms) == 1:
-        graph = topical_graph(scope, np.unique(trees.slots["node"][:, 0]).astype(np.int64), ranking)
+        graph = topical_graph(scope, distinct(trees.slots["node"][:, 0]).astype(np.int64), ranking)
         count = len(graph.resources) + len(graph.contexts)
         ranks = reconrank(count, graph.sources, graph.targets, graph.weights, ranking.tolerance)
         scores, truncated = ranks[graph.resources.searchsorted(resources[:, 0])], graph.truncated

@@ -7,7 +7,7 @@ import numpy as np
 from xreconrank.rewriter.match.matches import UNLIMITED
 from xreconrank.rewriter.match.packing import pack, read_link_code, unpack
 from xreconrank.rewriter.rank.reconrank import RankSettings, degrees, links_among
-from xreconrank.rewriter.scope import Scope, among
+from xreconrank.rewriter.scope import Scope, among, distinct
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.kernels import gather
 
@@ -44,14 +44,14 @@ def topical_graph(scope: Scope, matched: Ints, ranking: RankSettings) -> Topical
     vertex, resource_count = np.cumsum(is_vertex) - 1, int(is_vertex.sum())
 
     graphs = np.concatenate([described_in, links["graph"]])
-    contexts = np.unique(graphs)
+    contexts = distinct(graphs)
     # Packed pairs of positions: a node, and a context that holds it as a subject, or as an object.
-    as_subject = np.unique(pack(np.concatenate([described, links["subject"]]), contexts.searchsorted(graphs)))
-    as_object = np.unique(pack(links["object"], contexts.searchsorted(links["graph"])))
-    node, context = unpack(np.union1d(as_subject, as_object))
+    as_subject = distinct(pack(np.concatenate([described, links["subject"]]), contexts.searchsorted(graphs)))
+    as_object = distinct(pack(links["object"], contexts.searchsorted(links["graph"])))
+    node, context = unpack(distinct(np.concatenate([as_subject, as_object])))
     resource, context = vertex[node[is_vertex[node]]], resource_count + context[is_vertex[node]]
     pairs = [_meeting(*sides) for sides in ((as_object, as_subject), (as_subject,) * 2, (as_object,) * 2)]
-    from_context, to_context = unpack(np.unique(np.concatenate(pairs)))
+    from_context, to_context = unpack(distinct(np.concatenate(pairs)))
 
     weights = ranking.weights_of(scope, links)
     kept = is_vertex[links["object"]] & (weights > 0)
@@ -70,7 +70,7 @@ def _within_hops(scope: Scope, matched: Ints) -> tuple[Ints, bool]:
         links = gather(scope.index.links.arrays, ring, room + 1)
         room -= len(links)
         _, neighbours, codes, _ = scope.within(links, 3).T
-        ring = np.unique(neighbours[~among(read_link_code(codes)[0], scope.unlinked)])
+        ring = distinct(neighbours[~among(read_link_code(codes)[0], scope.unlinked)])
         ring = ring[~among(ring, nodes)]
         nodes = np.sort(np.concatenate([nodes, ring]))
         if room < 0:
