@@ -15,7 +15,7 @@ from xreconrank.store.errors import InputError, NotAllowedError
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from xreconrank.store.files import ReadOptions, Staged
+    from xreconrank.store.files import ReadOptions, Sources, Staged
     from xreconrank.store.index import Index
     from xreconrank.store.limits import Limits
     from xreconrank.store.progress import Progress
@@ -91,10 +91,7 @@ class Store(ABC):
 
     @abstractmethod
     def load(
-        self,
-        sources: Sequence[str | Path | BinaryIO],
-        options: ReadOptions | None = None,
-        progress: Progress | None = None,
+        self, sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None
     ) -> Staged:
         """Add the quads of files or streams, all or none. The result's `path` is gone on return."""
 
@@ -104,12 +101,7 @@ class Store(ABC):
 
     @abstractmethod
     def write_graph(
-        self,
-        graph: str | None,
-        sources: Sequence[str | Path | BinaryIO],
-        options: ReadOptions,
-        *,
-        replace: bool,
+        self, graph: str | None, sources: Sources, options: ReadOptions, *, replace: bool
     ) -> bool:
         """Merge triples into a graph, or replace it by them, all or nothing. True if the graph is new."""
 

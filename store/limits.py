@@ -1,7 +1,5 @@
 """The named limits, set above what users bring."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields

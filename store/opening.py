@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +13,7 @@ import pyoxigraph
 
 from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError
-from xreconrank.store.files import ReadOptions, stage
+from xreconrank.store.files import ReadOptions, Sources, staged_file
 from xreconrank.store.limits import Limits
 from xreconrank.store.progress import Progress
 
@@ -29,7 +28,7 @@ _SCHEME = re.compile(r"([a-z][a-z0-9+_]*)://", re.IGNORECASE)
 def open_store(
     location: str | os.PathLike[str] | pyoxigraph.Store | rdflib.Graph | None = None,
     *,
-    data: Source | Sequence[Source] = (),
+    data: Source | Sources = (),
     options: ReadOptions | None = None,
     writable: bool = False,
     union: bool = True,
@@ -76,11 +75,10 @@ def open_store(
     return store
 
 
-def _temporary(sources: Sequence[Source], options: ReadOptions, common: dict[str, Any]) -> Store:
+def _temporary(sources: Sources, options: ReadOptions, common: dict[str, Any]) -> Store:
     from xreconrank.store.embedded import EmbeddedStore
 
-    with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
-        staged = stage(sources, Path(scratch) / "staged.nq", options, common["progress"])
+    with staged_file(sources, options, common["progress"]) as staged:
         store = EmbeddedStore(initial=staged, **common)
     store.loaded = staged
     return store

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, serialize
+from pyoxigraph import NamedNode, Quad, RdfFormat, serialize
 
 from xreconrank.rewriter.generate.syntax import Prefixes
 from xreconrank.rewriter.model import Link
 from xreconrank.store.errors import InputError
+from xreconrank.store.files.nquads import node_named
 
 _SYNTAXES = {
     "turtle": RdfFormat.TURTLE,
@@ -21,7 +22,10 @@ def as_rdf(links: Sequence[Link], prefixes: Mapping[str, str], format: str) -> s
         raise InputError(f"format must be one of {', '.join(_SYNTAXES)}, not {format!r}")
     syntax = _SYNTAXES[format]
     rows = {(g or "" if syntax.supports_datasets else "", s, p, o) for s, p, o, g in links}
-    quads = [Quad(_node(s), NamedNode(p), _node(o), _node(g) if g else None) for g, s, p, o in sorted(rows)]
+    quads = [
+        Quad(node_named(s), NamedNode(p), node_named(o), node_named(g) if g else None)
+        for g, s, p, o in sorted(rows)
+    ]
     names = {name for row in rows for name in row}
     used = {prefix: iri for prefix, iri in prefixes.items() if any(n.startswith(iri) for n in names)}
     return (serialize(quads, format=syntax, prefixes=used) or b"").decode()
@@ -76,7 +80,3 @@ def _clusters(links: Sequence[Link]) -> Iterator[list[Link]]:
 
 def _indented(lines: Sequence[str]) -> list[str]:
     return [f"  {line}" for line in lines]
-
-
-def _node(name: str) -> NamedNode | BlankNode:
-    return BlankNode(name[2:]) if name.startswith("_:") else NamedNode(name)

@@ -4,11 +4,8 @@ The database is the truth. A small write goes to the journal, then to the databa
 A large one is made in new folders, which count from the moment that the state file names them.
 """
 
-from __future__ import annotations
-
 import logging
 import os
-import tempfile
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -18,12 +15,12 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from xreconrank.store.embedded.database import note_writes, opening, sync_log, writes_taken
-from xreconrank.store.embedded.directory import Directory, Manifest, remove
+from xreconrank.store.embedded.directory import Directory, Manifest
 from xreconrank.store.embedded.gate import Gate
 from xreconrank.store.embedded.history import History
 from xreconrank.store.embedded.journal import Journal, replayed
 from xreconrank.store.errors import DamagedIndexError, StoreError
-from xreconrank.store.files.disk import sync
+from xreconrank.store.files.disk import remove, scratch_folder, sync
 from xreconrank.store.index import Index, build_index
 from xreconrank.store.progress import Progress
 from xreconrank.store.sparql.changes import Changes
@@ -98,7 +95,7 @@ class Contents:
         if shared := os.access(self.directory.path, os.W_OK):
             folder = self.directory.new_folder("index")
         else:
-            folder = Path(self._private.enter_context(tempfile.TemporaryDirectory())) / "index"
+            folder = self._private.enter_context(scratch_folder()) / "index"
         self._writes = writes_taken(self.folder)
         self.index = self.build(self.database, folder, self.state.prefixes, progress)
         if shared:
@@ -175,8 +172,8 @@ class Contents:
     ) -> Index:
         """Index a database, or the staged file that it is loaded from, into a new folder."""
         try:
-            with tempfile.TemporaryDirectory(prefix="scratch-", dir=folder.parent) as scratch:
-                nquads = source if isinstance(source, Path) else Path(scratch) / "dump.nq"
+            with scratch_folder(folder.parent) as scratch:
+                nquads = source if isinstance(source, Path) else scratch / "dump.nq"
                 if not isinstance(source, Path):
                     progress("Reading the store", 0, None)
                     source.dump(nquads, RdfFormat.N_QUADS)

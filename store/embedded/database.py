@@ -8,6 +8,7 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from xreconrank.store.files.disk import sync
+from xreconrank.store.files.nquads import line_blocks
 from xreconrank.store.progress import Progress
 
 # Oxigraph's loader takes memory for each core that it finds. Feeding it in portions bounds that.
@@ -24,7 +25,7 @@ def bulk_load(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> N
     quads = start = 0
     progress("Storing", 0, size)
     with nquads.open("rb") as file:
-        while block := file.read(_BLOCK_BYTES) + file.readline():
+        for block in line_blocks(file, _BLOCK_BYTES):
             if b"_:" in block:
                 for line in block.splitlines(keepends=True):
                     (labelled if b"_:" in line else plain).append(line)

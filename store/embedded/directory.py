@@ -1,25 +1,22 @@
 """A store's directory: who may open it, and the one file that says which of its folders count."""
 
-from __future__ import annotations
-
 import fcntl
 import json
 import os
 import re
 import secrets
-import shutil
-import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from xreconrank.store.errors import LocationError, StoreError
-from xreconrank.store.files.disk import sync
+from xreconrank.store.files.disk import remove, sync
 
 FORMAT = 1
 _STATE, _NEXT_STATE, _LOCK = "xreconrank.json", "xreconrank.json.next", "xreconrank.lock"
 _OWN_FOLDERS = ("oxigraph-", "index-", "scratch-")
+_RESCUE = "the quads are in its oxigraph-* folder: `oxigraph dump` them, and load the dump into a new store"
 
 
 @dataclass(frozen=True)
@@ -51,10 +48,6 @@ class Directory:
             raise StoreError(
                 f"the store in {path} is {holder}; stop the other program, or go through its server"
             ) from None
-
-    @staticmethod
-    def is_store(path: Path) -> bool:
-        return (path / _STATE).exists()
 
     def _check_contents(self, writable: bool) -> None:
         path = self.path
@@ -111,13 +104,6 @@ class Directory:
         """A path that was never used. It counts for nothing until a state names it."""
         return self.path / f"{kind}-{secrets.token_hex(4)}"
 
-    @contextmanager
-    def scratch(self) -> Iterator[Path]:
-        with tempfile.TemporaryDirectory(
-            prefix="scratch-", dir=self.path, ignore_cleanup_errors=True
-        ) as name:
-            yield Path(name)
-
     def sweep(self, state: Manifest) -> None:
         """Remove what killed processes left, and folders that were replaced."""
         for child in self.path.iterdir():
@@ -136,10 +122,3 @@ class Directory:
 
     def close(self) -> None:
         os.close(self._lock)
-
-
-_RESCUE = "the quads are in its oxigraph-* folder: `oxigraph dump` them, and load the dump into a new store"
-
-
-def remove(folder: Path) -> None:
-    shutil.rmtree(folder, ignore_errors=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 # A reader that has kept a writer waiting this long is a slow one, and need not hold up other readers too.
-_PATIENCE_SECONDS = 0.2
+_SLOW_READER_SECONDS = 0.2
 
 
 class Gate:
@@ -28,9 +28,9 @@ class Gate:
         hold = object()
         with self._changed:
             while self._writer_since is not None and not self.is_reading:
-                if self._awaited and time.monotonic() > self._writer_since + _PATIENCE_SECONDS:
+                if self._awaited and time.monotonic() > self._writer_since + _SLOW_READER_SECONDS:
                     break
-                self._changed.wait(_PATIENCE_SECONDS / 4)
+                self._changed.wait(_SLOW_READER_SECONDS / 4)
             self._readers[hold] = threading.get_ident()
         try:
             yield

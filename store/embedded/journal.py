@@ -1,7 +1,5 @@
 """The changes since an index was built. Each is written here before the database takes it."""
 
-from __future__ import annotations
-
 import json
 import os
 import struct

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +12,8 @@ from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFor
 from xreconrank.store.embedded import EmbeddedStore
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import Staged
+from xreconrank.store.files.disk import scratch_folder
+from xreconrank.store.files.nquads import read_quads
 from xreconrank.store.limits import Limits
 from xreconrank.store.progress import Progress
 from xreconrank.store.sparql.changes import Changes, Draft
@@ -31,17 +32,13 @@ def open_memory(
 ) -> EmbeddedStore:
     """A temporary store with what `source` holds now. Writes to the store reach `source` too."""
     mirror = _Oxigraph(source) if isinstance(source, pyoxigraph.Store) else _Rdflib(source)
-    with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
-        path = Path(scratch) / "source.nq"
+    with scratch_folder() as scratch:
+        path = scratch / "source.nq"
         pyoxigraph.serialize(mirror.quads(), path, RdfFormat.N_QUADS)
         initial = Staged(path, 0, mirror.prefixes(), 0, ())
         return EmbeddedStore(
             writable=writable, union=union, limits=limits, progress=progress, mirror=mirror, initial=initial
         )
-
-
-def _parsed(nquads: Path) -> Iterable[Quad]:
-    return pyoxigraph.parse(path=nquads, format=RdfFormat.N_QUADS, lenient=True)
 
 
 class _Oxigraph:
@@ -61,7 +58,7 @@ class _Oxigraph:
         draft = Draft(self._source)
         for graph in cleared:
             draft.clear(graph)
-        draft.add(_parsed(nquads))
+        draft.add(read_quads(nquads))
         self.commit(draft.changes())
 
 
@@ -109,7 +106,7 @@ class _Rdflib:
             graph.add(triple)
 
     def load(self, nquads: Path, cleared: Sequence[NamedNode | DefaultGraph]) -> None:
-        added = [self._statement(quad) for quad in _parsed(nquads)]
+        added = [self._statement(quad) for quad in read_quads(nquads)]
         for graph in [self._graph(name) for name in cleared]:
             graph.remove((None, None, None))
         for graph, triple in added:

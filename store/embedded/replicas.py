@@ -5,7 +5,7 @@ copy of its own, made of hard links, and is sent the writes that it has missed.
 """
 
 from xreconrank.store.embedded.contents import Contents
-from xreconrank.store.embedded.directory import remove
+from xreconrank.store.files.disk import remove
 from xreconrank.store.sparql.changes import Changes, combined
 from xreconrank.store.workers.jobs import Replica
 

@@ -1,7 +1,5 @@
 """The `Store` interface over a directory's contents, its writer and its query processes."""
 
-from __future__ import annotations
-
 import dataclasses
 import os
 import tempfile
@@ -16,19 +14,19 @@ from pyoxigraph import DefaultGraph, Quad, QuerySolution, QuerySolutions, RdfFor
 
 from xreconrank.store.base import Dataset, Reply, Store, graph_node
 from xreconrank.store.embedded.contents import Contents
-from xreconrank.store.embedded.directory import Directory, remove
+from xreconrank.store.embedded.directory import Directory
+from xreconrank.store.embedded.pool import Pool
 from xreconrank.store.embedded.replicas import Replicas
 from xreconrank.store.embedded.writer import StoreWriter
 from xreconrank.store.errors import InputError, StoreError
-from xreconrank.store.files import ReadOptions, Staged, stage
+from xreconrank.store.files import ReadOptions, Sources, Staged, staged_file
+from xreconrank.store.files.disk import remove
+from xreconrank.store.files.nquads import read_quads
 from xreconrank.store.index import Index
 from xreconrank.store.limits import Limits
 from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sparql.changes import Changes, Draft, Mirror, Wipe
 from xreconrank.store.workers.jobs import QueryJob, UpdateJob
-from xreconrank.store.workers.pool import Pool
-
-Sources = Sequence[str | Path | BinaryIO]
 
 
 class EmbeddedStore(Store):
@@ -42,11 +40,10 @@ class EmbeddedStore(Store):
         union: bool = True,
         limits: Limits | None = None,
         progress: Progress | None = None,
-        create: bool = False,
         mirror: Mirror | None = None,
         initial: Staged | None = None,
     ) -> None:
-        """A missing directory is made for a writer, or with `create`, with the quads of `initial`."""
+        """A missing directory is made for a writer, with the quads of `initial`."""
         self.writable, self.union, self.limits = writable, union, limits or Limits()
         self._mirror, self._progress = mirror, progress or quiet
         held = ExitStack()
@@ -58,7 +55,7 @@ class EmbeddedStore(Store):
             held.callback(remove, self._path)
         try:
             with self._failures("open"):
-                if not writable and (directory is None or (create and not Directory.is_store(self._path))):
+                if not writable and directory is None:
                     with ExitStack() as creating:
                         self._open(creating, initial, writable=True)
                 self._open(held, initial, writable=writable)
@@ -168,21 +165,17 @@ class EmbeddedStore(Store):
     def load(
         self, sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None
     ) -> Staged:
-        with self._staged(sources, options or ReadOptions(limits=self.limits), progress) as staged:
-            self.load_staged(staged, progress)
-        return staged
-
-    def load_staged(self, staged: Staged, progress: Progress | None = None) -> None:
-        """Add a checked N-Quads file, all or nothing, and keep the labels of its blank nodes."""
-        with self.writing():
+        options = options or ReadOptions(limits=self.limits)
+        with self._staged(sources, options, progress) as staged, self.writing():
             self._writer.load(staged, self._mirror, progress or quiet)
+        return staged
 
     def write_graph(
         self, graph: str | None, sources: Sources, options: ReadOptions, *, replace: bool
     ) -> bool:
         name = DefaultGraph() if graph is None else graph_node(graph)
         with self._staged(sources, dataclasses.replace(options, graph=graph), None) as staged:
-            for quad in pyoxigraph.parse(path=staged.path, format=RdfFormat.N_QUADS, lenient=True):
+            for quad in read_quads(staged.path):
                 if quad.graph_name != name:
                     raise InputError(f"the data names another graph, {quad.graph_name}; send triples only")
             with self.writing():
@@ -193,8 +186,8 @@ class EmbeddedStore(Store):
     @contextmanager
     def _staged(self, sources: Sources, options: ReadOptions, progress: Progress | None) -> Iterator[Staged]:
         self.check_writable()
-        with self._failures("write"), self._contents.directory.scratch() as scratch:
-            yield stage(sources, scratch / "staged.nq", options, progress)
+        with self._failures("write"), staged_file(sources, options, progress, self._path) as staged:
+            yield staged
 
     def apply(self, changes: Changes, *, mark: str | None = None) -> None:
         """Follow a write that the mirror already has. Changes that make no difference are passed over."""

@@ -1,7 +1,5 @@
 """Choosing how a write is made: through the journal if it is small, in new folders if it is large."""
 
-from __future__ import annotations
-
 import logging
 import os
 import threading
@@ -11,13 +9,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pyoxigraph
-from pyoxigraph import DefaultGraph, NamedNode, RdfFormat
+from pyoxigraph import DefaultGraph, NamedNode
 
 from xreconrank.store.embedded.contents import Contents
 from xreconrank.store.embedded.database import bulk_load
-from xreconrank.store.embedded.directory import remove
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files import Staged
+from xreconrank.store.files.disk import remove
+from xreconrank.store.files.nquads import read_quads
 from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sparql.changes import Changes, Draft, Mirror, Wipe, count_quads
 
@@ -27,6 +26,9 @@ log = logging.getLogger("xreconrank")
 _ALWAYS_SMALL, _ALWAYS_LARGE, _SHARE = 2_000, 200_000, 10
 # Up to this size there is memory for indexing a file while Oxigraph stores it.
 _SIDE_BY_SIDE_BYTES = 256 << 20
+
+# Called last before a write takes effect, and may refuse it. What it returns is saved as the store's mark.
+_GetMark = Callable[[], str | None]
 
 
 class _Cancelled(Exception):
@@ -58,8 +60,8 @@ class StoreWriter:
         else:
             self._rewrite(wipe.apply, prefixes, lambda: None, quiet)
 
-    def commit(self, changes: Changes, get_mark: Callable[[], str | None]) -> None:
-        """Apply changes that all make a difference. `get_mark` is called last before that, and may refuse."""
+    def commit(self, changes: Changes, get_mark: _GetMark) -> None:
+        """Apply changes that all make a difference."""
         if len(changes) <= self.most_small:
             self._contents.commit(changes, get_mark())
             self._rebuild_if_outgrown()
@@ -103,16 +105,12 @@ class StoreWriter:
             for graph in cleared:
                 draft.clear(graph)
             draft.include(Changes(created=named))
-            draft.add(pyoxigraph.parse(path=staged.path, format=RdfFormat.N_QUADS, lenient=True))
+            draft.add(read_quads(staged.path))
             self.take(draft.changes(), mirror)
             contents.add_prefixes(prefixes)
 
     def reset(
-        self,
-        nquads: Path,
-        prefixes: Mapping[str, str],
-        get_mark: Callable[[], str | None],
-        progress: Progress,
+        self, nquads: Path, prefixes: Mapping[str, str], get_mark: _GetMark, progress: Progress
     ) -> None:
         """Replace everything by a staged file."""
         with self._new_folders() as (folder, index_folder):
@@ -134,7 +132,7 @@ class StoreWriter:
         self,
         edit: Callable[[pyoxigraph.Store], None],
         prefixes: Mapping[str, str],
-        get_mark: Callable[[], str | None],
+        get_mark: _GetMark,
         progress: Progress,
     ) -> None:
         with self._new_folders() as (folder, index_folder):

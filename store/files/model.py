@@ -1,7 +1,7 @@
 """What goes into staging, and what comes out."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +11,7 @@ from xreconrank.store.limits import Limits
 
 # A file, a folder, "-" for standard input, or an open binary stream.
 Source = str | Path | BinaryIO
+Sources = Sequence[Source]
 
 MAX_MESSAGES = 20
 

@@ -2,10 +2,9 @@
 
 import hashlib
 import os
-import tempfile
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -13,8 +12,9 @@ from pyoxigraph import NamedNode
 
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files.decode import check_encoding, decoded, encoding_of, looks_like_utf8
+from xreconrank.store.files.disk import scratch_folder
 from xreconrank.store.files.formats import candidates, looks_like_rdf, named_format, other_kind
-from xreconrank.store.files.model import FileError, ReadOptions, Report, Source, Staged
+from xreconrank.store.files.model import FileError, ReadOptions, Report, Sources, Staged
 from xreconrank.store.files.output import Output
 from xreconrank.store.files.reading import read
 from xreconrank.store.files.text import Text
@@ -25,10 +25,7 @@ HEAD = 1 << 16
 
 
 def stage(
-    sources: Sequence[Source],
-    target: Path,
-    options: ReadOptions | None = None,
-    progress: Progress | None = None,
+    sources: Sources, target: Path, options: ReadOptions | None = None, progress: Progress | None = None
 ) -> Staged:
     """
     Check `sources` and write their quads to `target`, with scratch files beside it.
@@ -37,8 +34,8 @@ def stage(
     Then `target` is removed.
     """
     try:
-        with target.open("wb") as file, tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-            load = _Load(file, Path(scratch), options or ReadOptions(), progress)
+        with target.open("wb") as file, scratch_folder(target.parent) as scratch:
+            load = _Load(file, scratch, options or ReadOptions(), progress)
             load.add(sources)
     except BaseException as error:
         with suppress(OSError):
@@ -50,7 +47,16 @@ def stage(
     return Staged(target, load.quads, load.prefixes, load.report.skipped, tuple(load.report.messages))
 
 
-def check_sources(sources: Sequence[Source], options: ReadOptions) -> None:
+@contextmanager
+def staged_file(
+    sources: Sources, options: ReadOptions, progress: Progress | None = None, parent: Path | None = None
+) -> Iterator[Staged]:
+    """As `stage`, into a scratch file that ends with the block."""
+    with scratch_folder(parent) as scratch:
+        yield stage(sources, scratch / "staged.nq", options, progress)
+
+
+def check_sources(sources: Sources, options: ReadOptions) -> None:
     """Raise for the faults that show without reading: a missing file, or a wrong option."""
     _check(options)
     _size(sources)
@@ -71,7 +77,7 @@ class _Load:
         self._bytes_read = 0
         self._bytes: int | None = None
 
-    def add(self, sources: Sequence[Source]) -> None:
+    def add(self, sources: Sources) -> None:
         self._bytes = _size(sources)
         unpacker = Unpacker(self._scratch, self._options.limits.max_unpacked_bytes, self._advance)
         for source in sources:
@@ -132,7 +138,7 @@ def _check(options: ReadOptions) -> None:
         check_encoding(options.encoding)
 
 
-def _size(sources: Sequence[Source]) -> int | None:
+def _size(sources: Sources) -> int | None:
     """The bytes to read, if known. A missing file is found here, before the others take their time."""
     sizes: list[int | None] = []
     for source in sources:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from xreconrank.store.errors import StoreError
+from xreconrank.store.files.nquads import LINE, line_blocks
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.layout import DEFAULT_GRAPH, Columns, table_columns
 from xreconrank.store.index.literals import normalised, read_literal
@@ -22,8 +23,7 @@ from xreconrank.store.progress import Progress, quiet
 
 _CHUNK_BYTES = 1 << 20
 _REPORT_EVERY = 20_000
-# Oxigraph writes one space between terms, so its lines split without a second parse.
-_QUAD = re.compile(rb'([^ ]++) ([^ ]++) ("[^\n]*"[^ ]*+|<<\([^\n]*\)>>|[^ ]++) (?:([^ \n]++) )?\.\n')
+_QUAD = re.compile(LINE.pattern.encode())
 _SKIPPED = np.iinfo(np.int32).max
 
 
@@ -60,7 +60,7 @@ def _read(nquads: Path, report: Progress) -> tuple[list[bytes], Ints]:
     chunks = [np.empty(0, np.int32)]
     size = nquads.stat().st_size
     with nquads.open("rb") as file:
-        while chunk := file.read(_CHUNK_BYTES) + file.readline():
+        for chunk in line_blocks(file, _CHUNK_BYTES):
             found = _QUAD.findall(chunk)
             if len(found) != chunk.count(b"\n"):
                 raise StoreError(f"{nquads} is not N-Quads as Oxigraph writes them")

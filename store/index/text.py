@@ -3,7 +3,6 @@
 import copy
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -12,6 +11,7 @@ from pathlib import Path
 import tantivy
 from tantivy import Occur, Query
 
+from xreconrank.store.files.disk import scratch_folder
 from xreconrank.store.index.analysis import date_key, number_key, whole_key, words
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.vocabulary import XSD
@@ -155,11 +155,11 @@ def _lockable(directory: Path) -> Iterator[Path]:
     if os.access(directory / ".tantivy-meta.lock", os.W_OK):
         yield directory
         return
-    with tempfile.TemporaryDirectory(prefix="xreconrank-") as links:
+    with scratch_folder() as links:
         for path in directory.resolve().iterdir():
             if path.suffix != ".lock":
-                Path(links, path.name).symlink_to(path)
-        yield Path(links)
+                (links / path.name).symlink_to(path)
+        yield links
 
 
 def _create(path: str | None, heap: int) -> tuple[tantivy.Index, tantivy.IndexWriter]:

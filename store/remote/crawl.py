@@ -1,6 +1,6 @@
 """Reading all quads of an endpoint that cuts results, refuses deep pages and relabels blank nodes.
 
-The quads are divided into parts that the endpoint has counted. A part is tried in one way after another,
+The quads are divided into parts that the endpoint has counted. A part is tried by one strategy after another,
 and accepted only when its distinct rows are as many as its count.
 """
 
@@ -19,7 +19,7 @@ from xreconrank.store.remote import patterns
 from xreconrank.store.remote.errors import RefusedError
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.remote.spool import Spool, SpooledPage, distinct_rows
-from xreconrank.store.remote.survey import Area, Survey, tally
+from xreconrank.store.remote.survey import Area, Survey, group_counts
 
 log = logging.getLogger("xreconrank")
 
@@ -30,8 +30,8 @@ _DEEPEST_TREE = 8
 _RECOUNTS = 3
 _BLANK_NODE = re.compile(rb"_:b[0-9a-f]{24}")
 
-# A way to read a part, given its count.
-_Way = Callable[[int], Iterator[SpooledPage]]
+# Reads a part, given its count.
+_Strategy = Callable[[int], Iterator[SpooledPage]]
 
 
 class Crawl:
@@ -60,8 +60,11 @@ class Crawl:
         pages = self._blank_part(areas, blank) if blank else []
         for area, size in zip(areas, sizes, strict=True):
             for pattern, count in self._ground_parts(area, size, patterns.GROUND if blank else ""):
-                ways = [partial(self._by_offset, pattern), partial(self._by_hash, patterns.hashed(pattern))]
-                pages += self._part(pattern, count, ways)
+                strategies = [
+                    partial(self._by_offset, pattern),
+                    partial(self._by_hash, patterns.hashed(pattern)),
+                ]
+                pages += self._part(pattern, count, strategies)
         invalid = 0
         for page in pages:
             for line in page.lines():
@@ -81,7 +84,7 @@ class Crawl:
         if size <= LARGEST_WHOLE:
             yield whole, self._reader.count(whole) if condition else size
             return
-        for predicate, count in sorted(tally(self._reader, whole, "p").items()):
+        for predicate, count in sorted(group_counts(self._reader, whole, "p").items()):
             try:
                 term = str(NamedNode(predicate))
             except ValueError:
@@ -92,10 +95,10 @@ class Crawl:
     def _blank_part(self, areas: Sequence[Area], count: int) -> list[SpooledPage]:
         pattern = patterns.with_blank_nodes(areas)
         if self._keeps_labels(areas):
-            ways = [partial(self._by_offset, pattern), partial(self._by_hash, patterns.hashed(pattern))]
+            strategies = [partial(self._by_offset, pattern), partial(self._by_hash, patterns.hashed(pattern))]
         else:
-            ways = [partial(self._at_once, pattern)]
-        return self._part(pattern, count, [*ways, partial(self._by_tree, areas)])
+            strategies = [partial(self._at_once, pattern)]
+        return self._part(pattern, count, [*strategies, partial(self._by_tree, areas)])
 
     def _keeps_labels(self, areas: Sequence[Area]) -> bool:
         """Whether a blank node has the same label when it comes second in a reply as when it comes first."""
@@ -106,15 +109,15 @@ class Crawl:
         except RefusedError:
             return False
 
-    def _part(self, pattern: str, count: int, ways: Sequence[_Way]) -> list[SpooledPage]:
+    def _part(self, pattern: str, count: int, strategies: Sequence[_Strategy]) -> list[SpooledPage]:
         tried: list[SpooledPage] = []
         causes: list[str] = []
         for _ in range(_RECOUNTS):
-            for way in ways:
+            for strategy in strategies:
                 pages: list[SpooledPage] = []
                 rows = 0
                 try:
-                    for page in way(count):
+                    for page in strategy(count):
                         pages.append(page)
                         tried.append(page)
                         rows += page.rows

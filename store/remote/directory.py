@@ -12,7 +12,6 @@ Readers take no lock: they look at `current.json` and `changes` before each sear
 import json
 import logging
 import os
-import shutil
 import threading
 import uuid
 from collections.abc import Iterator, Mapping
@@ -24,6 +23,7 @@ import pyoxigraph
 from filelock import FileLock, Timeout
 
 from xreconrank.store.errors import DamagedIndexError, StoreError
+from xreconrank.store.files.disk import remove, sync
 from xreconrank.store.index import Index, build_index
 from xreconrank.store.progress import Progress
 from xreconrank.store.remote.errors import EndpointError
@@ -167,7 +167,7 @@ class IndexDirectory:
             yield folder
         except BaseException:
             if folder.name.encode() not in self._read_pointer():
-                shutil.rmtree(folder, ignore_errors=True)
+                remove(folder)
             raise
 
     def switch(self, generation: Path, survey: Survey, endpoint: str) -> None:
@@ -182,7 +182,7 @@ class IndexDirectory:
         _replace(self._pointer, facts)
         for folder in self.path.glob("generation-" + "[0-9a-f]" * 32):
             if folder != generation and folder.name.encode() not in before:
-                shutil.rmtree(folder, ignore_errors=True)
+                remove(folder)
 
     def append(self, added: list[str], removed: list[str]) -> None:
         """Record a change, as lines of N-Quads."""
@@ -217,8 +217,6 @@ def _quads(lines: list[str]) -> list[pyoxigraph.Quad]:
 
 def _replace(path: Path, content: object) -> None:
     partial = path.with_suffix(".partial")
-    with partial.open("w", encoding="utf-8") as file:
-        json.dump(content, file)
-        file.flush()
-        os.fsync(file.fileno())
+    partial.write_text(json.dumps(content), "utf-8")
+    sync(partial)
     partial.replace(path)

@@ -1,61 +1,28 @@
-"""The SPARQL Protocol over HTTP: credentials, time-outs, retries, and errors that name their cause."""
+"""The SPARQL Protocol over HTTP: credentials, time-outs, and errors that name their cause."""
 
-import logging
 import math
 import os
-import random
 import re
 import threading
 import time
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
-from time import sleep
 from urllib.parse import urljoin, urlsplit
 
 import requests
 from requests.auth import HTTPDigestAuth
 from urllib3.exceptions import HTTPError
 
-from xreconrank.store.errors import InputError
 from xreconrank.store.remote.credentials import Address, Credentials
 from xreconrank.store.remote.errors import EndpointError, RefusedError, UnavailableError
 
-log = logging.getLogger("xreconrank")
 Form = Sequence[tuple[str, str]]
 
 _CONNECT_SECONDS = 10
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 30
 _CHUNK_BYTES = 1 << 16
 _LONGEST_CAUSE = 500
 _BUSY = (429, 503)
 _PASSING = (*_BUSY, 408, 502, 504)
-
-
-@dataclass(frozen=True)
-class Patience:
-    """How long one reply, or one pause before a retry, may take, and how many retries there are."""
-
-    seconds: float
-    retries: int
-
-    def __post_init__(self) -> None:
-        if not 0 < self.seconds < math.inf:
-            raise InputError(f"the endpoint's time-out must be a positive number, not {self.seconds}")
-        if self.retries < 0:
-            raise InputError(f"the number of retries must be 0 or more, not {self.retries}")
-
-    def pause(self, attempt: int, error: EndpointError) -> None:
-        """Wait before the next try, or raise `error` if there is to be none."""
-        backoff = min(_FIRST_PAUSE * 2 ** min(attempt, 10), _LONGEST_PAUSE) * random.uniform(1, 1.5)
-        seconds = max(backoff, error.retry_after or 0)
-        # A query that ran out of time would only do so again.
-        if attempt >= self.retries or seconds > self.seconds or error.status == 504:
-            raise error
-        log.log(
-            logging.INFO if seconds < 1 else logging.WARNING, "%s; trying again in %.1f s", error, seconds
-        )
-        sleep(seconds)
 
 
 class Endpoint:
@@ -68,16 +35,6 @@ class Endpoint:
         self._credentials = credentials.at(address)
         self._auth = self._credentials.auth
         self._local = threading.local()
-
-    def read(self, form: Form, accept: str, patience: Patience) -> requests.Response:
-        """Send a query until it is answered. The caller takes the reply's `chunks`, or closes it."""
-        attempt = 0
-        while True:
-            try:
-                return self.send(form, accept, patience.seconds)
-            except UnavailableError as error:
-                patience.pause(attempt, error)
-            attempt += 1
 
     def send(self, form: Form, accept: str, seconds: float) -> requests.Response:
         """One try. Only a reply about the request itself is returned, whatever its status."""

@@ -3,17 +3,16 @@
 Every method is for the holder of the directory's lock.
 """
 
-import re
-import shutil
-import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import ReadOptions, stage
+from xreconrank.store.files.disk import remove, scratch_folder
+from xreconrank.store.files.nquads import split_lines
 from xreconrank.store.index import Index
 from xreconrank.store.progress import Progress
 from xreconrank.store.remote import indexed
@@ -26,7 +25,6 @@ from xreconrank.store.remote.survey import Area, Survey
 
 _SUBJECTS_A_QUERY = 500
 _MOST_COMPARED = 50_000  # quads; past this, building anew is faster than recording a change
-_QUAD = re.compile(r'([^ ]++ [^ ]++ )("[^\n]*"[^ ]*+|<<\([^\n]*\)>>|[^ ]++) (?:([^ \n]++) )?\.\n')
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,7 @@ class Indexer:
 
     def forget_replies(self) -> None:
         """After a write, an interrupted crawl cannot be resumed."""
-        shutil.rmtree(self._replies, ignore_errors=True)
+        remove(self._replies)
 
     def catch_up(self) -> None:
         """Read back what the writes so far have touched."""
@@ -162,11 +160,8 @@ class Indexer:
                 self._finish(generation, state.survey)
 
     def _read(self, survey: Survey, areas: Sequence[Area]) -> Iterator[str]:
-        with (
-            tempfile.TemporaryDirectory(prefix="scratch-", dir=self.directory.work) as scratch,
-            Path(scratch, "quads.nq").open("w+b") as file,
-        ):
-            Crawl(self.reader, survey, Path(scratch, "replies")).write(areas, file)
+        with scratch_folder(self.directory.work) as scratch, (scratch / "quads.nq").open("w+b") as file:
+            Crawl(self.reader, survey, scratch / "replies").write(areas, file)
             file.seek(0)
             yield from map(bytes.decode, file)
 
@@ -174,29 +169,20 @@ class Indexer:
     def _replies(self) -> Path:
         return self.directory.work / "replies"
 
-    @contextmanager
-    def _scratch(self) -> Iterator[Path]:
+    def _scratch(self) -> AbstractContextManager[Path]:
         for left in self.directory.work.glob("scratch-*"):  # by a process that was killed
-            shutil.rmtree(left, ignore_errors=True)
-        with tempfile.TemporaryDirectory(prefix="scratch-", dir=self.directory.work) as scratch:
-            yield Path(scratch)
+            remove(left)
+        return scratch_folder(self.directory.work)
 
 
-def split_quad(line: str) -> tuple[str, str, str | None]:
-    """A line's subject with its predicate, its object, and its graph, as they are written."""
-    parts = _QUAD.fullmatch(line)
-    assert parts, line
-    return parts[1], parts[2], parts[3]
-
-
-def _split_blank(lines: set[str]) -> tuple[set[str], Counter[tuple[str, str | None]]]:
+def _split_blank(lines: set[str]) -> tuple[set[str], Counter[tuple[str, str, str]]]:
     """The lines without a blank object, and a count of the others that ignores the labels."""
     ground: set[str] = set()
-    blank: Counter[tuple[str, str | None]] = Counter()
+    blank: Counter[tuple[str, str, str]] = Counter()
     for line in lines:
-        start, value, graph = split_quad(line)
+        [(subject, predicate, value, graph)] = split_lines(line)
         if value.startswith("_:"):
-            blank[start, graph] += 1
+            blank[subject, predicate, graph] += 1
         else:
             ground.add(line)
     return ground, blank
@@ -212,8 +198,8 @@ def _keep_covered(dump: Path, target: Path, survey: Survey) -> int:
         target.open("w", encoding="utf-8", newline="") as file,
     ):
         for line in source:
-            _, value, graph = split_quad(line)
-            if graph is None or (graph in chosen if chosen else graph not in left_out):
+            [(_, _, value, graph)] = split_lines(line)
+            if not graph or (graph in chosen if chosen else graph not in left_out):
                 file.write(line)
                 unindexed += value.startswith("<<")
     return unindexed

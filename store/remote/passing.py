@@ -1,15 +1,14 @@
 """Passing users' queries and updates on."""
 
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from xreconrank.store.base import Dataset, Reply, graph_node
 from xreconrank.store.errors import InputError
+from xreconrank.store.files.disk import scratch_folder
 from xreconrank.store.remote.crawl import Crawl
 from xreconrank.store.remote.endpoint import Endpoint, Form
 from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError
@@ -54,14 +53,14 @@ def dataset_form(
 def pass_on(reader: Reader, form: Form, accept: str) -> Reply:
     """The endpoint's reply to a query, with its own status and media type, as it arrives."""
     endpoint = reader.endpoint
-    response = endpoint.read(form, accept, reader.patience)
+    response = reader.retried(lambda: endpoint.send(form, accept, reader.seconds))
     if response.status_code >= 400:
         # A page of the endpoint's is not served as one of ours.
         kind = "application/json" if "json" in response.headers.get("Content-Type", "") else "text/plain"
         return Reply(f"{kind}; charset=utf-8", _once(endpoint.error_text(response)), response.status_code)
     return Reply(
         response.headers.get("Content-Type", accept),
-        endpoint.chunks(response, reader.patience.seconds),
+        endpoint.chunks(response, reader.seconds),
         response.status_code,
         {name: response.headers[name] for name in _KEPT_HEADERS if name in response.headers},
     )
@@ -94,10 +93,10 @@ def whole_graph(reader: Reader, survey: Survey, graph: str | None, media_type: s
         raise InputError(f"{media_type} is not an RDF format")
 
     def body() -> Iterator[bytes]:
-        with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
-            quads, triples = Path(scratch, "quads"), Path(scratch, "triples")
+        with scratch_folder() as scratch:
+            quads, triples = scratch / "quads", scratch / "triples"
             with quads.open("wb") as file:
-                Crawl(reader, survey, Path(scratch, "replies")).write(survey.areas([graph]), file)
+                Crawl(reader, survey, scratch / "replies").write(survey.areas([graph]), file)
             parsed = pyoxigraph.parse(path=quads, format=RdfFormat.N_QUADS)
             pyoxigraph.serialize((quad.triple for quad in parsed), triples, syntax)
             with triples.open("rb") as written:

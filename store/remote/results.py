@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import pyoxigraph
@@ -26,7 +27,7 @@ def read_rows(chunks: Iterable[bytes]) -> Iterator[Row]:
     """The rows, without holding the whole reply. Raises ValueError if it is no result, or ends early."""
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     text, started, ended, wanted = "", False, False, 0
-    for chunk in _and_end(chunks):
+    for chunk in chain(chunks, [b""]):
         text += decoder.decode(chunk)
         if ended or (chunk and len(text) < wanted):
             continue
@@ -50,11 +51,6 @@ def read_rows(chunks: Iterable[bytes]) -> Iterator[Row]:
         wanted = 2 * len(text)  # A very long row is not parsed anew for each chunk.
     if not ended:
         raise ValueError("its result ends early" if started else "its reply is not SPARQL results in JSON")
-
-
-def _and_end(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    yield from chunks
-    yield b""
 
 
 def blank_label(label: str, scope: str = "") -> str:

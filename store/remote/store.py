@@ -1,12 +1,11 @@
 """The `Store` whose quads are at a SPARQL endpoint."""
 
+import dataclasses
 import hashlib
 import logging
 import re
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,8 +13,8 @@ from pyoxigraph import QuerySolution
 
 from xreconrank.store.base import Dataset, Reply, Store, graph_node
 from xreconrank.store.errors import InputError, StoreError
-from xreconrank.store.files import ReadOptions, Staged, stage
-from xreconrank.store.files.disk import cache_folder
+from xreconrank.store.files import ReadOptions, Sources, Staged, staged_file
+from xreconrank.store.files.disk import cache_folder, scratch_folder
 from xreconrank.store.index import Index
 from xreconrank.store.limits import Limits
 from xreconrank.store.progress import Progress
@@ -23,7 +22,7 @@ from xreconrank.store.remote import passing
 from xreconrank.store.remote.crawl import Crawl
 from xreconrank.store.remote.credentials import Address, Credentials
 from xreconrank.store.remote.directory import IndexDirectory, IndexState
-from xreconrank.store.remote.endpoint import Endpoint, Form, Patience
+from xreconrank.store.remote.endpoint import Endpoint, Form
 from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError
 from xreconrank.store.remote.footprint import NOTHING, Footprint, footprint
 from xreconrank.store.remote.indexed import graph_names
@@ -35,7 +34,6 @@ from xreconrank.store.remote.survey import Survey
 from xreconrank.store.sparql.guards import checked_tokens, names_dataset
 
 log = logging.getLogger("xreconrank")
-Sources = Sequence[str | Path | BinaryIO]
 
 _RETRIES_WHILE_SERVING = 2  # Someone is waiting.
 
@@ -77,9 +75,9 @@ class RemoteStore(Store):
         credentials = Credentials(user, password, token, auth)
         self._endpoint = Endpoint(address, credentials)
         self._updates = Endpoint(_update_address(address, update_url), credentials)
-        self._patient = Reader(self._endpoint, Patience(timeout, retries))
-        self._quick = Reader(
-            self._endpoint, Patience(self.limits.query_seconds, min(retries, _RETRIES_WHILE_SERVING))
+        self._indexing = Reader(self._endpoint, timeout, retries)
+        self._serving = Reader(
+            self._endpoint, self.limits.query_seconds, min(retries, _RETRIES_WHILE_SERVING)
         )
         graphs = [graphs_to_index] if isinstance(graphs_to_index, str) else graphs_to_index
         self._chosen = sorted({graph_node(graph).value for graph in graphs})
@@ -101,7 +99,7 @@ class RemoteStore(Store):
         return self._indexes.current().index.built
 
     def _build(self, progress: Progress | None) -> None:
-        indexer = Indexer(self._indexes, self._patient, progress)
+        indexer = Indexer(self._indexes, self._indexing, progress)
         chosen = self._chosen or self._indexes.chosen_graphs()
         if self._dump:
             indexer.build_from_dump(
@@ -132,7 +130,7 @@ class RemoteStore(Store):
         if self.writable and self._indexes.unread:
             # Whoever holds the lock is reading it back already; and a failure leaves it for the next write.
             with suppress(EndpointError), self._indexes.writing(0):
-                Indexer(self._indexes, self._patient, self._progress).catch_up()
+                Indexer(self._indexes, self._indexing, self._progress).catch_up()
 
     @contextmanager
     def snapshot(self) -> Iterator[Index]:
@@ -145,7 +143,7 @@ class RemoteStore(Store):
             forms = [passing.dataset_form(Dataset(graphs, graphs))]
         else:
             forms = self._unions(state)
-        return [row for form in forms for row in self._quick.stream(query, solutions, form, whole=True)]
+        return [row for form in forms for row in self._serving.stream(query, solutions, form, whole=True)]
 
     def _unions(self, state: IndexState) -> list[Form]:
         """The parameters that make all graphs the default graph, in two requests if one cannot."""
@@ -175,25 +173,25 @@ class RemoteStore(Store):
         if self.union and not form and not names_dataset(tokens):
             form = self._unions(self._state())[-1]
         return passing.pass_on(
-            self._quick, [("query", passing.with_base(query, tokens, base)), *form], accept
+            self._serving, [("query", passing.with_base(query, tokens, base)), *form], accept
         )
 
     def has_graph(self, graph: str | None) -> bool:
         return graph is None or bool(
-            self._quick.rows(f"SELECT ?s WHERE {{ GRAPH {graph_node(graph)} {{ ?s ?p ?o }} }} LIMIT 1")
+            self._serving.rows(f"SELECT ?s WHERE {{ GRAPH {graph_node(graph)} {{ ?s ?p ?o }} }} LIMIT 1")
         )
 
     def read_graph(self, graph: str | None, media_type: str) -> Reply:
         """The whole graph, even where the endpoint would cut a CONSTRUCT."""
         if graph is not None:
             graph_node(graph)
-        survey = replace(self._state().survey, chosen=(), left_out=())
-        return passing.whole_graph(self._quick, survey, graph, media_type)
+        survey = dataclasses.replace(self._state().survey, chosen=(), left_out=())
+        return passing.whole_graph(self._serving, survey, graph, media_type)
 
     def dump(self, stream: BinaryIO) -> None:
-        survey = Survey.take(self._patient, self._chosen)
-        with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
-            Crawl(self._patient, survey, Path(scratch), self._progress).write(survey.areas(), stream)
+        survey = Survey.take(self._indexing, self._chosen)
+        with scratch_folder() as scratch:
+            Crawl(self._indexing, survey, scratch, self._progress).write(survey.areas(), stream)
 
     def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
         self.check_writable()
@@ -201,7 +199,7 @@ class RemoteStore(Store):
         tokens = checked_tokens(update, self.limits)
         self._write(
             [("update", update), *passing.dataset_form(dataset, "using-graph-uri", "using-named-graph-uri")],
-            lambda: footprint(tokens, self._quick, passing.dataset_form(dataset)),
+            lambda: footprint(update, tokens, self._serving, passing.dataset_form(dataset)),
             self.limits.query_seconds,
         )
 
@@ -218,7 +216,7 @@ class RemoteStore(Store):
         is_new = not self.has_graph(graph)
         clear = "CLEAR DEFAULT" if graph is None else f"DROP SILENT GRAPH {graph_node(graph)}"
         before, touched = ([clear], Footprint([graph])) if replace else ([], NOTHING)
-        self._insert(sources, _into(options, graph), None, before, touched, only=[graph])
+        self._insert(sources, dataclasses.replace(options, graph=graph), None, before, touched, only=[graph])
         return is_new
 
     def _insert(
@@ -230,19 +228,18 @@ class RemoteStore(Store):
         touched: Footprint,
         only: Sequence[str | None] | None = None,
     ) -> Staged:
-        with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
-            staged = stage(sources, Path(scratch, "quads.nq"), options, progress)
+        with staged_file(sources, options, progress) as staged:
             operations, inserted = insertion(staged.path)
         if only is not None and set(inserted.graphs or ()) - set(only):
             raise InputError("the data names other graphs than the one that it is written to")
         if before or operations:
             form = [("update", " ;\n".join(before + operations))]
-            self._write(form, lambda: touched | inserted, self._patient.patience.seconds)
+            self._write(form, lambda: touched | inserted, self._indexing.seconds)
         return staged
 
     def _write(self, form: Form, touched: Callable[[], Footprint], seconds: float) -> None:
         indexes = self._indexes
-        indexer = Indexer(indexes, self._patient)
+        indexer = Indexer(indexes, self._indexing)
         with indexes.writing(self.limits.query_seconds):
             indexer.forget_replies()
             if not indexes.built:
@@ -268,20 +265,16 @@ class RemoteStore(Store):
         self._updates.close()
 
 
-def _into(options: ReadOptions, graph: str | None) -> ReadOptions:
-    return replace(options, graph=graph)
-
-
 def _update_address(address: Address, update_url: str | None) -> Address:
     if update_url is None:
-        return replace(
+        return dataclasses.replace(
             address,
             shown=re.sub(r"(?<!/)/query$", "/update", address.shown),
             url=re.sub(r"^([^?]*[^/?])/query(?=$|\?)", r"\1/update", address.url),
         )
     given = Address.parse(update_url)
     if given.user is None and given.origin == address.origin:
-        return replace(given, user=address.user, password=address.password)
+        return dataclasses.replace(given, user=address.user, password=address.password)
     return given
 
 

@@ -98,7 +98,7 @@ def _among(operator: str, graphs: Sequence[str]) -> str:
     return f"FILTER(?g {operator} ({', '.join(str(graph_node(graph)) for graph in graphs)}))"
 
 
-def tally(reader: Reader, pattern: str, variable: str) -> dict[str, int]:
+def group_counts(reader: Reader, pattern: str, variable: str) -> dict[str, int]:
     """How many solutions each value of `variable` has. The parts are checked against the whole."""
     for _ in range(3):  # The data may change between two queries.
         total = reader.count(pattern)

@@ -1,15 +1,15 @@
 """The document of a LOAD operation, fetched from allowed hosts only."""
 
-import tempfile
 from pathlib import Path
 from urllib.parse import urljoin
 
-import pyoxigraph
 import requests
-from pyoxigraph import Quad, RdfFormat
+from pyoxigraph import Quad
 
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import ReadOptions, stage
+from xreconrank.store.files.disk import scratch_folder
+from xreconrank.store.files.nquads import read_quads
 from xreconrank.store.limits import Limits
 
 _MOST_REDIRECTS = 10
@@ -20,18 +20,18 @@ _ACCEPT = (
 
 def fetch_quads(url: str, graph: str | None, limits: Limits) -> list[Quad]:
     """The document's statements, with blank nodes of their own. Its triples go into `graph`."""
-    with tempfile.TemporaryDirectory(prefix="xreconrank-") as folder:
-        document = Path(folder) / "document"
+    with scratch_folder() as folder:
+        document = folder / "document"
         try:
             address = _download(url, document, limits)
             with document.open("rb") as stream:
                 options = ReadOptions(graph=graph, base=address, limits=limits)
-                staged = stage([stream], Path(folder) / "staged.nq", options)
+                staged = stage([stream], folder / "staged.nq", options)
         except (requests.RequestException, InputError) as error:
             raise InputError(
                 f"LOAD <{url}> failed: {str(error).replace(str(document), 'the document')}"
             ) from None
-        return list(pyoxigraph.parse(path=staged.path, format=RdfFormat.N_QUADS, lenient=True))
+        return list(read_quads(staged.path))
 
 
 def _download(url: str, target: Path, limits: Limits) -> str:

@@ -1,7 +1,5 @@
 """Checks made on a user's SPARQL before a parser sees it. They are safe in the server's own process."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

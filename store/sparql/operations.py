@@ -1,7 +1,5 @@
 """An update cut into its operations. Templates and patterns stay text, for Oxigraph to read."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -26,17 +24,17 @@ _KEYWORD_RUN = re.compile(f"(?:{_KEYWORDS})+")
 class Clause:
     """A template or pattern, with its braces."""
 
-    text: str = "{}"
-    variables: tuple[str, ...] = ()
+    text: str
+    variables: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Modify:
-    """Any INSERT or DELETE. The DATA forms have no `where`."""
+    """Any INSERT or DELETE. The DATA forms have no `where`. Only engines' own syntaxes repeat a template."""
 
     prologue: Prologue
-    delete: Clause = Clause()
-    insert: Clause = Clause()
+    delete: tuple[Clause, ...] = ()
+    insert: tuple[Clause, ...] = ()
     where: Clause | None = None
     graph: NamedNode | None = None  # WITH
     using: tuple[NamedNode, ...] = ()
@@ -64,10 +62,8 @@ def read_operations(text: str, tokens: Sequence[Token], base: str | None) -> lis
         raise SyntaxError("an operation is missing before a semicolon")
     for prologue, body in pieces:
         _check_syntax(text, body, prologue)
-        if parts := list(_parts(text, body, prologue)):
-            operation = (
-                _modify(parts, prologue) if parts[0] in ("INSERT", "DELETE", "WITH") else _manage(parts)
-            )
+        if body:
+            operation = read_operation(text, body, prologue)
             operations.append(operation)
             if isinstance(operation, Modify) and operation.where is None:
                 own = {token.text for token in body if token.kind == "blank"}
@@ -75,6 +71,12 @@ def read_operations(text: str, tokens: Sequence[Token], base: str | None) -> lis
                     raise SyntaxError(f"the blank node {min(shared)} is used in more than one operation")
                 labels |= own
     return operations
+
+
+def read_operation(text: str, body: Sequence[Token], prologue: Prologue) -> Modify | Manage:
+    """One operation, whose syntax is not checked. Raises InputError if its shape is not SPARQL's."""
+    parts = list(_parts(text, body, prologue))
+    return _modify(parts, prologue) if parts[0] in ("INSERT", "DELETE", "WITH") else _manage(parts)
 
 
 def _check_syntax(text: str, body: Sequence[Token], prologue: Prologue) -> None:
@@ -121,6 +123,8 @@ def _parts(text: str, tokens: Sequence[Token], prologue: Prologue) -> Iterator[_
             yield from _KEYWORD.findall(token.keyword)
         else:
             raise InputError(f"put spaces between the keywords and names around {token.text!r}")
+    if depth:
+        raise InputError("a brace is not closed")
 
 
 def _modify(parts: list[_Part], prologue: Prologue) -> Modify:
@@ -138,11 +142,11 @@ def _modify(parts: list[_Part], prologue: Prologue) -> Modify:
             case ["USING", "NAMED"], NamedNode() as graph:
                 operation = replace(operation, using_named=(*operation.using_named, graph))
             case ["INSERT"] | ["INSERT", "DATA"], Clause() as clause:
-                operation = replace(operation, insert=clause)
+                operation = replace(operation, insert=(*operation.insert, clause))
             case ["DELETE"] | ["DELETE", "DATA"], Clause() as clause:
-                operation = replace(operation, delete=clause)
+                operation = replace(operation, delete=(*operation.delete, clause))
             case ["DELETE", "WHERE"], Clause() as clause:
-                operation = replace(operation, delete=clause, where=clause)
+                operation = replace(operation, delete=(*operation.delete, clause), where=clause)
             case ["WHERE"], Clause() as clause:
                 operation = replace(operation, where=clause)
             case _:

@@ -1,7 +1,5 @@
 """Oxigraph's parser, without evaluation. It can crash or stall, so users' text belongs in a query process."""
 
-from __future__ import annotations
-
 import pyoxigraph
 from pyoxigraph import DefaultGraph
 

@@ -1,7 +1,5 @@
 """The one SPARQL tokenizer. It accepts any text, in linear time, and never recurses."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass

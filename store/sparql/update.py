@@ -1,7 +1,5 @@
 """What an update changes. Oxigraph applies updates but does not tell, and the indexes must know."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -62,7 +60,10 @@ def evaluate_update(
 def _modify(
     database: pyoxigraph.Store, draft: Draft, operation: Modify, dataset: Dataset, union: bool
 ) -> None:
-    deletions, insertions = _template(operation, operation.delete), _template(operation, operation.insert)
+    deletions, insertions = (
+        template_quads(operation, operation.delete),
+        template_quads(operation, operation.insert),
+    )
     if operation.where is None:
         draft.remove(deletions)
         draft.add(insertions)
@@ -74,12 +75,12 @@ def _modify(
     )
     assert isinstance(rows, QuerySolutions)
     bound = {variable.value for variable in rows.variables}
-    names = {*operation.delete.variables, *operation.insert.variables}
-    stand_ins = {NamedNode(_stand_in(name)): name if name in bound else None for name in names}
+    names = {name for clause in operation.delete + operation.insert for name in clause.variables}
+    stand_ins = {stand_in(name): name if name in bound else None for name in names}
     removed: set[Quad] = set()
     added: set[Quad] = set()
     for row in rows:
-        values = {stand_in: name and row[name] for stand_in, name in stand_ins.items()}
+        values = {iri: name and row[name] for iri, name in stand_ins.items()}
         removed.update(_filled(deletions, values))
         added.update(_filled(insertions, values))
     draft.remove(removed)
@@ -98,23 +99,22 @@ def _graphs_to_match(operation: Modify, dataset: Dataset, union: bool) -> dict[s
     return {"default_graph": operation.graph} if operation.graph else {"use_default_graph_as_union": union}
 
 
-def _stand_in(variable: str) -> str:
-    return _VARIABLE + variable.encode().hex()
+def stand_in(variable: str) -> NamedNode:
+    return NamedNode(_VARIABLE + variable.encode().hex())
 
 
-def _template(operation: Modify, clause: Clause) -> list[Quad]:
-    """A template's quads, as Oxigraph reads them, with an IRI standing in for each variable."""
-    if clause == Clause():
-        return []
-    scratch = pyoxigraph.Store()
+def template_quads(operation: Modify, templates: Sequence[Clause]) -> list[Quad]:
+    """The templates' quads, as Oxigraph reads them, with an IRI standing in for each variable."""
+    quads: list[Quad] = []
     graph = f"WITH {operation.graph}" if operation.graph else ""
-    names, iris = (
-        " ".join(f"?{v}" for v in clause.variables),
-        " ".join(f"<{_stand_in(v)}>" for v in clause.variables),
-    )
-    insert = f"{graph} INSERT {clause.text} WHERE {{ VALUES ({names}) {{ ({iris}) }} }}"
-    scratch.update(f"{operation.prologue.text} {insert}", base_iri=operation.prologue.base)
-    return list(scratch)
+    for template in templates:
+        names = " ".join(f"?{name}" for name in template.variables)
+        iris = " ".join(str(stand_in(name)) for name in template.variables)
+        insert = f"{graph} INSERT {template.text} WHERE {{ VALUES ({names}) {{ ({iris}) }} }}"
+        scratch = pyoxigraph.Store()
+        scratch.update(f"{operation.prologue.text} {insert}", base_iri=operation.prologue.base)
+        quads += scratch
+    return quads
 
 
 def _filled(template: Iterable[Quad], values: Mapping[NamedNode, Any]) -> Iterator[Quad]:

@@ -1,46 +1,33 @@
 """Quads into the tables."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pyoxigraph import Quad, RdfFormat, serialize
 from sqlalchemy import select
 
-from xreconrank.store.progress import Progress
+from xreconrank.store.files.nquads import Terms, line_blocks, split_lines
+from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sql import schema
 from xreconrank.store.sql.ids import Ids
 from xreconrank.store.sql.session import Session
 
-# Four terms as N-Quads writes them. The default graph is the empty string.
-Terms = tuple[str, str, str, str]
-
 BATCH_BYTES = 1 << 21
 _SMALL_TABLE = 1000
-_LINE = re.compile(r'([^ ]++) ([^ ]++) ("[^\n]*"[^ ]*+|<<\([^\n]*\)>>|[^ ]++) (?:([^ \n]++) )?\.\n')
-
-
-def split_lines(nquads: bytes) -> list[Terms]:
-    """The terms of N-Quads as Oxigraph writes them: with one space between, they need no second parse."""
-    quads = _LINE.findall(nquads.decode())
-    if len(quads) != nquads.count(b"\n"):
-        raise ValueError("these are not N-Quads as Oxigraph writes them")
-    return quads
 
 
 def terms_of(quads: Iterable[Quad]) -> list[Terms]:
-    return split_lines(serialize(quads, format=RdfFormat.N_QUADS) or b"")
+    return split_lines((serialize(quads, format=RdfFormat.N_QUADS) or b"").decode())
 
 
-def load(session: Session, nquads: Path, progress: Progress | None = None) -> None:
+def load(session: Session, nquads: Path, progress: Progress = quiet) -> None:
     """Add a staged file, in bounded memory."""
     size, before = nquads.stat().st_size, session.last_id(schema.statements)
     with session.loading(), nquads.open("rb") as file:
         ids = Ids(session, add=True)
-        while lines := file.read(BATCH_BYTES) + file.readline():
-            add_quads(session, ids, split_lines(lines))
-            if progress:
-                progress("Writing to the database", file.tell(), size)
+        for lines in line_blocks(file, BATCH_BYTES):
+            add_quads(session, ids, split_lines(lines.decode()))
+            progress("Writing to the database", file.tell(), size)
     # For the plans of users' queries. Statistics of a small table would mislead once it has grown.
     if session.last_id(schema.statements) > max(1.1 * before, _SMALL_TABLE):
         for table in schema.DATA_TABLES:

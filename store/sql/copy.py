@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
-from pyoxigraph import BlankNode, NamedNode, RdfFormat, parse
+from pyoxigraph import BlankNode, NamedNode
 
 from xreconrank.store.embedded import EmbeddedStore
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files import Staged
+from xreconrank.store.files.nquads import node_named, read_quads
 from xreconrank.store.limits import Limits
 from xreconrank.store.progress import Progress
 from xreconrank.store.sparql.changes import Changes
@@ -69,7 +70,7 @@ class Copy:
 
     def _own(self, folders: Folders, revision: str | None, writable: bool) -> None:
         self._claim = claim = folders.unused()
-        open_writable = partial(self._open, claim.directory, writable=True, create=True, mirror=self._mirror)
+        open_writable = partial(self._open, claim.directory, writable=True, mirror=self._mirror)
         with ExitStack() as on_failure:
             on_failure.callback(claim.release)
             try:
@@ -108,7 +109,7 @@ class Copy:
             with self.store.snapshot() as index:
                 known_prefixes = staged.prefixes.keys() <= index.prefixes.keys()
             if self.store.mark == before and known_prefixes and staged.quads <= _MAX_FOLLOWED_QUADS:
-                quads = tuple(parse(path=staged.path, format=RdfFormat.N_QUADS))
+                quads = tuple(read_quads(staged.path))
                 self.store.apply(Changes(added=quads), mark=after)
             else:
                 self._fill()
@@ -149,6 +150,6 @@ def _following(session: Session) -> Iterator[None]:
 
 def _graph(name: str) -> NamedNode | BlankNode:
     try:
-        return BlankNode(name[2:]) if name.startswith("_:") else NamedNode(name)
+        return node_named(name)
     except ValueError as error:
         raise StoreError(f"the context {name!r} is not a valid graph name: {error}") from None

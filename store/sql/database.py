@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from sqlalchemy import inspect, select
@@ -50,11 +50,9 @@ class Database:
                 self._create_schema(session)
             session.connection.commit()
 
-    @contextmanager
-    def reading(self) -> Iterator[Session]:
+    def reading(self) -> AbstractContextManager[Session]:
         """One state of the data, whatever others write meanwhile."""
-        with self._transaction("read", write=False) as session:
-            yield session
+        return self._transaction("read", write=False)
 
     @contextmanager
     def writing(self) -> Iterator[Session]:

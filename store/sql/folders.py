@@ -2,14 +2,13 @@
 
 import fcntl
 import hashlib
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
 from xreconrank.store.errors import StoreError
-from xreconrank.store.files.disk import cache_folder
+from xreconrank.store.files.disk import cache_folder, remove
 
 _NAME = "sql-copy-"
 
@@ -34,7 +33,7 @@ class Claim:
         return True
 
     def erase(self) -> None:
-        shutil.rmtree(self.directory, ignore_errors=True)
+        remove(self.directory)
         self.scratch.unlink(missing_ok=True)
 
     def release(self) -> None:

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import pyoxigraph
 
 from xreconrank.store.errors import StoreError
+from xreconrank.store.files.nquads import Terms
 from xreconrank.store.sql import schema
-from xreconrank.store.sql.adding import Terms, terms_of
+from xreconrank.store.sql.adding import terms_of
 from xreconrank.store.sql.ids import Ids
 from xreconrank.store.sql.session import Row, Session
 from xreconrank.store.sql.terms import is_node, object_term

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 import threading
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -13,9 +12,9 @@ from pyoxigraph import QuerySolution
 
 from xreconrank.store.base import Dataset, Reply, Store
 from xreconrank.store.errors import InputError, StoreError
-from xreconrank.store.files import ReadOptions, Staged, stage
+from xreconrank.store.files import ReadOptions, Sources, Staged, staged_file
 from xreconrank.store.limits import Limits
-from xreconrank.store.progress import Progress
+from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sql import adding, dumping
 from xreconrank.store.sql.database import Database
 from xreconrank.store.sql.folders import Folders, default_folder
@@ -107,12 +106,7 @@ class SqlStore(Store):
             local.update(update, dataset=dataset, base=base)
 
     def write_graph(
-        self,
-        graph: str | None,
-        sources: Sequence[str | Path | BinaryIO],
-        options: ReadOptions,
-        *,
-        replace: bool,
+        self, graph: str | None, sources: Sources, options: ReadOptions, *, replace: bool
     ) -> bool:
         self.check_writable()
         with self._copy().writing() as local:
@@ -124,26 +118,19 @@ class SqlStore(Store):
             return local.drop_graph(graph)
 
     def load(
-        self,
-        sources: Sequence[str | Path | BinaryIO],
-        options: ReadOptions | None = None,
-        progress: Progress | None = None,
+        self, sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None
     ) -> Staged:
         self.check_writable()
-        progress = progress or self._progress
-        with tempfile.TemporaryDirectory(prefix="xreconrank-") as scratch:
-            staged = stage(
-                sources, Path(scratch, "load.nq"), options or ReadOptions(limits=self.limits), progress
-            )
-            with self._lock:
-                # Not through the copy, which would rewrite the literals.
-                with self._database.writing() as session:
-                    before = session.revision()
-                    adding.load(session, staged.path, progress)
-                    adding.add_prefixes(session, staged.prefixes)
-                    after = self._database.commit(session)
-                if self._opened:
-                    self._opened.follow_load(session, staged, before, after)
+        progress = progress or self._progress or quiet
+        with staged_file(sources, options or ReadOptions(limits=self.limits), progress) as staged, self._lock:
+            # Not through the copy, which would rewrite the literals.
+            with self._database.writing() as session:
+                before = session.revision()
+                adding.load(session, staged.path, progress)
+                adding.add_prefixes(session, staged.prefixes)
+                after = self._database.commit(session)
+            if self._opened:
+                self._opened.follow_load(session, staged, before, after)
         return staged
 
     def dump(self, stream: BinaryIO) -> None:

@@ -3,8 +3,9 @@
 import json
 from functools import lru_cache
 
-from pyoxigraph import BaseDirection, BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
+from pyoxigraph import BaseDirection, Literal, NamedNode, RdfFormat, Triple, parse
 
+from xreconrank.store.files.nquads import node_named
 from xreconrank.store.sql.schema import MAX_NAME
 
 # A literal's value, language, datatype as a term, and kind.
@@ -40,7 +41,7 @@ def split_literal(term: str) -> LiteralParts:
 @lru_cache(maxsize=1 << 14)
 def node_term(iri: str) -> str:
     """Raises ValueError for what is neither an absolute IRI nor a blank node."""
-    return str(BlankNode(iri[2:]) if iri.startswith("_:") else NamedNode(iri))
+    return str(node_named(iri))
 
 
 def object_term(value: str, kind: str, language: str | None, datatype: str | None) -> str:

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
 from xreconrank.store.limits import Limits
-from xreconrank.store.sparql.changes import Changes
 
 # The last byte of each message from a process says what the rest is.
 DATA, END, ERROR = b"D", b"E", b"X"
@@ -42,14 +40,6 @@ class Replica:
     private: bool
     version: int = 0
     followed: int = 0
-
-
-class ReplicaSource(Protocol):
-    def make(self) -> Replica: ...
-
-    def catch_up(self, replica: Replica) -> Changes | None: ...
-
-    def discard(self, replica: Replica) -> None: ...
 
 
 def out_of_memory(what: str, limits: Limits) -> InputError:

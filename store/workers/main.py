@@ -1,7 +1,5 @@
 """A query process. It takes one job at a time, and ends when its store's side of the socket is closed."""
 
-from __future__ import annotations
-
 import pickle
 import resource
 import signal

@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.store.remote.mock import mock_endpoint
-from xreconrank.store.remote import RemoteStore, endpoint
+from xreconrank.store.remote import RemoteStore, reader
 
 PREFIX = "PREFIX : <urn:x:> "
 
@@ -12,7 +12,7 @@ PREFIX = "PREFIX : <urn:x:> "
 def pauses(monkeypatch):
     """The pauses between retries, which are noted instead of taken."""
     taken = []
-    monkeypatch.setattr(endpoint, "sleep", taken.append)
+    monkeypatch.setattr(reader, "sleep", taken.append)
     return taken
 
 

@@ -26,6 +26,7 @@ UPDATES = {
     "WITH :g DELETE { ?s :age ?n } INSERT { ?s :age ?m } WHERE { ?s :age ?n BIND(?n-1 AS ?m) }": "subjects",
     "INSERT { GRAPH :g { ?o :knownBy ?s } } USING :h WHERE { ?s :knows ?o } # :far": "subjects",
     "CREATE GRAPH :empty": "subjects",
+    "DELETEWHERE { :a :name ?o }": "subjects",
     'INSERT DATA { GRAPH :g { :b :had [ :name "new" ] } }': "graphs",
     "DELETE WHERE { GRAPH :g { :a :had ?count . ?count :year ?year } }": "graphs",
     "WITH :g INSERT { ?s :age 5 } WHERE { ?s :year 1950 }": "graphs",

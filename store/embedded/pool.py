@@ -1,6 +1,4 @@
-"""The store's side: starting, lending and replacing query processes."""
-
-from __future__ import annotations
+"""Starting, lending and replacing query processes."""
 
 import os
 import pickle
@@ -14,18 +12,11 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 
 from xreconrank.store.base import Reply
+from xreconrank.store.embedded.replicas import Replicas
 from xreconrank.store.errors import BusyError, InputError, StoreError, TimeLimitError, XReconRankError
 from xreconrank.store.limits import Limits
 from xreconrank.store.sparql.changes import Changes, Wipe
-from xreconrank.store.workers.jobs import (
-    DATA,
-    ERROR,
-    QueryJob,
-    Replica,
-    ReplicaSource,
-    UpdateJob,
-    out_of_memory,
-)
+from xreconrank.store.workers.jobs import DATA, ERROR, QueryJob, Replica, UpdateJob, out_of_memory
 
 
 class _Process:
@@ -37,7 +28,7 @@ class _Process:
         ours, theirs = socket.socketpair()
         with ours, theirs:
             self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.main", str(theirs.fileno())],
+                [sys.executable, "-P", "-m", "xreconrank.store.workers.main", str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
@@ -92,7 +83,7 @@ class _Process:
 class Pool:
     """Processes are started when needed, and kept for the next query."""
 
-    def __init__(self, replicas: ReplicaSource, limits: Limits) -> None:
+    def __init__(self, replicas: Replicas, limits: Limits) -> None:
         self._replicas, self._limits = replicas, limits
         self._running = threading.Semaphore(limits.max_running_queries)
         self._admitted = threading.Semaphore(limits.max_running_queries + limits.max_waiting_queries)
