@@ -7,6 +7,7 @@ each vertex's `passed_on`, and a uniform jump with whatever probability those le
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,12 @@ from xreconrank.rewriter.rank.power import NOT_CONVERGED, follow_links, power_it
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.kernels import compiled
 
-# Offsets and sources.
-Links = tuple[Ints, Ints]
+
+class InLinks(NamedTuple):
+    """As CSR: those of vertex `v` come from `sources[offsets[v] : offsets[v + 1]]`."""
+
+    offsets: Ints
+    sources: Ints
 
 
 class Layout:
@@ -44,11 +49,13 @@ class Layout:
         bounds = self.bounds[clusters.start : clusters.stop + 1]
         members = self.order[bounds[0] : bounds[-1]]
         inner, outer, inner_degrees = _split_links(
-            (self.graph.offsets, self.graph.sources), members, self.positions, bounds
+            InLinks(self.graph.offsets, self.graph.sources), members, self.positions, bounds
         )
         count = len(self.sizes)
-        targets = np.repeat(np.arange(clusters.start, clusters.stop), np.diff(outer[0][bounds - bounds[0]]))
-        crossing = targets * count + self.cluster_at[outer[1]]
+        targets = np.repeat(
+            np.arange(clusters.start, clusters.stop), np.diff(outer.offsets[bounds - bounds[0]])
+        )
+        crossing = targets * count + self.cluster_at[outer.sources]
         del targets
         diagonal = np.arange(clusters.start, clusters.stop) * (count + 1)
         pairs = np.union1d(crossing, diagonal)
@@ -76,8 +83,8 @@ class Block:
     """
 
     bounds: Ints
-    inner: Links
-    outer: Links
+    inner: InLinks
+    outer: InLinks
     passed_on: Floats
     kept: Floats
     pairs: Ints
@@ -101,7 +108,7 @@ class Block:
     def aggregate(self, within: Floats) -> Floats:
         """For each of `pairs`, the chance that a link leads there, from vertices drawn by `within`."""
         weights = np.zeros(len(self.pairs))
-        np.add.at(weights, self.pair_of_outer, (within * self.passed_on)[self.outer[1]])
+        np.add.at(weights, self.pair_of_outer, (within * self.passed_on)[self.outer.sources])
         weights[self.pair_of_cluster] = self._sums(within[self._own] * self.kept)
         return weights
 
@@ -160,14 +167,16 @@ def _offsets(counts: Ints) -> Ints:
 
 
 @compiled
-def _split_links(links: Links, members: Ints, positions: Ints, bounds: Ints) -> tuple[Links, Links, Ints]:
+def _split_links(
+    links: InLinks, members: Ints, positions: Ints, bounds: Ints
+) -> tuple[InLinks, InLinks, Ints]:
     """The members' inner and outer in-links, and each member's number of inner out-links."""
     offsets, sources = links
-    room = 0
+    total = 0
     for member in members:
-        room += offsets[member + 1] - offsets[member]
+        total += offsets[member + 1] - offsets[member]
     inner_offsets, outer_offsets = np.zeros(len(members) + 1, np.int64), np.zeros(len(members) + 1, np.int64)
-    inner, outer = np.empty(room, np.int32), np.empty(room, np.int32)
+    inner, outer = np.empty(total, np.int32), np.empty(total, np.int32)
     inner_degrees = np.zeros(len(members), np.int64)
     inner_size = outer_size = 0
     for cluster in range(len(bounds) - 1):
@@ -183,12 +192,13 @@ def _split_links(links: Links, members: Ints, positions: Ints, bounds: Ints) -> 
                     outer[outer_size] = source
                     outer_size += 1
             inner_offsets[row + 1], outer_offsets[row + 1] = inner_size, outer_size
-    return (inner_offsets, inner[:inner_size]), (outer_offsets, outer[:outer_size]), inner_degrees
+    within = InLinks(inner_offsets, inner[:inner_size])
+    return within, InLinks(outer_offsets, outer[:outer_size]), inner_degrees
 
 
 @compiled
 def _local_ranks(
-    inner: Links, starts: Ints, damping: float, tolerance: float, max_steps: int
+    inner: InLinks, starts: Ints, damping: float, tolerance: float, max_steps: int
 ) -> tuple[Floats, bool]:
     offsets, sources = inner
     ranks, unweighted = np.ones(starts[-1]), np.empty(0)
@@ -207,7 +217,7 @@ def _local_ranks(
 
 @compiled
 def _settle(
-    inner: Links,
+    inner: InLinks,
     starts: Ints,
     passed_on: Floats,
     kept: Floats,
@@ -223,16 +233,9 @@ def _settle(
         first, end = starts[cluster], starts[cluster + 1]
         entering = inflow[first:end].sum()
         rows, restart = offsets[first : end + 1], inflow[first:end] / entering
+        passed, start = passed_on[first:end], guess[first:end]
         local, steps = stationary(
-            rows,
-            sources,
-            unweighted,
-            passed_on[first:end],
-            restart,
-            guess[first:end],
-            tolerance,
-            max_steps,
-            True,
+            rows, sources, unweighted, passed, restart, start, tolerance, max_steps, True
         )
         if steps == NOT_CONVERGED:
             return visits, False

@@ -8,10 +8,13 @@ import numpy as np
 from xreconrank.rewriter.pagerank.graph import LinkGraph
 from xreconrank.rewriter.pagerank.options import CLUSTERINGS
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, rows_of
+from xreconrank.store.index.kernels import compiled, is_incoming, rows_of
+from xreconrank.store.index.layout import GRAPH, STEP
 from xreconrank.store.index.table import TableArrays
 
 _HOST = re.compile(r"[^:/?#]+://(?:[^/?#]*@)?(\[[^\]]*\]|[^:/?#]*)")
+_LINKS = 0  # the place of the link table among those that `_home_graphs` reads
+_SUBJECT_VOTE = 1 << 32  # One statement about a resource outweighs all links to it.
 
 
 def find_clusters(graph: LinkGraph, by: str | None = None) -> Ints:
@@ -60,11 +63,11 @@ def _home_graphs(tables: tuple[TableArrays, ...], resources: Ints, node_count: i
         for table in range(len(tables)):
             rows = rows_of(tables[table], resources[vertex])
             for row in range(len(rows)):
-                graph = rows[row, 2]
-                votes[graph] += 1 if table == 0 and rows[row, 1] & 1 else 1 << 32
+                graph = rows[row, GRAPH]
+                votes[graph] += 1 if table == _LINKS and is_incoming(rows[row, STEP]) else _SUBJECT_VOTE
                 if votes[graph] > most or (votes[graph] == most and graph < homes[vertex]):
                     most, homes[vertex] = votes[graph], graph
         for table in range(len(tables)):
-            for graph in rows_of(tables[table], resources[vertex])[:, 2]:
+            for graph in rows_of(tables[table], resources[vertex])[:, GRAPH]:
                 votes[graph] = 0
     return homes

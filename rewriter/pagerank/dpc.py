@@ -9,7 +9,7 @@ from xreconrank.rewriter.pagerank.blocks import Block, Layout
 from xreconrank.rewriter.pagerank.clusters import find_clusters
 from xreconrank.rewriter.pagerank.graph import LinkGraph
 from xreconrank.rewriter.pagerank.options import RankOptions
-from xreconrank.rewriter.pagerank.workers import Blocks, placed_blocks
+from xreconrank.rewriter.pagerank.workers import RunOnBlocks, placed_blocks
 from xreconrank.rewriter.rank.power import NOT_CONVERGED, stationary
 from xreconrank.store.index.arrays import Floats
 
@@ -22,26 +22,26 @@ def dpc(graph: LinkGraph, options: RankOptions) -> Floats:
     between clusters, the fewer rounds it takes. Raises `NotConvergedError`.
     """
     with _coordinator(graph, options) as coordinator:
-        layout, blocks = coordinator.layout, coordinator.blocks
-        ranks = blocks.run(Block.local_ranks)
+        layout, run = coordinator.layout, coordinator.run
+        ranks = run(Block.local_ranks)
         if len(layout.sizes) == 1:
             return ranks
         ranks *= layout.sizes[layout.cluster_at] / len(graph)
-        change, swinging = 2.0, False
+        change, oscillating = 2.0, False
         for _ in range(options.max_steps):
             totals = np.add.reduceat(ranks, layout.bounds[:-1])
             within = ranks / totals[layout.cluster_at]
             # Early rounds start from rough inflows, and exact answers to those would be wasted.
             tolerance = max(change / 1000, options.tolerance / 10)
             of_clusters = coordinator.cluster_ranks(within, totals, tolerance)
-            smoothed = blocks.run(Block.smooth, within * of_clusters[layout.cluster_at], tolerance)
+            smoothed = run(Block.smooth, within * of_clusters[layout.cluster_at], tolerance)
             smoothed /= smoothed.sum()
             previous, change = change, np.abs(smoothed - ranks).sum()
             if change < options.tolerance and tolerance <= options.tolerance:
                 return smoothed[layout.positions]
-            # Rank can circle through a ring of clusters without settling. Half steps calm it.
-            swinging = swinging or change > previous
-            ranks = (ranks + smoothed) / 2 if swinging else smoothed
+            # Rank can circle through a ring of clusters without settling. Half steps damp that.
+            oscillating = oscillating or change > previous
+            ranks = (ranks + smoothed) / 2 if oscillating else smoothed
     raise options.not_converged("dpc")
 
 
@@ -55,24 +55,24 @@ def mdpc(graph: LinkGraph, options: RankOptions) -> Floats:
         layout = coordinator.layout
         evenly = 1 / layout.sizes[layout.cluster_at]
         of_clusters = coordinator.cluster_ranks(evenly, layout.sizes / len(graph), options.tolerance)
-        ranks = coordinator.blocks.run(Block.local_ranks) * of_clusters[layout.cluster_at]
+        ranks = coordinator.run(Block.local_ranks) * of_clusters[layout.cluster_at]
         return ranks[layout.positions]
 
 
 class _Coordinator:
     """Holds the small matrix between clusters, whose rows the blocks fill in."""
 
-    def __init__(self, layout: Layout, blocks: Blocks) -> None:
-        self.layout, self.blocks = layout, blocks
+    def __init__(self, layout: Layout, run: RunOnBlocks) -> None:
+        self.layout, self.run = layout, run
         count = len(layout.sizes)
-        pairs = blocks.run(Block.linked_pairs)
+        pairs = run(Block.linked_pairs)
         self._offsets = np.searchsorted(pairs, np.arange(count + 1) * count)
         self._sources = (pairs % count).astype(np.int32)
 
     def cluster_ranks(self, within: Floats, start: Floats, tolerance: float) -> Floats:
         """The stationary distribution of `R P S`, where `S` spreads each cluster's rank by `within`."""
         sizes, options = self.layout.sizes, self.layout.options
-        weights, jump = self.blocks.run(Block.aggregate, within), sizes / len(within)
+        weights, jump = self.run(Block.aggregate, within), sizes / len(within)
         ranks, steps = stationary(
             self._offsets,
             self._sources,
@@ -92,5 +92,5 @@ class _Coordinator:
 @contextmanager
 def _coordinator(graph: LinkGraph, options: RankOptions) -> Iterator[_Coordinator]:
     layout = Layout(graph, find_clusters(graph, options.clusters), options)
-    with placed_blocks(layout, options.scheduler) as blocks:
-        yield _Coordinator(layout, blocks)
+    with placed_blocks(layout, options.scheduler) as run:
+        yield _Coordinator(layout, run)

@@ -6,7 +6,8 @@ import numpy as np
 
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, rows_of
+from xreconrank.store.index.kernels import compiled, is_incoming, rows_of
+from xreconrank.store.index.layout import NEIGHBOUR, STEP
 from xreconrank.store.index.table import TableArrays
 
 
@@ -26,9 +27,9 @@ class LinkGraph:
         vertex_of[resources] = np.arange(len(resources))
         # Each link has two rows, one under each of its ends.
         rows = int(index.links.counts(index.node_count).sum())
-        room = np.empty(rows if undirected else rows // 2, np.int32)
-        offsets = _fill_in_links(index.links.arrays, resources, vertex_of, bool(undirected), room)
-        return cls(index, resources, offsets, room[: offsets[-1]])
+        sources = np.empty(rows if undirected else rows // 2, np.int32)
+        offsets = _fill_in_links(index.links.arrays, resources, vertex_of, bool(undirected), sources)
+        return cls(index, resources, offsets, sources[: offsets[-1]])
 
     def __len__(self) -> int:
         return len(self.resources)
@@ -53,8 +54,8 @@ def _fill_in_links(
         rows = rows_of(links, resources[vertex])
         previous = -1
         for row in range(len(rows)):
-            if (undirected or rows[row, 1] & 1) and rows[row, 0] != previous:
-                previous = rows[row, 0]
+            if (undirected or is_incoming(rows[row, STEP])) and rows[row, NEIGHBOUR] != previous:
+                previous = rows[row, NEIGHBOUR]
                 sources[size] = vertex_of[previous]
                 size += 1
         offsets[vertex + 1] = size

@@ -10,7 +10,7 @@ _SIGNIFICANT_BITS = 20
 
 
 def kendall_distance(first: Floats, second: Floats) -> float:
-    """The share of pairs that the scores put in opposite orders, from 0 to 1, in O(n log n).
+    """The fraction of pairs that the scores put in opposite orders, from 0 to 1, in O(n log n).
 
     A pair that is tied in just one of the two counts half. Scores are first rounded to about six digits,
     so that the noise of an iteration breaks no tie.

@@ -13,7 +13,7 @@ _BATCH = 1_000_000
 
 
 def walk(graph: LinkGraph, options: RankOptions) -> Floats:
-    """Each vertex's share of all visits, by walkers that start in equal numbers at every vertex.
+    """Each vertex's fraction of all visits, by walkers that start in equal numbers at every vertex.
 
     A walker ends where the random surfer would jump. Counting every visit, and not only where walkers stand
     at the end, estimates the same ranks from fewer steps. The L1 error falls as 1 / sqrt(walkers).

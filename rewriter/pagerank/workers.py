@@ -6,45 +6,34 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xreconrank.rewriter.pagerank.blocks import Block, Layout
+from xreconrank.rewriter.pagerank.blocks import Layout
 from xreconrank.store.errors import InputError, XReconRankError
 
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 1
 
-_Number = TypeVar("_Number", bound=np.generic)
-
-
-class Blocks(Protocol):
-    def run(self, method: Callable[..., NDArray[_Number]], *arguments: object) -> NDArray[_Number]:
-        """Call a method of `Block` on every block, and join the results in the order of the clusters."""
+# Calls a method of `Block` with these arguments on every block, and joins the results in order.
+RunOnBlocks = Callable[..., NDArray[Any]]
 
 
 @contextmanager
-def placed_blocks(layout: Layout, scheduler: Any) -> Iterator[Blocks]:
+def placed_blocks(layout: Layout, scheduler: Any) -> Iterator[RunOnBlocks]:
     """The layout's blocks, on the workers of `scheduler` (an address or a client) if there is one."""
     if scheduler is None:
-        yield _InProcess(layout.block(range(len(layout.sizes))))
+        block = layout.block(range(len(layout.sizes)))
+        yield lambda method, *arguments: method(block, *arguments)
         return
     with _connected(scheduler) as client:
         blocks = _OnDask(client, layout)
         try:
-            yield blocks
+            yield blocks.run
         finally:
             blocks.release()
-
-
-@dataclass
-class _InProcess:
-    block: Block
-
-    def run(self, method: Callable[..., NDArray[_Number]], *arguments: object) -> NDArray[_Number]:
-        return method(self.block, *arguments)
 
 
 @dataclass
@@ -68,7 +57,7 @@ class _OnDask:
         self._lost: set[str] = set()
         self._placements = [_Placement(clusters) for clusters in layout.split(len(client.nthreads()) or 1)]
 
-    def run(self, method: Callable[..., NDArray[_Number]], *arguments: object) -> NDArray[_Number]:
+    def run(self, method: Callable[..., NDArray[Any]], *arguments: object) -> NDArray[Any]:
         for placement in self._placements:
             if placement.block is None:
                 self._place(placement)

@@ -30,7 +30,7 @@ def cheapest_tree(network: Network) -> Ints:
     for chosen in range(1, len(cost)):
         for part in _halves(chosen):
             np.minimum(cost[chosen], cost[part] + cost[chosen ^ part], out=cost[chosen])
-        _spread(network, cost[chosen], arcs[chosen])
+        _relax_all(network, cost[chosen], arcs[chosen])
     tree, pending = [], [(len(cost) - 1, root)]
     for chosen, node in pending:
         if (arc := arcs[chosen, node]) >= 0:
@@ -53,9 +53,9 @@ def _halves(chosen: int) -> list[int]:
 
 
 @compiled
-def _spread(network: Network, cost: Floats, arcs: Ints) -> None:
+def _relax_all(network: Network, cost: Floats, arcs: Ints) -> None:
     """Dijkstra's algorithm from all nodes at their costs. Only those that one pass has lowered are queued."""
-    offsets, tails, heads, weights, _, _ = network
+    offsets, tails, heads, weights = network.offsets, network.tails, network.heads, network.weights
     for arc in range(len(tails)):
         if cost[tails[arc]] + weights[arc] < cost[heads[arc]]:
             cost[heads[arc]], arcs[heads[arc]] = cost[tails[arc]] + weights[arc], arc

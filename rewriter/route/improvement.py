@@ -1,17 +1,19 @@
-"""Local search for a cheaper Steiner tree: take a few resources out, and join the pieces anew."""
+"""Local search for a cheaper Steiner tree: take a few resources out, and join the components anew."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
+from xreconrank.rewriter.route.components import Components, no_components
 from xreconrank.rewriter.route.network import Network
-from xreconrank.rewriter.route.rejoining import WORK, chance, rejoin, scratch_space
-from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.rewriter.route.rejoining import RUN, Labels, no_labels, rejoin, uniform
+from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.kernels import compiled, inner
 
-_MOST_VICTIMS = 3
-# A tree that is dearer by d average links is accepted with the probability exp(-d / _HEAT).
-_HEAT = 0.15
+_MOST_REMOVED = 3
+# A tree that is dearer by d average links is accepted with the probability exp(-d / _TEMPERATURE).
+_TEMPERATURE = 0.15
 _ROUNDING = 1e-9
 
 
@@ -19,39 +21,39 @@ def improve(network: Network, tree: Ints, effort: int) -> Ints:
     """
     A tree over the same ends that costs no more, with only ends as leaves.
 
-    Each move cuts a few nearby nodes out and rejoins the pieces. A result that costs the same is accepted,
-    and now and then a dearer one, as in simulated annealing; the cheapest is returned. It stops after
-    about `effort` arcs have been looked at. Chance is seeded, so equal input gives equal output.
+    Each move cuts a few nearby nodes out and rejoins the components. A result that costs the same is
+    accepted, and now and then a dearer one, as in simulated annealing; the cheapest is returned. It stops
+    after about `effort` arcs have been looked at. The random seed is fixed: equal input gives equal output.
     """
-    return _anneal(network, tree, effort, *scratch_space(len(network.is_end)))
+    count, run = len(network.is_end), np.array([(0, effort)], RUN)[0]
+    return _anneal(network, tree, no_components(count), no_labels(count), run)
 
 
 @compiled
-def _anneal(network: Network, tree: Ints, effort: int, pieces: Ints, reach: Floats) -> Ints:
+def _anneal(network: Network, tree: Ints, components: Components, labels: Labels, run: np.void) -> Ints:
     count = len(network.is_end)
-    scratch, cut = np.zeros((2, count), np.int64), np.zeros(count, np.bool_)
+    # Scratch arrays by node, which are all zero between the steps.
+    degree, positions, cut = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.bool_)
     ends = [node for node in range(count) if network.is_end[node]]
     trial, best = np.empty(count, np.int64), tree
     cost = best_cost = _cost(network, tree)
-    state = np.zeros(2, np.int64)
-    state[WORK] = effort
-    while state[WORK] > 0:
-        victims = _victims(network, tree, state, scratch)
-        for node in victims:
+    while run["work"] > 0:
+        removed = _nodes_to_remove(network, tree, run, cut)
+        for node in removed:
             cut[node] = True
         size = 0
         for arc in tree:
             trial[size] = arc
             size += not (cut[network.tails[arc]] or cut[network.heads[arc]])
-        for node in victims:
+        for node in removed:
             cut[node] = False
-        size = _prune(network, trial, size, scratch)
-        allowed = cost * (1 + _ROUNDING) - _HEAT * cost / len(tree) * math.log(1 - chance(state))
-        size = rejoin(network, trial, size, ends, victims[0], allowed, pieces, reach, state)
-        state[WORK] -= 8 * len(tree) + 100
+        size = _prune(network, trial, size, degree, positions)
+        allowed = cost * (1 + _ROUNDING) - _TEMPERATURE * cost / len(tree) * math.log(1 - uniform(run))
+        size = rejoin(network, trial, size, ends, removed[0], allowed, components, labels, run)
+        run["work"] -= 8 * len(tree) + 100
         if size < 0:
             continue
-        size = _prune(network, trial, size, scratch)
+        size = _prune(network, trial, size, degree, positions)
         if _cost(network, trial[:size]) <= allowed:
             tree = trial[:size].copy()
             cost = _cost(network, tree)
@@ -60,7 +62,7 @@ def _anneal(network: Network, tree: Ints, effort: int, pieces: Ints, reach: Floa
     return best
 
 
-@compiled
+@inner
 def _cost(network: Network, tree: Ints) -> float:
     total = 0.0
     for arc in tree:
@@ -68,38 +70,37 @@ def _cost(network: Network, tree: Ints) -> float:
     return total
 
 
-@compiled
-def _victims(network: Network, tree: Ints, state: Ints, scratch: Ints) -> list[int]:
+@inner
+def _nodes_to_remove(network: Network, tree: Ints, run: np.void, marks: NDArray[np.bool_]) -> list[int]:
     """A node where the tree may gain, and perhaps more of them that a random walk from it meets."""
-    movable, marks = [], scratch[0]
+    movable = []
     for arc in tree:
         for node in (network.tails[arc], network.heads[arc]):
             if not marks[node] and (
                 not network.is_end[node] or network.weights[arc] > network.lightest[node]
             ):
-                marks[node] = 1
+                marks[node] = True
                 movable.append(node)
-    node = movable[int(chance(state) * len(movable))] if movable else network.tails[tree[0]]
-    victims, wanted = [node], 1 + int(chance(state) * _MOST_VICTIMS)
+    node = movable[int(uniform(run) * len(movable))] if movable else network.tails[tree[0]]
+    removed, wanted = [node], 1 + int(uniform(run) * _MOST_REMOVED)
     for _ in range(20 * wanted):
-        if len(victims) == wanted:
+        if len(removed) == wanted:
             break
         first, last = network.offsets[node], network.offsets[node + 1]
-        node = network.heads[first + int(chance(state) * (last - first))]
-        if marks[node] and node != victims[0]:
-            marks[node] = 0
-            victims.append(node)
+        node = network.heads[first + int(uniform(run) * (last - first))]
+        if marks[node] and node != removed[0]:
+            marks[node] = False
+            removed.append(node)
     for node in movable:
-        marks[node] = 0
-    return victims
+        marks[node] = False
+    return removed
 
 
-@compiled
-def _prune(network: Network, tree: Ints, size: int, scratch: Ints) -> int:
+@inner
+def _prune(network: Network, tree: Ints, size: int, degree: Ints, positions: Ints) -> int:
     """Drop the branches without an end from the first `size` arcs, and count the rest."""
     tails, heads, is_end = network.tails, network.heads, network.is_end
     # A leaf's one arc is the sum of the positions of its arcs.
-    degree, positions = scratch[0], scratch[1]
     for position in range(size):
         for node in (tails[tree[position]], heads[tree[position]]):
             degree[node] += 1

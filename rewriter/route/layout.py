@@ -13,7 +13,7 @@ from xreconrank.store.index.arrays import Floats, Ints
 _GAP = 12
 # Stress needs the distances between all pairs, so a larger part stays as its spanning tree fans out.
 _MOST_STRESSED = 1500
-_STRESS_WORK, _MOST_STRESS_STEPS, _PATIENCE = 60_000_000, 300, 30
+_STRESS_WORK, _MOST_STRESS_STEPS, _STEPS_BEFORE_WIDENING = 60_000_000, 300, 30
 
 
 def place(sizes: Floats, pairs: Ints, clearance: float) -> Floats:
@@ -91,6 +91,6 @@ def _pushed_apart(points: Floats, sizes: Floats) -> Floats:
         push = np.where(apart < 0, -0.5, 0.5) * overlap * np.eye(2)[overlap.argmin(axis=1)]
         np.add.at(points, pairs[:, 0], push)
         np.add.at(points, pairs[:, 1], -push)
-        if step > _PATIENCE:
+        if step > _STEPS_BEFORE_WIDENING:
             points *= 1.01
     return points

@@ -5,9 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xreconrank.rewriter.route.costs import Costs, row_costs
+from xreconrank.rewriter.route.costs import LinkCosts, row_costs
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, count_rows, lower_bound, rows_of
+from xreconrank.store.index.kernels import (
+    compiled,
+    count_rows,
+    lower_bound,
+    rows_of,
+)
+from xreconrank.store.index.layout import NEIGHBOUR
 from xreconrank.store.index.table import TableArrays
 
 
@@ -22,7 +28,7 @@ class Network(NamedTuple):
     is_end: NDArray[np.bool_]
 
 
-def network_of(links: TableArrays, costs: Costs, nodes: Ints, ends: Ints) -> Network:
+def network_of(links: TableArrays, costs: LinkCosts, nodes: Ints, ends: Ints) -> Network:
     """The links among the sorted nodes, which are numbered by their positions. Each must have a link."""
     tails, heads, weights = _arcs_among(links, costs, nodes)
     offsets = np.searchsorted(tails, np.arange(len(nodes) + 1))
@@ -32,7 +38,7 @@ def network_of(links: TableArrays, costs: Costs, nodes: Ints, ends: Ints) -> Net
 
 
 @compiled
-def _arcs_among(links: TableArrays, costs: Costs, nodes: Ints) -> tuple[Ints, Ints, Floats]:
+def _arcs_among(links: TableArrays, costs: LinkCosts, nodes: Ints) -> tuple[Ints, Ints, Floats]:
     """Of several links between two nodes only the cheapest is kept."""
     total = 0
     for node in nodes:
@@ -43,8 +49,13 @@ def _arcs_among(links: TableArrays, costs: Costs, nodes: Ints) -> tuple[Ints, In
         rows = rows_of(links, nodes[tail])
         cost = row_costs(rows, costs)
         for row in range(len(rows)):
-            head = lower_bound(nodes, rows[row, 0])
-            if head == len(nodes) or nodes[head] != rows[row, 0] or head == tail or cost[row] == np.inf:
+            head = lower_bound(nodes, rows[row, NEIGHBOUR])
+            if (
+                head == len(nodes)
+                or nodes[head] != rows[row, NEIGHBOUR]
+                or head == tail
+                or cost[row] == np.inf
+            ):
                 continue
             if size and tails[size - 1] == tail and heads[size - 1] == head:
                 weights[size - 1] = min(weights[size - 1], cost[row])

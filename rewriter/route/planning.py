@@ -10,7 +10,7 @@ import numpy as np
 
 from xreconrank.rewriter.model import Link
 from xreconrank.rewriter.profile.names import Names
-from xreconrank.rewriter.route.costs import Costs, cheapest_links
+from xreconrank.rewriter.route.costs import LinkCosts, cheapest_links
 from xreconrank.rewriter.route.ends import EndFinder, identify
 from xreconrank.rewriter.route.model import Route
 from xreconrank.rewriter.route.options import RouteOptions
@@ -44,18 +44,18 @@ class _Clock:
 def plan(index: Index, origins: Sequence[str], destinations: Sequence[str], options: RouteOptions) -> Route:
     clock = _Clock(options.timeout)
     costs = _costs(Names(index), options)
-    graphs = frozenset(costs[2].tolist())
+    graphs = frozenset(costs.graphs.tolist())
     names = Names(index, options.lang, graphs)
     nodes = EndFinder(names, graphs).find_all(dict.fromkeys([*origins, *destinations]), clock.check)
     starts, goals = (dict.fromkeys(nodes[end] for end in ends).keys() for ends in (origins, destinations))
     pairs = _join(index, costs, starts, goals, options, clock)
     order = _order(pairs, starts, goals)
-    quads, prices = cheapest_links(index.links.arrays, costs, pairs)
+    quads, link_costs = cheapest_links(index.links.arrays, costs, pairs)
     step = {node: position for position, node in enumerate(order)}
-    links = sorted(quads.tolist(), key=lambda link: sorted((step[link[0]], step[link[2]]), reverse=True))
+    links = sorted(quads.tolist(), key=lambda quad: sorted((step[quad[0]], step[quad[2]]), reverse=True))
     ends = dict.fromkeys([*starts, *goals])
-    iris = {node: index.nodes[node] for node in dict.fromkeys([*order, *ends, *(link[1] for link in links)])}
-    contexts = {g: None if g == DEFAULT_GRAPH else index.nodes[g] for g in {link[3] for link in links}}
+    iris = {node: index.nodes[node] for node in dict.fromkeys([*order, *ends, *(p for _, p, _, _ in links)])}
+    contexts = {g: None if g == DEFAULT_GRAPH else index.nodes[g] for g in {g for _, _, _, g in links}}
     return Route(
         resources=tuple(sorted(iris[node] for node in order)),
         links=tuple(Link(iris[s], iris[p], iris[o], contexts[g]) for s, p, o, g in links),
@@ -64,7 +64,7 @@ def plan(index: Index, origins: Sequence[str], destinations: Sequence[str], opti
         destinations=tuple(iris[node] for node in goals),
         unreachable=tuple(iris[node] for node in ends if node not in step),
         method=options.method,
-        cost=math.fsum(prices.tolist()),
+        cost=math.fsum(link_costs.tolist()),
         labels={iri: names.label(node) for node, iri in iris.items()},
         prefixes=dict(index.prefixes),
     )
@@ -72,7 +72,7 @@ def plan(index: Index, origins: Sequence[str], destinations: Sequence[str], opti
 
 def _join(
     index: Index,
-    costs: Costs,
+    costs: LinkCosts,
     origins: Set[int],
     destinations: Set[int],
     options: RouteOptions,
@@ -104,7 +104,7 @@ def _order(pairs: Ints, origins: Set[int], destinations: Set[int]) -> list[int]:
     return order
 
 
-def _costs(names: Names, options: RouteOptions) -> Costs:
+def _costs(names: Names, options: RouteOptions) -> LinkCosts:
     weights = {}
     for name, weight in [*(options.weights or {}).items(), *((p, math.inf) for p in options.exclude_link)]:
         predicate = identify(names, name) if isinstance(name, str) else None
@@ -116,7 +116,7 @@ def _costs(names: Names, options: RouteOptions) -> Costs:
         if (graph := identify(names, name)) is None:
             raise InputError(f"the data has no graph {name}")
         graphs.add(graph)
-    return (
+    return LinkCosts(
         np.array(sorted(weights), np.int64),
         np.array([weights[predicate] for predicate in sorted(weights)], np.float64),
         np.array(sorted(graphs), np.int64),

@@ -1,184 +1,220 @@
-"""Joining the pieces of a forest into a cheap tree, with some chance in the choices."""
+"""Joining the components of a forest into a cheap tree, by a randomised shortest-path heuristic."""
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
+from xreconrank.rewriter.route.components import OUTSIDE, Components, add_singleton, largest, unite
 from xreconrank.rewriter.route.network import Network
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.kernels import inner
 
-# The rows of `pieces`, which has a column for each node. A piece is named after one of its nodes.
-_PIECE, _NEXT, _SIZE, _TOUCHES, _LAST_TOUCH, _ARC = range(6)
-_OUTSIDE = -1
-# The cells of `state`: the random generator, and the work left, in arcs looked at.
-SEED, WORK = range(2)
-# A node looks dearer by a random share up to the first, and the node just cut out by the second.
-_NOISE, _SHUNNING = 0.5, 1.5
+# What changes through a run: the state of the random generator, and the work left, in arcs looked at.
+RUN = np.dtype([("seed", np.int64), ("work", np.int64)])
+# A node looks dearer by a random fraction up to the first, and the tabu node by the second.
+_NOISE, _TABU_FACTOR = 0.5, 1.5
+_NO_ARC = -1
 
 
-def scratch_space(count: int) -> tuple[Ints, Floats]:
-    """The arrays `pieces` and `reach` for `count` nodes. `rejoin` leaves them ready for the next call."""
-    pieces = np.zeros((6, count), np.int64)
-    pieces[_PIECE] = _OUTSIDE
-    return pieces, np.full((2, count), np.inf)
+class Labels(NamedTuple):
+    """What a search for a path notes of each node. It leaves them ready for the next search."""
+
+    adjacent: Ints  # how many of the components to be joined are next to the node
+    last_adjacent: Ints  # the root of the last one that was counted
+    arc_in: Ints
+    score: Floats  # the path's cost as the search sees it: with noise, and divided among the adjacent
+    cost: Floats  # its true cost
 
 
-@compiled
-def chance(state: Ints) -> float:
+def no_labels(node_count: int) -> Labels:
+    adjacent, last_adjacent, arc_in = np.zeros((3, node_count), np.int64)
+    return Labels(adjacent, last_adjacent, arc_in, np.full(node_count, np.inf), np.zeros(node_count))
+
+
+@inner
+def uniform(run: np.void) -> float:
     """The next number in [0, 1) of a linear congruential generator with Knuth's constants."""
-    state[SEED] = state[SEED] * 6364136223846793005 + 1442695040888963407
-    return float((state[SEED] >> 33) & 0x7FFFFFFF) / 0x80000000
+    run["seed"] = run["seed"] * 6364136223846793005 + 1442695040888963407
+    return float((run["seed"] >> 33) & 0x7FFFFFFF) / 0x80000000
 
 
-@compiled
+@inner
 def rejoin(
     network: Network,
     tree: Ints,
     size: int,
     ends: list[int],
-    shunned: int,
+    tabu: int,
     allowed: float,
-    pieces: Ints,
-    reach: Floats,
-    state: Ints,
+    components: Components,
+    labels: Labels,
+    run: np.void,
 ) -> int:
-    """Add arcs to the forest until it is a tree, and give its size; -1 if `allowed` or the work runs out."""
-    offsets, tails, heads, weights, lightest, _ = network
-    piece = pieces[_PIECE]
-    members = ends.copy()
-    for node in ends:
-        _found(pieces, node)
-    for arc in tree[:size]:
-        for node in (tails[arc], heads[arc]):
-            if piece[node] == _OUTSIDE:
-                _found(pieces, node)
-                members.append(node)
-        _merge(pieces, tails[arc], heads[arc])
-        allowed -= weights[arc]
-    names = [node for node in members if piece[node] == node]
-    checked = 0
+    """Add arcs to the forest `tree[:size]` until it is a tree, and give its size.
+
+    That is -1 if it would cost more than `allowed`, or the work runs out. Paths tend to avoid `tabu`.
+    """
+    tails, heads, root = network.tails, network.heads, components.root
+    members = _add_forest(network, tree[:size], ends, components)
+    roots = [node for node in members if root[node] == node]
+    checked = paid = 0
     while True:
-        main = piece[names[0]]
-        for name in names:
-            if pieces[_SIZE, piece[name]] > pieces[_SIZE, main]:
-                main = piece[name]
-        # No way out of a node is cheaper than its lightest arc, so those are taken without a search.
-        for position in range(checked, len(members)):
-            node = members[position]
-            if checked or piece[node] != piece[main]:
-                state[WORK] -= offsets[node + 1] - offsets[node]
-                for arc in range(offsets[node], offsets[node + 1]):
-                    head = heads[arc]
-                    apart = piece[head] != _OUTSIDE and piece[head] != piece[node]
-                    if apart and weights[arc] <= max(lightest[node], lightest[head]):
-                        _merge(pieces, node, head)
-                        tree[size], size, allowed = arc, size + 1, allowed - weights[arc]
-        checked = len(members)
-        names = [name for name in names if piece[name] == name]
-        if len(names) == 1:
+        main = largest(components, roots)
+        size = _take_lightest_arcs(network, tree, size, members, checked, main, components, run)
+        for position in range(paid, size):
+            allowed -= network.weights[tree[position]]
+        checked, paid = len(members), size
+        roots = [node for node in roots if root[node] == node]
+        if len(roots) == 1:
             break
-        way = _way_out(network, names, piece[main], shunned, allowed, pieces, reach, state)
-        if not way or state[WORK] < 0:
+        path = _joining_path(network, roots, root[main], tabu, allowed, components, labels, run)
+        if not path or run["work"] < 0:
             size = -1
             break
-        for arc in way:
-            if piece[tails[arc]] == _OUTSIDE:
-                _found(pieces, tails[arc])
+        for arc in path:
+            if root[tails[arc]] == OUTSIDE:
+                add_singleton(components, tails[arc])
                 members.append(tails[arc])
-                names.append(tails[arc])
-            _merge(pieces, heads[arc], tails[arc])
-            tree[size], size, allowed = arc, size + 1, allowed - weights[arc]
+                roots.append(tails[arc])
+            unite(components, heads[arc], tails[arc])
+            tree[size], size = arc, size + 1
     for node in members:
-        piece[node] = _OUTSIDE
+        root[node] = OUTSIDE
     return size
 
 
-@compiled
-def _way_out(
-    network: Network,
-    names: list[int],
-    main: int,
-    shunned: int,
-    allowed: float,
-    pieces: Ints,
-    reach: Floats,
-    state: Ints,
-) -> list[int]:
-    """
-    The arcs, last first, of a cheap way from a loose piece to any other; none if all cost over `allowed`.
+@inner
+def _add_forest(network: Network, forest: Ints, ends: list[int], components: Components) -> list[int]:
+    """Find the components of the ends and the arcs, and list their nodes."""
+    members = ends.copy()
+    for node in ends:
+        add_singleton(components, node)
+    for arc in forest:
+        for node in (network.tails[arc], network.heads[arc]):
+            if components.root[node] == OUTSIDE:
+                add_singleton(components, node)
+                members.append(node)
+        unite(components, network.tails[arc], network.heads[arc])
+    return members
 
-    The cost of entering a node is shared among the loose pieces next to it, since they can all use it.
+
+@inner
+def _take_lightest_arcs(
+    network: Network,
+    tree: Ints,
+    size: int,
+    members: list[int],
+    checked: int,
+    main: int,
+    components: Components,
+    run: np.void,
+) -> int:
+    """No path from a node is cheaper than its lightest arc, so those join components without a search."""
+    offsets, lightest, root = network.offsets, network.lightest, components.root
+    for position in range(checked, len(members)):
+        node = members[position]
+        if checked or root[node] != root[main]:
+            run["work"] -= offsets[node + 1] - offsets[node]
+            for arc in range(offsets[node], offsets[node + 1]):
+                head = network.heads[arc]
+                apart = root[head] != OUTSIDE and root[head] != root[node]
+                if apart and network.weights[arc] <= max(lightest[node], lightest[head]):
+                    unite(components, node, head)
+                    tree[size], size = arc, size + 1
+    return size
+
+
+@inner
+def _joining_path(
+    network: Network,
+    roots: list[int],
+    main: int,
+    tabu: int,
+    allowed: float,
+    components: Components,
+    labels: Labels,
+    run: np.void,
+) -> list[int]:
+    """The arcs, last first, of a cheap path from a random component but `main` to any other, if any."""
+    labelled = roots[:0]
+    start, highest = main, -1.0
+    for root in roots:
+        if root != main:
+            _count_adjacent(network, root, components, labels, labelled, run)
+            priority = uniform(run) / components.size[root]
+            if priority > highest:
+                start, highest = root, priority
+    arc = _search(network, start, tabu, allowed, components, labels, labelled, run)
+    for node in labelled:
+        labels.adjacent[node], labels.score[node] = 0, np.inf
+    path = []
+    while arc != _NO_ARC:
+        path.append(arc)
+        tail = network.tails[arc]
+        arc = _NO_ARC if components.root[tail] == start else labels.arc_in[tail]
+    return path
+
+
+@inner
+def _count_adjacent(
+    network: Network, root: int, components: Components, labels: Labels, labelled: list[int], run: np.void
+) -> None:
+    """Count a component once at each of its neighbours outside the forest."""
+    offsets, adjacent, node = network.offsets, labels.adjacent, root
+    for _ in range(components.size[root]):
+        run["work"] -= offsets[node + 1] - offsets[node]
+        for head in network.heads[offsets[node] : offsets[node + 1]]:
+            if components.root[head] == OUTSIDE and (
+                not adjacent[head] or labels.last_adjacent[head] != root
+            ):
+                if not adjacent[head]:
+                    labelled.append(head)
+                adjacent[head], labels.last_adjacent[head] = adjacent[head] + 1, root
+        node = components.next[node]
+
+
+@inner
+def _search(
+    network: Network,
+    start: int,
+    tabu: int,
+    allowed: float,
+    components: Components,
+    labels: Labels,
+    labelled: list[int],
+    run: np.void,
+) -> int:
+    """Dijkstra's algorithm from the component `start`. Gives the arc by which it enters another.
+
+    The cost of entering a node is divided among the components next to it, since they can all use it.
     """
-    offsets, tails, heads, weights, lightest, _ = network
-    piece, touches, last_touch, arc_in = pieces[_PIECE], pieces[_TOUCHES], pieces[_LAST_TOUCH], pieces[_ARC]
-    score, spent = reach[0], reach[1]
-    seen, start, most = [], main, -1.0
-    for name in names:
-        if name == main:
-            continue
-        node = name
-        for _ in range(pieces[_SIZE, name]):
-            state[WORK] -= offsets[node + 1] - offsets[node]
-            for head in heads[offsets[node] : offsets[node + 1]]:
-                if piece[head] == _OUTSIDE and (not touches[head] or last_touch[head] != name):
-                    if not touches[head]:
-                        seen.append(head)
-                    touches[head], last_touch[head] = touches[head] + 1, name
-            node = pieces[_NEXT, node]
-        merit = chance(state) / pieces[_SIZE, name]
-        if merit > most:
-            start, most = name, merit
+    offsets, weights, lightest, score = network.offsets, network.weights, network.lightest, labels.score
     heap, node = [], start
-    for _ in range(pieces[_SIZE, start]):
+    for _ in range(components.size[start]):
         heap.append((0.0, node))
-        seen.append(node)
-        score[node] = spent[node] = 0.0
-        node = pieces[_NEXT, node]
-    best, arrival = np.inf, -1
+        labelled.append(node)
+        score[node] = labels.cost[node] = 0.0
+        node = components.next[node]
+    best, arrival = np.inf, _NO_ARC
     while heap:
         so_far, node = heapq.heappop(heap)
         if so_far >= best:
             break
         if so_far > score[node]:
             continue
-        state[WORK] -= 20 + 2 * (offsets[node + 1] - offsets[node])
+        run["work"] -= 20 + 2 * (offsets[node + 1] - offsets[node])
         for arc in range(offsets[node], offsets[node + 1]):
-            head, total = heads[arc], spent[node] + weights[arc]
-            if piece[head] != _OUTSIDE:
-                if piece[head] != start and total <= allowed and so_far + weights[arc] < best:
+            head, total = network.heads[arc], labels.cost[node] + weights[arc]
+            if components.root[head] != OUTSIDE:
+                if components.root[head] != start and total <= allowed and so_far + weights[arc] < best:
                     best, arrival = so_far + weights[arc], arc
             elif total + lightest[head] <= allowed:
-                price = weights[arc] * (1 + _NOISE * chance(state)) / max(touches[head], 1)
-                further = so_far + (price * _SHUNNING if head == shunned else price)
+                step = weights[arc] * (1 + _NOISE * uniform(run)) / max(labels.adjacent[head], 1)
+                further = so_far + (step * _TABU_FACTOR if head == tabu else step)
                 if further < score[head] and further + lightest[head] < best:
-                    score[head], spent[head], arc_in[head] = further, total, arc
-                    seen.append(head)
+                    score[head], labels.cost[head], labels.arc_in[head] = further, total, arc
+                    labelled.append(head)
                     heapq.heappush(heap, (further, head))
-                    state[WORK] -= 10
-    for node in seen:
-        touches[node], score[node] = 0, np.inf
-    way = []
-    while arrival >= 0:
-        way.append(arrival)
-        arrival = -1 if piece[tails[arrival]] == start else arc_in[tails[arrival]]
-    return way
-
-
-@compiled
-def _found(pieces: Ints, node: int) -> None:
-    pieces[_PIECE, node] = pieces[_NEXT, node] = node
-    pieces[_SIZE, node] = 1
-
-
-@compiled
-def _merge(pieces: Ints, one: int, other: int) -> None:
-    """Unite the pieces of two nodes, under the name of the larger. Each piece is a ring of nodes."""
-    small, large = pieces[_PIECE, one], pieces[_PIECE, other]
-    if pieces[_SIZE, small] > pieces[_SIZE, large]:
-        small, large = large, small
-    node = small
-    for _ in range(pieces[_SIZE, small]):
-        pieces[_PIECE, node], node = large, pieces[_NEXT, node]
-    pieces[_NEXT, small], pieces[_NEXT, large] = pieces[_NEXT, large], pieces[_NEXT, small]
-    pieces[_SIZE, large] += pieces[_SIZE, small]
+                    run["work"] -= 10
+    return arrival

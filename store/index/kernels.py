@@ -44,6 +44,16 @@ def holds(values: Ints, value: int) -> bool:
     return position < len(values) and values[position] == value
 
 
+@inner
+def predicate_of(step: int) -> int:
+    return step >> 1
+
+
+@inner
+def is_incoming(step: int) -> bool:
+    return step & 1 == 1
+
+
 @compiled
 def count_rows(table: TableArrays, key: int) -> int:
     offsets, _, added_keys, _, removed = table

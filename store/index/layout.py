@@ -21,6 +21,8 @@ from xreconrank.store.index.arrays import Ints
 
 DEFAULT_GRAPH = -1
 TABLES = ("links", "values", "holders", "types", "members", "uses")
+# The columns of a row of `links`. A step is a predicate and a direction.
+NEIGHBOUR, STEP, GRAPH = range(3)
 
 Columns = tuple[Ints, Ints, Ints, Ints]
 

@@ -43,7 +43,7 @@ def held_blocks(client):
 
     def held(dask_worker):
         blocks = {key: value for key, value in dask_worker.data.items() if isinstance(value, Block)}
-        return [(key, len(block.inner[1]) + len(block.outer[1])) for key, block in blocks.items()]
+        return [(key, len(block.inner.sources) + len(block.outer.sources)) for key, block in blocks.items()]
 
     return client.run(held, on_error="ignore")
 

@@ -13,6 +13,7 @@ import pytest
 from tests.rewriter.route.graphs import EX, as_graph, assert_sound, assert_steiner_tree, index_of
 from tests.shared import shared
 from xreconrank.rewriter.route import find_route, paths, steiner
+from xreconrank.rewriter.route.costs import LinkCosts
 
 PREDICATES = [f"{EX}p{number}" for number in range(3)]
 
@@ -129,15 +130,15 @@ def test_separate_parts_get_a_tree_each(index, optima):
         assert route.cost == optima[number] + optima[number + 2]
 
 
-@pytest.mark.parametrize("room", [steiner.ROOM, 40])
-def test_larger_trees_are_sound_however_little_of_the_graph_is_seen(index, monkeypatch, room):
-    monkeypatch.setattr(steiner, "ROOM", room)
+@pytest.mark.parametrize("most_rows", [steiner.MOST_ROWS, 40])
+def test_larger_trees_are_sound_however_little_of_the_graph_is_seen(index, monkeypatch, most_rows):
+    monkeypatch.setattr(steiner, "MOST_ROWS", most_rows)
     for case in LARGE:
         route = case.route(index)
         assert_steiner_tree(route)
         assert route == case.route(index)
         peer = nx.approximation.steiner_tree(case.graph, {*case.origins, *case.destinations}).size("weight")
-        assert route.cost <= peer * (2 if room == 40 else 1) + 1e-9
+        assert route.cost <= peer * (2 if most_rows == 40 else 1) + 1e-9
 
 
 @pytest.mark.parametrize(
@@ -157,11 +158,13 @@ def test_distances_equal_networkx(index, method, heuristic):
 
 
 def test_the_heuristics_are_those_of_networkx(index):
-    costs = np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64)
+    costs = LinkCosts(np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64))
     for case in LARGE[:6]:
         graph, target = nx.Graph(link[::2] for link in case.links), case.destinations[0]
         ends = {index.find(target)}
-        common, jaccard = (next(paths.astar(index, costs, ends, ends, each))[2] for each in (False, True))
+        common, jaccard = (
+            next(paths.astar(index, costs, ends, ends, each)).estimate for each in (False, True)
+        )
         graph.remove_edges_from(list(nx.selfloop_edges(graph)))
         for node, _, coefficient in nx.jaccard_coefficient(graph, [(node, target) for node in graph]):
             assert common[index.find(node)] == len(nx.common_neighbors(graph, node, target))
