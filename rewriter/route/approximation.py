@@ -20,16 +20,6 @@ class FirstTrees(NamedTuple):
     groups: Ints  # each reached resource's group of ends
 
 
-class _Voronoi(NamedTuple):
-    """The regions of the ends. The first three arrays are by node, the others by region."""
-
-    distance: Floats
-    parent: Ints
-    region: Ints  # -1 until the node is settled
-    leader: Ints  # union-find over the regions; those that are joined form a group
-    horizon: Floats  # once the search is past it, all of the group's neighbours have been reached
-
-
 @compiled
 def approximate(
     links: TableArrays, costs: LinkCosts, node_count: int, ends: Ints, most_rows: int
@@ -44,10 +34,11 @@ def approximate(
     """
     distance = np.full(node_count, np.inf)
     parent, region = np.full(node_count, -1, np.int32), np.full(node_count, -1, np.int32)
-    leader, horizon = np.arange(len(ends)), np.zeros(len(ends))
-    voronoi = _Voronoi(distance, parent, region, leader, horizon)
-    for position in range(len(ends)):
-        distance[ends[position]] = 0.0
+    leader = np.arange(len(ends))  # Union-find over the regions: those that are joined form a group.
+    # Once the search is past a group's horizon, all of the group's neighbours have been reached.
+    horizon = np.zeros(len(ends))
+    for end in ends:
+        distance[end] = 0.0
     heap = [(0.0, end, _NO_BRIDGE) for end in ends]
     pairs, nearby = np.empty((node_count, 2), np.int64), np.empty(node_count, np.int64)
     longest, size, listed, steps, rows_read, regions = 0.0, 0, 0, 0, 0, 0
@@ -68,34 +59,31 @@ def approximate(
             region[node] = regions if parent[node] < 0 else region[parent[node]]
             regions += parent[node] < 0
             rows = rows_of(links, node)
-            if rows_read < most_rows:
-                nearby[listed], listed = node, listed + 1
+            nearby[listed] = node
+            listed += rows_read < most_rows
             rows_read += min(len(rows), most_rows // 16)  # One hub is not to crowd out the rest.
-            _relax(voronoi, heap, node, rows, row_costs(rows, costs))
-    for node in range(node_count):
-        if region[node] >= 0:
-            region[node] = _group(leader, region[node])
-    return FirstTrees(pairs[:size], nearby[:listed], region)
+            group, cost = _group(leader, region[node]), row_costs(rows, costs)
+            for row in range(len(rows)):
+                neighbour, reach = int(np.int64(rows[row, NEIGHBOUR])), radius + cost[row]
+                if reach == np.inf:
+                    continue
+                horizon[group] = max(horizon[group], reach)
+                if region[neighbour] >= 0:
+                    if _group(leader, region[neighbour]) != group:
+                        heapq.heappush(heap, ((reach + distance[neighbour]) / 2, node, neighbour))
+                elif reach < distance[neighbour]:
+                    distance[neighbour], parent[neighbour] = reach, node
+                    heapq.heappush(heap, (reach, neighbour, _NO_BRIDGE))
+    return FirstTrees(pairs[:size], nearby[:listed], _groups(leader, region))
 
 
 @inner
-def _relax(
-    voronoi: _Voronoi, heap: list[tuple[float, int, int]], node: int, rows: Ints, cost: Floats
-) -> None:
-    """Queue the neighbours of a node that was just settled, and its bridges to other groups."""
-    distance, region = voronoi.distance, voronoi.region
-    group, radius = _group(voronoi.leader, region[node]), distance[node]
-    for row in range(len(rows)):
-        neighbour, reach = int(np.int64(rows[row, NEIGHBOUR])), radius + cost[row]
-        if reach == np.inf:
-            continue
-        voronoi.horizon[group] = max(voronoi.horizon[group], reach)
-        if region[neighbour] >= 0:
-            if _group(voronoi.leader, region[neighbour]) != group:
-                heapq.heappush(heap, ((reach + distance[neighbour]) / 2, node, neighbour))
-        elif reach < distance[neighbour]:
-            distance[neighbour], voronoi.parent[neighbour] = reach, node
-            heapq.heappush(heap, (reach, neighbour, _NO_BRIDGE))
+def _groups(leader: Ints, region: Ints) -> Ints:
+    """Turn each reached resource's region into its group, in place."""
+    for node in range(len(region)):
+        if region[node] >= 0:
+            region[node] = _group(leader, region[node])
+    return region
 
 
 @inner

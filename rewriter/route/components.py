@@ -1,51 +1,50 @@
 """The connected components of a forest, as disjoint sets whose members can be listed."""
 
-from typing import NamedTuple
-
 import numpy as np
+from numpy.typing import NDArray
 
-from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import inner
 
 OUTSIDE = -1
-
-
-class Components(NamedTuple):
-    """Each array has a cell for each node of the network. A component is known by one of its nodes."""
-
-    root: Ints  # that node, or OUTSIDE for a node that is not in the forest
-    next: Ints  # the members of a component form a circular list
-    size: Ints  # at a root
+# A record for each node of the network. A component is known by one of its nodes, its root.
+COMPONENT = np.dtype(
+    [
+        ("root", np.int64),  # OUTSIDE for a node that is not in the forest
+        ("next", np.int64),  # the members of a component form a circular list
+        ("size", np.int64),  # at a root
+    ]
+)
+Components = NDArray[np.void]
 
 
 def no_components(node_count: int) -> Components:
-    return Components(np.full(node_count, OUTSIDE), *np.zeros((2, node_count), np.int64))
+    return np.full(node_count, np.array((OUTSIDE, 0, 0), COMPONENT))
 
 
 @inner
 def add_singleton(components: Components, node: int) -> None:
-    components.root[node] = components.next[node] = node
-    components.size[node] = 1
+    components[node].root = components[node].next = node
+    components[node].size = 1
 
 
 @inner
 def unite(components: Components, one: int, other: int) -> None:
     """Unite the components of two nodes, under the root of the larger."""
-    small, large = components.root[one], components.root[other]
-    if components.size[small] > components.size[large]:
+    small, large = components[one].root, components[other].root
+    if components[small].size > components[large].size:
         small, large = large, small
     node = small
-    for _ in range(components.size[small]):
-        components.root[node], node = large, components.next[node]
-    components.next[small], components.next[large] = components.next[large], components.next[small]
-    components.size[large] += components.size[small]
+    for _ in range(components[small].size):
+        components[node].root, node = large, components[node].next
+    components[small].next, components[large].next = components[large].next, components[small].next
+    components[large].size += components[small].size
 
 
 @inner
 def largest(components: Components, nodes: list[int]) -> int:
     """The root of the largest component that holds one of the nodes."""
-    found: int = components.root[nodes[0]]
+    found: int = components[nodes[0]].root
     for node in nodes:
-        if components.size[components.root[node]] > components.size[found]:
-            found = components.root[node]
+        if components[components[node].root].size > components[found].size:
+            found = components[node].root
     return found
