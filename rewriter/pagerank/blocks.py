@@ -45,7 +45,7 @@ class Layout:
         edges = [0, *sorted(cuts), len(self.sizes)]
         return [range(first, end) for first, end in pairwise(edges)]
 
-    def block(self, clusters: range) -> "Block":
+    def block(self, clusters: range) -> "RowBlock":
         bounds = self.bounds[clusters.start : clusters.stop + 1]
         members = self.order[bounds[0] : bounds[-1]]
         inner, outer, inner_degrees = _split_links(
@@ -59,7 +59,7 @@ class Layout:
         del targets
         diagonal = np.arange(clusters.start, clusters.stop) * (count + 1)
         pairs = np.union1d(crossing, diagonal)
-        return Block(
+        return RowBlock(
             bounds=bounds,
             inner=inner,
             outer=outer,
@@ -73,7 +73,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Block:
+class RowBlock:
     """The in-links of a range of clusters. Each method takes and returns vectors only.
 
     inner: links within a cluster, their sources numbered from the cluster's start.

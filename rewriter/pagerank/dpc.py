@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from xreconrank.rewriter.pagerank.blocks import Block, Layout
+from xreconrank.rewriter.pagerank.blocks import Layout, RowBlock
 from xreconrank.rewriter.pagerank.clusters import find_clusters
 from xreconrank.rewriter.pagerank.graph import LinkGraph
 from xreconrank.rewriter.pagerank.options import RankOptions
@@ -23,7 +23,7 @@ def dpc(graph: LinkGraph, options: RankOptions) -> Floats:
     """
     with _coordinator(graph, options) as coordinator:
         layout, run = coordinator.layout, coordinator.run
-        ranks = run(Block.local_ranks)
+        ranks = run(RowBlock.local_ranks)
         if len(layout.sizes) == 1:
             return ranks
         ranks *= layout.sizes[layout.cluster_at] / len(graph)
@@ -34,7 +34,7 @@ def dpc(graph: LinkGraph, options: RankOptions) -> Floats:
             # Early rounds start from rough inflows, and exact answers to those would be wasted.
             tolerance = max(change / 1000, options.tolerance / 10)
             of_clusters = coordinator.cluster_ranks(within, totals, tolerance)
-            smoothed = run(Block.smooth, within * of_clusters[layout.cluster_at], tolerance)
+            smoothed = run(RowBlock.smooth, within * of_clusters[layout.cluster_at], tolerance)
             smoothed /= smoothed.sum()
             previous, change = change, np.abs(smoothed - ranks).sum()
             if change < options.tolerance and tolerance <= options.tolerance:
@@ -55,7 +55,7 @@ def mdpc(graph: LinkGraph, options: RankOptions) -> Floats:
         layout = coordinator.layout
         evenly = 1 / layout.sizes[layout.cluster_at]
         of_clusters = coordinator.cluster_ranks(evenly, layout.sizes / len(graph), options.tolerance)
-        ranks = coordinator.run(Block.local_ranks) * of_clusters[layout.cluster_at]
+        ranks = coordinator.run(RowBlock.local_ranks) * of_clusters[layout.cluster_at]
         return ranks[layout.positions]
 
 
@@ -65,14 +65,14 @@ class _Coordinator:
     def __init__(self, layout: Layout, run: RunOnBlocks) -> None:
         self.layout, self.run = layout, run
         count = len(layout.sizes)
-        pairs = run(Block.linked_pairs)
+        pairs = run(RowBlock.linked_pairs)
         self._offsets = np.searchsorted(pairs, np.arange(count + 1) * count)
         self._sources = (pairs % count).astype(np.int32)
 
     def cluster_ranks(self, within: Floats, start: Floats, tolerance: float) -> Floats:
         """The stationary distribution of `R P S`, where `S` spreads each cluster's rank by `within`."""
         sizes, options = self.layout.sizes, self.layout.options
-        weights, jump = self.run(Block.aggregate, within), sizes / len(within)
+        weights, jump = self.run(RowBlock.aggregate, within), sizes / len(within)
         ranks, steps = stationary(
             self._offsets,
             self._sources,

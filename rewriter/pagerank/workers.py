@@ -17,7 +17,7 @@ from xreconrank.store.errors import InputError, XReconRankError
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 1
 
-# Calls a method of `Block` with these arguments on every block, and joins the results in order.
+# Calls a method of `RowBlock` with these arguments on every block, and joins the results in order.
 RunOnBlocks = Callable[..., NDArray[Any]]
 
 

@@ -8,7 +8,7 @@ from pyoxigraph import RdfFormat, parse
 from tests.rewriter.pagerank.graphs import index_of, l1, networkx_graph, networkx_ranks, random_quads, trig
 from tests.shared import shared
 from xreconrank.rewriter.pagerank import compare_methods, rank_resources
-from xreconrank.rewriter.pagerank.blocks import Block, Layout
+from xreconrank.rewriter.pagerank.blocks import Layout, RowBlock
 from xreconrank.rewriter.pagerank.clusters import find_clusters, host
 from xreconrank.rewriter.pagerank.graph import LinkGraph
 from xreconrank.rewriter.pagerank.methods import METHODS
@@ -92,7 +92,7 @@ def test_smoothing_is_the_papers_extended_local_pagerank(samples):
             extended[-1] = 1 - extended.sum(axis=0)
             *omega, beta = stationary(extended)
             expected[inside] = np.array(omega) * outside / beta
-        smoothed = [Block.smooth(layout.block(clusters), ranks, 1e-13) for clusters in layout.split(3)]
+        smoothed = [RowBlock.smooth(layout.block(clusters), ranks, 1e-13) for clusters in layout.split(3)]
         assert np.concatenate(smoothed) == pytest.approx(expected, rel=1e-8)
 
 
@@ -191,8 +191,8 @@ def test_dpc_settles_on_a_ring_that_weaves_through_the_clusters(tmp_path):
 
 def test_dpc_needs_few_rounds_where_no_link_crosses(tmp_path, monkeypatch):
     """Each round is two trips to the workers."""
-    rounds, smooth = [], Block.smooth
-    monkeypatch.setattr(Block, "smooth", lambda *arguments: rounds.append(1) or smooth(*arguments))
+    rounds, smooth = [], RowBlock.smooth
+    monkeypatch.setattr(RowBlock, "smooth", lambda *arguments: rounds.append(1) or smooth(*arguments))
     quads = trig(":g { :a :p :b, :c . :c :p :a } :h { :d :p :e . :e :p :f } :i { :x :p :y . :y :p :x }")
     rank_resources(index_of(quads, tmp_path), "dpc")
     assert len(rounds) <= 4

@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 
 from tests.rewriter.pagerank.graphs import index_of, networkx_graph, random_quads
 from xreconrank.rewriter.pagerank import rank_resources, workers
-from xreconrank.rewriter.pagerank.blocks import Block
+from xreconrank.rewriter.pagerank.blocks import RowBlock
 from xreconrank.rewriter.pagerank.options import NotConvergedError
 from xreconrank.store.errors import InputError, XReconRankError
 
@@ -42,7 +42,7 @@ def held_blocks(client):
     """For each worker, the key and number of links of each block in its memory."""
 
     def held(dask_worker):
-        blocks = {key: value for key, value in dask_worker.data.items() if isinstance(value, Block)}
+        blocks = {key: value for key, value in dask_worker.data.items() if isinstance(value, RowBlock)}
         return [(key, len(block.inner.sources) + len(block.outer.sources)) for key, block in blocks.items()]
 
     return client.run(held, on_error="ignore")
