@@ -26,7 +26,8 @@ def __dir__() -> list[str]:
 _SOURCES = ("store", "rewriter", "middleware", "rewriter.options", "rewriter.present.solutions")
 __version__ = "0.1.0"
 __all__ = [
-    "Answer", "Client", "Dataset", "Engine", "InputError", "Limits", "Link", "Match", "NotAllowedError",
-    "Query", "ReadOptions", "Reading", "Result", "Route", "Rows", "SearchOptions", "Store", "StoreError",
-    "Term", "TimeLimitError", "Triples", "XReconRankError", "__version__", "create_app", "open_store",
+    "Answer", "Client", "Dataset", "Engine", "Focus", "InputError", "Limits", "Link", "Match",
+    "NotAllowedError", "Query", "ReadOptions", "Reading", "Result", "Route", "Rows", "SearchOptions",
+    "Store", "StoreError", "Term", "TimeLimitError", "Triples", "XReconRankError", "__version__",
+    "create_app", "open_store",
 ]  # fmt: skip

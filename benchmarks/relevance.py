@@ -18,7 +18,7 @@ from xreconrank.rewriter import Answer, Engine, Result
 from xreconrank.rewriter.evaluate import evaluate
 from xreconrank.rewriter.match import finder, splits
 from xreconrank.rewriter.match.costs import Costs
-from xreconrank.rewriter.profile.catalogue import Catalogue
+from xreconrank.rewriter.profile.lexicon import Lexicon
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 JUDGMENTS = json.loads(Path(__file__).with_name("tourism_judgments.json").read_text())["requests"]
@@ -33,7 +33,7 @@ FORMS = ("clean", "changed", "question", "partial")
 WITHOUT_LOOKUP = {
     "phrases": patch.object(splits, "_LONGEST_SPAN", 1),
     "stop words": patch.object(splits.Splitter, "_stop_words", lambda self: [False] * len(self._words)),
-    "schema": patch.object(Catalogue, "named", lambda *_: {}),
+    "schema": patch.object(Lexicon, "fits", lambda *_: []),
     "synonyms": patch.object(finder, "names_in_data", lambda *_: ()),
     "near": patch.object(finder, "may_be_mistyped", lambda _: False),
 }

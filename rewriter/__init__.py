@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from xreconrank.rewriter.engine import Engine
-    from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading, Term
+    from xreconrank.rewriter.model import Answer, Focus, Link, Match, Query, Reading, Term
     from xreconrank.rewriter.present.result import Result
     from xreconrank.rewriter.route import Route
 
-__all__ = ["Answer", "Engine", "Link", "Match", "Query", "Reading", "Result", "Route", "Term"]
+__all__ = ["Answer", "Engine", "Focus", "Link", "Match", "Query", "Reading", "Result", "Route", "Term"]
 _MODULES = {"Engine": "engine", "Result": "present.result", "Route": "route"}
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -12,13 +13,18 @@ from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.synonyms import read_synonyms
 from xreconrank.rewriter.model import Query
 from xreconrank.rewriter.options import Options, SearchOptions
+from xreconrank.rewriter.plan.planner import warm_planner
 from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.present.solutions import Rows, Triples, run_query
+from xreconrank.rewriter.profile.overrides import read_overrides, with_overrides
+from xreconrank.rewriter.profile.report import report
+from xreconrank.rewriter.profile.survey import save_survey
 from xreconrank.rewriter.rank.reconrank import RankSettings
 from xreconrank.rewriter.route import Route, find_route
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError
+from xreconrank.store.index import Index
 from xreconrank.store.opening import open_store
 
 if TYPE_CHECKING:
@@ -40,6 +46,7 @@ class Engine:
     weights: how much each predicate's links count in ReConRank; 1 unless given.
     tolerance: the L1 change at which ReConRank stops.
     budget: the steps, about one a link followed, after which a search ends as `truncated`.
+    profile: overrides of what `profile()` shows: a TOML file, or a mapping of the same shape.
     defaults: the search options of requests that do not give them.
     """
 
@@ -52,6 +59,7 @@ class Engine:
         weights: Mapping[str, float] | None = None,
         tolerance: float = 0.001,
         budget: int | None = None,
+        profile: str | Path | Mapping[str, Any] | None = None,
         **defaults: Unpack[SearchOptions],
     ) -> None:
         budget = DEFAULT_BUDGET if budget is None else budget
@@ -67,6 +75,7 @@ class Engine:
             int(budget),
             Costs(),
         )
+        self._overrides = {} if profile is None else read_overrides(profile)
         self._owns_store = not isinstance(source, Store)
         if not self._owns_store and data:
             raise InputError("data cannot be given beside an open store; use the store's load")
@@ -87,40 +96,49 @@ class Engine:
     def route(self, origins: str | Iterable[str], destinations: str | Iterable[str], **options: Any) -> Route:
         """The small part of the graph that joins two sets of resources."""
         defaults = {name: self._defaults[name] for name in _ROUTE_DEFAULTS if name in self._defaults}
-        with self.store.snapshot() as index:
+        with self._snapshot() as index:
             return find_route(index, origins, destinations, **defaults | options)
 
     def rank(self, method: str = "pagerank", **options: Any) -> pagerank.Ranking:
         """A score for every resource."""
         from xreconrank.rewriter import pagerank  # SciPy takes long to import, and searches do without it.
 
-        with self.store.snapshot() as index:
+        with self._snapshot() as index:
             return pagerank.rank_resources(index, method, **options)
 
     def suggest(self, text: str, **options: Any) -> list[Suggestion]:
         """Completions of the last term."""
-        with self.store.snapshot() as index:
+        with self._snapshot() as index:
             return browse.suggest(index, text, **self._with_lang(options))
 
     def examples(self, **options: Any) -> list[str]:
         """Requests that have answers in this data."""
-        with self.store.snapshot() as index:
+        with self._snapshot() as index:
             return browse.examples(index, **self._with_lang(options))
 
     def describe(self, resource: str, **options: Any) -> Description:
         """What the data says of a resource."""
-        with self.store.snapshot() as index:
+        with self._snapshot() as index:
             return browse.describe(index, resource, **self._with_lang(options))
+
+    def profile(self) -> dict[str, Any]:
+        """What the data means by a name, a class and a link, with the reason for each choice."""
+        with self._snapshot() as index:
+            return report(index)
 
     def text_matches(self, query: lookup.TextQuery, **options: Any) -> list[lookup.TextHit]:
         """The statements whose literal fits a text query."""
-        with self.store.snapshot() as index:
+        with self._snapshot() as index:
             return lookup.text_matches(index, query, **options)
 
     def warm_up(self) -> None:
-        """Do now what the first search would wait for: load the compiled code, and read the schema."""
-        with self.store.snapshot() as index:
-            warm_kernels(Scope.of(index, Options()), self._settings.ranking, self._settings.budget)
+        """Do now what the first search would wait for: load the compiled code, and make the profile."""
+        with self._snapshot() as index:
+            scope = Scope.of(index, Options())
+            warm_kernels(scope, self._settings.ranking, self._settings.budget)
+            warm_planner(scope)
+            if self.store.writable:
+                save_survey(index, scope.names.profile.usage)
         self.suggest("a")
 
     def close(self) -> None:
@@ -133,9 +151,14 @@ class Engine:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    @contextmanager
+    def _snapshot(self) -> Iterator[Index]:
+        with self.store.snapshot() as index:
+            yield with_overrides(index, self._overrides)
+
     def _run(self, text: str, options: Mapping[str, Any], store: Store | None) -> Result:
         chosen = Options.named(**{**self._defaults, **options})
-        with self.store.snapshot() as index:
+        with self._snapshot() as index:
             return pipeline.run(Scope.of(index, chosen), text, self._settings, store)
 
     def _with_lang(self, options: Mapping[str, Any]) -> dict[str, Any]:

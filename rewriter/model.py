@@ -45,6 +45,7 @@ class Match:
     `kind` is `literal`, `local name` (of the resource's IRI; no predicate), `class` (the value is its IRI),
     `attribute` or `link` (the term names the predicate; the value is the statement's object).
     `cost` is what the match adds to the answer's first sort key, and `why` names the reasons.
+    Where the literal is on a node of its own, `through` holds the link to that node, and the node.
     """
 
     term: str
@@ -56,6 +57,18 @@ class Match:
     datatype: str | None = None
     cost: float = 0.0
     why: tuple[str, ...] = ()
+    through: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Focus:
+    """What was asked for, in one answer. `kind` is `resource` or `literal`, and `label` is for people."""
+
+    value: str = ""
+    label: str = ""
+    kind: str = "resource"
+    language: str | None = None
+    datatype: str | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +90,7 @@ class Answer:
     graphs: tuple[str, ...]
     summary: str
     parts: Mapping[str, float]
+    focus: Focus = Focus()
 
 
 @dataclass(frozen=True)
@@ -96,6 +110,8 @@ class Findings:
     `dropped` holds the terms without a match or a connection, `ignored` the little words, and `notes`
     whole sentences on how the request was read. `labels` names each resource, predicate and graph
     of the answers, and `types` gives the label of each typed resource's class.
+    `reading` says in one line what was looked for. If it is `doubtful`, the notes say why.
+    `total` is the number of answers on all pages; only a question has one.
     """
 
     terms: tuple[Term, ...]
@@ -107,6 +123,9 @@ class Findings:
     notes: tuple[str, ...]
     labels: Mapping[str, str]
     types: Mapping[str, str]
+    reading: str = ""
+    doubtful: bool = False
+    total: int | None = None
 
     def to_json(self) -> dict[str, Any]:
         """The body of `/translate`, ready for `json.dumps`."""
@@ -114,7 +133,10 @@ class Findings:
             **vars(self),
             "terms": [{**vars(t), "readings": [dict(vars(r)) for r in t.readings]} for t in self.terms],
             "queries": [dict(vars(query)) for query in self.queries],
-            "answers": [{**vars(a), "matches": [dict(vars(m)) for m in a.matches]} for a in self.answers],
+            "answers": [
+                {**vars(a), "matches": [dict(vars(m)) for m in a.matches], "focus": dict(vars(a.focus))}
+                for a in self.answers
+            ],
         }
 
     @classmethod

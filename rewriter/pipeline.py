@@ -1,25 +1,30 @@
-"""One search, stage by stage: match, connect, rank, generate."""
+"""One search, stage by stage. A question is planned; names are matched, connected and ranked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
+from xreconrank.rewriter.connect.detours import detours
 from xreconrank.rewriter.connect.join import join, least_cost
 from xreconrank.rewriter.connect.model import MOST_EXACT_TERMS, Trees
 from xreconrank.rewriter.generate.confirm import held_answers
 from xreconrank.rewriter.generate.tree import rooted
-from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST, UNIT, Costs
+from xreconrank.rewriter.match.costs import PART, UNIT, Costs
 from xreconrank.rewriter.match.finder import Finder
-from xreconrank.rewriter.match.matches import UNLIMITED, Matches
+from xreconrank.rewriter.match.matches import LITERAL, NO_ROWS, UNLIMITED, Matches, listed
 from xreconrank.rewriter.match.nearby import with_nearby
 from xreconrank.rewriter.match.paper import NO_COSTS, word_by_word
 from xreconrank.rewriter.match.pins import with_pins
 from xreconrank.rewriter.match.splits import DROPPED_WORD, Split, Splitter
 from xreconrank.rewriter.match.synonyms import Synonyms
-from xreconrank.rewriter.model import Answer, Term
+from xreconrank.rewriter.model import Term
 from xreconrank.rewriter.options import MAX_TERMS
-from xreconrank.rewriter.parse.request import Request
-from xreconrank.rewriter.present.presenter import Presenter
+from xreconrank.rewriter.parse.sentence import Sentence
+from xreconrank.rewriter.plan.planner import plan
+from xreconrank.rewriter.present.doubts import left_out, unheeded
+from xreconrank.rewriter.present.presenter import MOST_ROWS_FOR_READINGS, Presenter, Shown
+from xreconrank.rewriter.present.questions import answered
+from xreconrank.rewriter.present.reading import connection
 from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.rank.order import RankedPage, ranked_page
 from xreconrank.rewriter.rank.reconrank import RankSettings
@@ -60,29 +65,52 @@ class _JoinedSplit:
 
 def run(scope: Scope, text: str, settings: SearchSettings, store: Store | None) -> Result:
     """With a `store`, answers that it does not hold are left out."""
-    joined = _read_and_join(scope, text, settings)
-    presenter, trees = Presenter(scope), joined.trees
+    result = _run(scope, text, settings, store)
+    return result if result.terms else replace(result, dropped=(text.strip(),))
+
+
+def _run(scope: Scope, text: str, settings: SearchSettings, store: Store | None) -> Result:
+    if scope.options.method == "paper":
+        return _connections(
+            scope, _join(scope, word_by_word(scope, text), settings.budget, NO_COSTS), settings, store
+        )
+    sentence = Sentence(text)
+    planned = plan(
+        sentence, Finder(scope, settings.costs, settings.synonyms, resources_only=True), settings.budget
+    )
+    if planned and planned.readings:
+        return answered(planned, settings.ranking, store)
+    joined = _without_detours(scope, sentence, _read_and_join(scope, sentence, settings), settings)
+    result = _connections(scope, joined, settings, store)
+    if planned and (
+        notes := [note for _, note in unheeded(sentence, planned.operators, _firm_words(joined))]
+    ):
+        return replace(result, notes=(*notes, *result.notes), doubtful=True)
+    return result
+
+
+def _connections(scope: Scope, joined: _JoinedSplit, settings: SearchSettings, store: Store | None) -> Result:
+    trees, terms = joined.trees, joined.split.terms
     page = RankedPage([], False) if trees is None else ranked_page(scope, trees, settings.ranking)
     used = [] if trees is None else [joined.terms[term] for term in trees.terms]
-    answers: tuple[Answer, ...] = ()
-    if trees is not None and page.answers:
-        first_rank = scope.options.offset + 1
-        listed = [
-            (rank, found, rooted(trees, found.row)) for rank, found in enumerate(page.answers, first_rank)
-        ]
-        if store is not None:
-            held = held_answers(store, scope, [tree for *_, tree in listed])
-            listed = [entry for position, entry in enumerate(listed) if position in held]
-        answers = presenter.answers([term.text for term in used], listed)
-        if scope.options.method == "relevance":
-            presenter.add_other_shapes(trees, page.answers[-1], [found.row for found in page.answers])
-    kept = {term.text for term in used}
-    terms = joined.split.terms
+    kept = [term.text for term in used]
+    ranked = enumerate(page.answers, scope.options.offset + 1)
+    shown = [Shown(rank, found, rooted(trees, found.row), kept) for rank, found in ranked if trees]
+    best = [term.rows[0].tolist()[:3] for term in used if term.rows["kind"][0] == LITERAL]
+    presenter = Presenter(replace(scope, names=scope.names.in_language(scope.names.language_of(best))))
+    if store is not None:
+        held = held_answers(store, scope, [entry.tree for entry in shown])
+        shown = [entry for position, entry in enumerate(shown) if position in held]
+    answers = presenter.answers(shown)
+    if trees is not None and page.answers and scope.options.method == "relevance":
+        presenter.add_other_shapes(trees, page.answers[-1], [found.row for found in page.answers])
+    dropped = tuple(term.text for term in terms if term.text not in kept)
     return Result(
         terms=tuple(
-            Term(term.text, len(term.rows), term.searched, presenter.readings(term)) for term in terms
+            Term(t.text, len(t.rows), t.searched, presenter.readings(listed(t.rows[:MOST_ROWS_FOR_READINGS])))
+            for t in terms
         ),
-        dropped=tuple(term.text for term in terms if term.text not in kept) if terms else (text.strip(),),
+        dropped=dropped,
         truncated=page.truncated or (trees is not None and (trees.truncated or _may_miss(scope, used, page))),
         queries=presenter.queries(),
         answers=answers,
@@ -90,13 +118,38 @@ def run(scope: Scope, text: str, settings: SearchSettings, store: Store | None) 
         notes=tuple(_notes(scope, joined, kept)),
         labels=presenter.labels,
         types=presenter.types,
+        reading=connection(kept),
+        doubtful=bool(dropped and answers),
     )
 
 
-def _read_and_join(scope: Scope, text: str, settings: SearchSettings) -> _JoinedSplit:
-    if scope.options.method == "paper":
-        return _join(scope, word_by_word(scope, text), settings.budget, NO_COSTS)
-    splitter = Splitter(Request(text, split=True), Finder(scope, settings.costs, settings.synonyms))
+def _without_detours(
+    scope: Scope, sentence: Sentence, joined: _JoinedSplit, settings: SearchSettings
+) -> _JoinedSplit:
+    trees = joined.trees
+    if trees is None or len(trees.terms) < 2 or not len(trees.costs):
+        return joined
+    terms = [joined.terms[term] for term in trees.terms]
+    if not (stray := {term.text for term in detours(sentence, terms, rooted(trees, 0))}):
+        return joined
+    rest = tuple(
+        Matches(t.text, NO_ROWS, note=left_out(t.text)) if t.text in stray else t for t in joined.split.terms
+    )
+    return _join(scope, replace(joined.split, terms=rest), settings.budget, settings.costs)
+
+
+def _firm_words(joined: _JoinedSplit) -> set[int]:
+    """The positions of the words that are in a longer term, or are the whole name of something."""
+    kept = {joined.terms[term].text for term in joined.trees.terms} if joined.trees else set()
+    firm = {
+        t.text for t in joined.terms if t.text in kept and (" " in t.text or not t.rows["reasons"][0] & PART)
+    }
+    steps = zip(joined.split.steps, joined.split.said, strict=True)
+    return {at for (first, end), text in steps if text in firm for at in range(first, end)}
+
+
+def _read_and_join(scope: Scope, sentence: Sentence, settings: SearchSettings) -> _JoinedSplit:
+    splitter = Splitter(sentence, Finder(scope, settings.costs, settings.synonyms))
     likeliest = splitter.best()
     assert likeliest is not None
     joined = _join(scope, likeliest, settings.budget, settings.costs)
@@ -128,15 +181,17 @@ def _may_miss(scope: Scope, terms: Sequence[Matches], page: RankedPage) -> bool:
     surplus = min(term.missing_from - term.least_cost for term in terms)
     if surplus > UNLIMITED // 2:
         return False
-    least = LEAST_RESOURCE_COST + sum(term.least_cost for term in terms) + surplus
+    least = UNIT + sum(term.least_cost for term in terms) + surplus
     return len(page.answers) < scope.options.limit or least <= page.answers[-1].cost
 
 
-def _notes(scope: Scope, joined: _JoinedSplit, kept: set[str]) -> list[str]:
+def _notes(scope: Scope, joined: _JoinedSplit, kept: list[str]) -> list[str]:
     notes = [term.note for term in joined.split.terms if term.note]
     for term in joined.terms:
         if term.text not in kept:
-            notes.append(f"Nothing within max_size {scope.options.max_size} joins “{term.text}” to the rest.")
+            limit = f"max_size {scope.options.max_size}"
+            limit = "the search's budget" if joined.trees and joined.trees.truncated else limit
+            notes.append(f"Nothing within {limit} joins “{term.text}” to the rest.")
     if len(kept) > MOST_EXACT_TERMS:
         notes.append(f"With more than {MOST_EXACT_TERMS} terms, smaller answers than these may exist.")
     return notes

@@ -13,15 +13,16 @@ from xreconrank.store.errors import InputError, NotAllowedError, XReconRankError
 
 # Each is a module here, with a click object named `command`.
 COMMANDS = {
-    "search": "Show how the words are connected, best answer first.",
+    "search": "Answer a question, or show how the words are connected.",
     "translate": "Print the SPARQL queries that the words stand for.",
     "serve": "Run a SPARQL endpoint that also takes keywords, with a web page.",
     "load": "Add RDF files to a store.",
+    "info": "Show what the data means by a name, a class and a link.",
     "dump": "Write a store's quads as N-Quads.",
     "refresh": "Bring the local index of a remote endpoint up to date.",
     "rank": "Rank all resources by PageRank.",
     "route": "Connect one set of resources to another.",
-    "evaluate": "Measure the ranking against judged topics.",
+    "evaluate": "Score the search against requests with known answers.",
 }
 BAD_INPUT = 2
 

@@ -16,19 +16,40 @@ from xreconrank.middleware.cli.terminal import emit_json, inert, say
 @unpaged_search_options
 def command(topics: str, format: str, source: Source, options: dict[str, Any]) -> None:
     """
-    Measure MRR, MAP and precision at 1, topic by topic, over the first 100 answers.
+    Score the search against requests whose right answers are known, one JSON object a line.
 
     \b
-    Each line of the file is a topic. An answer is relevant if its resources are one of the lists:
+    Topics give MRR, MAP and precision at 1. An answer is relevant if its resources are one of the lists:
     {"topic": 1, "query": "slovakia hungary", "relevant": [["IRI", "IRI", "IRI"]]}
+
+    \b
+    Requests give the F1 of the first query's first column, or whether the first answer holds some resources:
+    {"query": "capital of slovakia", "kind": "value", "answers": ["Bratislava"]}
+    {"query": "slovakia", "kind": "name", "must_hold": [["IRI"]], "max_resources": 3}
     """
-    from xreconrank.rewriter.evaluate import evaluate
+    from xreconrank.rewriter.evaluate import evaluate, evaluate_requests, holds_requests
 
     with opened_engine(source) as engine:
-        scores = evaluate(engine, topics, **options)
+        scores = (evaluate_requests if holds_requests(topics) else evaluate)(engine, topics, **options)
     if format == "json":
         emit_json(asdict(scores))
-        return
+    elif hasattr(scores, "topics"):
+        _say_topics(scores)
+    else:
+        _say_requests(scores)
+
+
+def _say_requests(scores: Any) -> None:
+    say(click.style("score  request", dim=True))
+    for request in scores.requests:
+        say(f"{request.score:.3f}  {inert(request.query)}")
+    say()
+    for kind, score in scores.kinds.items():
+        say(f"{score:.3f}  {inert(kind) or '(no kind)'}")
+    say(click.style(f"{scores.score:.3f}  all {len(scores.requests)} requests", bold=True))
+
+
+def _say_topics(scores: Any) -> None:
     width = max([len("topic"), *(len(inert(str(score.topic))) for score in scores.topics)])
     say(click.style(f"{'topic':>{width}}     RR     AP    P@1  request", dim=True))
     for score in scores.topics:

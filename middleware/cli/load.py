@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from xreconrank.store.base import Store
 from xreconrank.middleware.cli.options import Source, load_options
 from xreconrank.middleware.cli.terminal import counted, progress_bars, tell
 from xreconrank.store.errors import InputError, NotAllowedError
@@ -34,4 +35,14 @@ def command(files: tuple[str, ...], source: Source) -> None:
             if is_new and not store.select("SELECT * WHERE { ?s ?p ?o } LIMIT 1"):
                 after_closing.callback(shutil.rmtree, folder, ignore_errors=True)
             raise
+        # Other back ends build their indexes when they are first searched.
+        if "://" not in str(source.location):
+            _save_profile(store)
     tell(f"Loaded {counted(loaded.quads, 'quad')}.")
+
+
+def _save_profile(store: Store) -> None:
+    from xreconrank.rewriter.profile.survey import save_survey, survey
+
+    with store.snapshot() as index:
+        save_survey(index, survey(index))

@@ -35,6 +35,7 @@ class Source:
     limits: Limits = field(default_factory=Limits)
     synonyms: str | None = None
     weights: Mapping[str, float] | None = None
+    profile: str | None = None
 
     def with_limits(self, **limits: Any) -> Source:
         return replace(self, limits=replace(self.limits, **limits))
@@ -63,7 +64,7 @@ class Source:
         from xreconrank.rewriter import Engine
 
         announce_compiling()
-        return Engine(store, synonyms=self.synonyms, weights=self.weights, **settings)
+        return Engine(store, synonyms=self.synonyms, weights=self.weights, profile=self.profile, **settings)
 
 
 @contextmanager
@@ -115,6 +116,12 @@ TUNING = [
         "--synonyms",
         metavar="FILE",
         help="Names that mean the same, one group a line.",
+        type=click.Path(exists=True, dir_okay=False),
+    ),
+    _flag(
+        "--profile",
+        metavar="FILE",
+        help="Overrides of what `xreconrank info` shows, in TOML.",
         type=click.Path(exists=True, dir_okay=False),
     ),
     _each("--weight", metavar="IRI=NUMBER", help="A predicate's weight in ReConRank; 1 if not given."),
@@ -229,6 +236,7 @@ def _source(values: dict[str, Any]) -> Source:
         Limits(**_given(values, LIMITS)),
         values.get("synonyms"),
         dict(map(_weight, values.get("weight", ()))) or None,
+        values.get("profile"),
     )
 
 

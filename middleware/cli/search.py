@@ -27,7 +27,7 @@ MAX_VALUE = 100
 @source_options
 @search_options
 def command(request: str, format: str, explain: bool, source: Source, options: dict[str, Any]) -> None:
-    """Show how the words are connected, best answer first."""
+    """Answer a question, or show how the words are connected, best answer first."""
     if explain and format != "table":
         raise click.UsageError("--explain goes with the table. As data, use `translate --format json`.")
     with opened_engine(source) as engine:
@@ -51,11 +51,14 @@ def _rows(result: Result, format: str) -> bytes:
 
 
 def table(result: Result, explain: bool) -> Iterator[str]:
-    if terms := [term for term in result.terms if term.text not in result.dropped]:
+    terms = [term for term in result.terms if term.text not in result.dropped]
+    if terms and (result.total is None or explain):
         found = (f"{click.style(inert(t.text), bold=True)} ({counted(t.matches, 'match')})" for t in terms)
         yield "Terms: " + ", ".join(found)
+    if result.total is not None and result.reading:
+        yield f"Read as: {inert(result.reading)}" + click.style(" (doubtful)" * result.doubtful, fg="yellow")
     if explain and result.ignored:
-        yield f"Little words, passed over: {inert(', '.join(result.ignored))}"
+        yield f"Stop words, passed over: {inert(', '.join(result.ignored))}"
     for remark in remarks(result):
         yield click.style(inert(remark), fg="yellow")
     if not result.answers:
@@ -66,6 +69,8 @@ def table(result: Result, explain: bool) -> Iterator[str]:
         yield f"{answer.rank:>4}  {answer.size:>4}  {answer.query:>5}  {inert(answer.summary)}"
         for detail in _explanation(answer, result) if explain else _unseen(answer, result):
             yield " " * 21 + click.style(inert(detail), dim=True)
+    if (more := (result.total or 0) - result.answers[-1].rank) > 0:
+        yield click.style(f"and {more:,} more", dim=True)
 
 
 def _unseen(answer: Answer, result: Result) -> Iterator[str]:

@@ -28,10 +28,10 @@ request_argument = click.argument("request", metavar="WORDS...", nargs=-1, callb
 
 def remarks(result: Result) -> Iterator[str]:
     """Where the search departed from the request."""
-    if result.dropped:
-        yield f"Dropped, for want of a match or a connection: {', '.join(result.dropped)}"
+    if dropped := [text for text in result.dropped if not any(f"“{text}”" in note for note in result.notes if "joins" not in note)]:
+        yield f"Dropped, for want of a match or a connection: {', '.join(dropped)}"
     yield from result.notes
     if result.truncated:
         yield "The search reached its work budget, so answers may be missing."
     if not result.answers:
-        yield "No answers."
+        yield "No answers." if result.total is None or not result.queries else "The data holds none."

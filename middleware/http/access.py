@@ -14,7 +14,10 @@ from xreconrank.store.errors import NotAllowedError
 
 # These hold no data: a load balancer needs the first, a browser the others before it can ask for a token.
 _OPEN_ROUTES = ("health", "openapi", "page")
-_EXPOSED = "XReconRank-Dropped, XReconRank-Truncated, Content-Disposition"
+_EXPOSED = (
+    "XReconRank-Dropped, XReconRank-Truncated, XReconRank-Reading, XReconRank-Notes, XReconRank-Doubtful, "
+    "Content-Disposition"
+)
 
 
 def check_read() -> None:

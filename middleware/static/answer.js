@@ -11,13 +11,21 @@ export function answerItem(answer, result) {
     answer.matches.some(
       (m) => m.kind === "link" && m.predicate === predicate && [subject, object].includes(m.resource),
     );
+  const rank = h("span.rank", { "aria-hidden": "true" }, answer.rank);
+  const { kind, label, value } = answer.focus;
+  // A count or a sum is in no statement, so there is nothing to draw.
+  if (result.total !== null && kind === "literal" && !answer.matches.some((match) => match.value === value)) {
+    const group = answer.matches.length === 0 && answer.resources.length > 0 && h("span.muted", ` ${name(answer.resources[0])}`);
+    return h("li.answer", rank, h("p.value", h("bdi", label), group));
+  }
   const drawing = diagram(forest(fromALeaf(answer), answer.links)[0], {
     node: (resource) => nodeOf(resource, answer, result),
     edge: (link) => (isNamed(link) ? h("mark", name(link[1])) : name(link[1])),
     label: answer.summary,
   });
   const why = h("details.why", h("summary", `Why rank ${answer.rank}?`), explanation(answer, name));
-  return h("li.answer", h("span.rank", { "aria-hidden": "true" }, answer.rank), drawing, why);
+  const lead = result.total !== null && h(result.total === 1 && label.length < 60 ? "p.value" : "p.lead", h("bdi", shortened(label)));
+  return h("li.answer", rank, lead ? h("div.led", lead, drawing) : drawing, why);
 }
 
 /** The resources, beginning with the leaf of the earliest term, so that a path reads as it was typed. */
@@ -77,7 +85,7 @@ function explanation({ size, score, parts, matches, graphs }, name) {
     matches.map(matched),
     row("Size", `${size} resources and matched values. Smaller answers come first.`),
     parts.match_cost ? row("Loose matches", `add ${number(parts.match_cost)} to the size.`) : null,
-    parts.hub_cost ? row("Hubs", `on the way add ${number(parts.hub_cost)} to the size.`) : null,
+    parts.hub_cost ? row("Hubs and links", `on the way add ${number(parts.hub_cost)} to the size.`) : null,
     parts.variety_cost ? row("Kinds of link", `add ${number(parts.variety_cost)} to the size.`) : null,
     row("ReConRank", `${number(score)}. It orders answers that tie.`),
     row("Links", `${counted(parts.links_in ?? 0, "link")} in, ${parts.links_out ?? 0} out. They settle what still ties.`),

@@ -3,6 +3,9 @@
 import { addressOf } from "./address.js";
 import { counted, h } from "./dom.js";
 
+/** Only a question has a total: names may be connected in ever longer ways. */
+export const isQuestion = (result) => result.total !== null && result.queries.length > 0;
+
 export function reading(result, asked) {
   const terms = result.terms.filter((term) => !result.dropped.includes(term.text));
   const leftOut = (words, why) => words.map((word) => h("li.term.left-out", h("s", word), h("span.muted", why)));
@@ -12,9 +15,11 @@ export function reading(result, asked) {
   return h(
     "section.reading",
     { "aria-label": "How the words were read" },
+    isQuestion(result) &&
+      h("p.read-as", h("span.muted", "Read as "), h("bdi", result.reading), result.doubtful && h("span.doubt", "doubtful")),
     h(
       "ul.terms",
-      terms.map((term) => termItem(term, asked, notes)),
+      terms.map((term) => termItem(term, asked, notes, isQuestion(result))),
       leftOut(result.dropped, "dropped"),
       leftOut(result.ignored, "ignored"),
       unpin,
@@ -23,7 +28,7 @@ export function reading(result, asked) {
   );
 }
 
-function termItem(term, asked, notes) {
+function termItem(term, asked, notes, isUncounted) {
   const pins = asked.getAll("pin");
   const ofOtherTerms = pins.filter((pin) => !term.readings.some(({ resource }) => resource === pin));
   function choice({ resource, label, type }) {
@@ -40,6 +45,6 @@ function termItem(term, asked, notes) {
     "li.term",
     h("mark", { dir: "auto" }, term.text),
     unsaid.length > 0 && h("span.muted", `(also ${unsaid.join(", ")})`),
-    isChoice ? term.readings.map(choice) : h("span.muted", counted(term.matches, "match", "matches")),
+    isChoice ? term.readings.map(choice) : !isUncounted && h("span.muted", counted(term.matches, "match", "matches")),
   );
 }

@@ -6,7 +6,7 @@ import { form, getJson, request } from "./api.js";
 import { byId, counted, h, inPortions } from "./dom.js";
 import { Editor } from "./editor.js";
 import { Outcome, announce } from "./outcome.js";
-import { reading } from "./reading.js";
+import { isQuestion, reading } from "./reading.js";
 import { offerSuggestions } from "./suggestions.js";
 
 /** Options in the address that hold for every request made from it. */
@@ -63,15 +63,16 @@ async function results(asked, signal) {
     editor: new Editor(query),
   }));
   announce(counted(result.answers.length, "answer"));
-  if (!result.answers.length) return [reading(result, asked), nothingFound(result, asked)];
-  const others = groups.filter((group) => !group.answers.length);
+  if (!result.answers.length && !isQuestion(result)) return [reading(result, asked), nothingFound(result, asked)];
+  const isShown = (group) => group.answers.length > 0 || (isQuestion(result) && group.query.rank === 1);
+  const others = groups.filter((group) => !isShown(group));
   const limit = Number(asked.get("limit") || PAGE);
   const showMore = () => visit(addressOf({ limit: limit + 2 * PAGE }), { replace: true });
   const content = [
     reading(result, asked),
-    groups.filter((group) => group.answers.length).map((group) => groupCard(group, result, limit > PAGE)),
-    result.answers.length >= limit && h("p.centred", h("button", { onclick: showMore }, "More answers")),
-    others.length > 0 && [h("h2.aside", "Other kinds of connection"), others.map(otherCard)],
+    groups.filter(isShown).map((group) => groupCard(group, result, limit > PAGE)),
+    result.answers.length >= limit && result.total !== limit && h("p.centred", h("button", { onclick: showMore }, "More answers")),
+    others.length > 0 && [h("h2.aside", isQuestion(result) ? "Other readings" : "Other kinds of connection"), others.map(otherCard)],
   ];
   editors = groups.map((group) => group.editor);
   for (const editor of editors) editor.follow(current());
@@ -82,8 +83,9 @@ function groupCard({ query, answers, editor }, result, showsAll) {
   const list = h("ol.answers");
   const first = showsAll || answers.length <= FIRST + 1 ? Infinity : FIRST;
   const more = inPortions(list, answers, (answer) => answerItem(answer, result), first);
-  const head = h("header", h("h2", query.description), h("span.muted", counted(answers.length, "answer")));
-  return h("article.card.group", h("div.drawn", head, list, more), editor.panel, editor.results);
+  const head = h("header", h("h2", query.description), h("span.muted", counted(result.total ?? answers.length, "answer")));
+  const none = !answers.length && h("p.value", "None");
+  return h("article.card.group", h("div.drawn", head, none, list, more), editor.panel, editor.results);
 }
 
 function otherCard({ query, editor }) {

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xreconrank.rewriter.browse.labels import importance
-from xreconrank.rewriter.profile.catalogue import Catalogue
+from xreconrank.rewriter.profile.model import Profile
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
 
@@ -30,10 +30,8 @@ class Beginnings:
 
     @classmethod
     def of(cls, index: Index) -> "Beginnings":
-        if cls not in index.schema_cache:
-            index.schema_cache[cls] = cls(Catalogue.of(index).naming)
-        beginnings: Beginnings = index.schema_cache[cls]
-        return beginnings
+        profile = Profile.of(index)
+        return profile.derived(cls, lambda: cls(np.array(sorted(profile.naming.may_name), np.int64)))
 
     def best(self, index: Index, typed: str, wanted: int, ranks: Floats | None) -> list[int]:
         """Up to `wanted` literals that begin as typed, in any of its usual capitalisations."""

@@ -7,12 +7,12 @@ import numpy as np
 
 from xreconrank.rewriter.browse.labels import check_options, importance
 from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.profile.naming import NO_NAME
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import rows_of
 from xreconrank.store.index.ranks import saved_ranks
-from xreconrank.store.index.vocabulary import name_rank
 
 MOST_VALUES = 1000
 
@@ -58,7 +58,9 @@ def describe(index: Index, resource: str, *, limit: int = 20, lang: str | None =
         return Item(names.label(other), index.nodes[other])
 
     def listed(predicate: int, incoming: bool, count: int, values: list[Item]) -> Property:
-        return Property(index.nodes[predicate], names.label(predicate), incoming, count, tuple(values))
+        return Property(
+            index.nodes[predicate], names.element(predicate).label, incoming, count, tuple(values)
+        )
 
     literals, links, ranks = [], [], saved_ranks(index)
     rows = rows_of(index.values.arrays, node)
@@ -70,9 +72,10 @@ def describe(index: Index, resource: str, *, limit: int = 20, lang: str | None =
     for code, others in _grouped(rows[:, 1], rows[:, 0]):
         first = others[np.argsort(-importance(index, others, ranks), kind="stable")[:limit]]
         links.append(listed(code >> 1, bool(code & 1), len(others), list(map(item, first.tolist()))))
-    literals.sort(key=lambda said: (name_rank(said.predicate), said.label.casefold()))
+    naming = {index.nodes[predicate]: rank for predicate, rank in names.profile.naming.ranks.items()}
+    literals.sort(key=lambda said: (naming.get(said.predicate, NO_NAME), said.label.casefold()))
     links.sort(key=lambda said: (said.incoming, said.label.casefold()))
-    classes = dict.fromkeys(row[0] for row in index.types.rows(node))
+    classes = dict.fromkeys(names.classes(node))
     return Description(index.nodes[node], names.label(node), tuple(map(item, classes)), (*literals, *links))
 
 

@@ -7,9 +7,12 @@ from itertools import cycle, islice
 import numpy as np
 
 from xreconrank.rewriter.browse.labels import as_term, check_options, is_offered
+from xreconrank.rewriter.profile.evidence import statements_of
+from xreconrank.rewriter.profile.model import THING, is_connector
 from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.profile.paths import predicate_of
 from xreconrank.store.index import Index
-from xreconrank.store.index.vocabulary import NOT_A_NAME, local_name, name_rank
+from xreconrank.store.index.vocabulary import local_name
 
 MOST_EXAMPLES = 20
 _CENTRES, _NEIGHBOURS, _VISITS = 300, 30, 200
@@ -41,13 +44,21 @@ class _Sampler:
     """Each form gives the terms to put after a centre's name, or none if it does not fit there."""
 
     def __init__(self, index: Index, lang: str | None) -> None:
-        self._index, self._names, self._lang = index, Names(index, lang), lang
+        self._index, self._names = index, Names(index, lang)
         self.used: set[str] = set()
 
     def centres(self) -> list[int]:
         """The most linked resources, taking their classes in turn."""
         index = self._index
         weights = 2 * index.links.counts(index.node_count) + (index.values.counts(index.node_count) > 0)
+        profile = self._names.profile
+        for link in profile.links.bookkeeping.keys() | profile.naming.value_links.keys():
+            statements = statements_of(index, link)
+            weights -= 2 * np.bincount(statements[statements[:, 1] >= 0, :2].ravel(), minlength=len(weights))
+        is_named = profile.naming.named(index)
+        # Where most things have names, those without are codes.
+        is_known = is_named if 2 * is_named.sum() > np.count_nonzero(weights) else True
+        weights = (weights + is_named) * (profile.roles(index) == THING) * is_known
         best = (
             np.argpartition(-weights, _CENTRES)[:_CENTRES] if len(weights) > _CENTRES else weights.argsort()
         )
@@ -61,18 +72,21 @@ class _Sampler:
 
     def fresh_name(self, node: int) -> str | None:
         """A short text that few other resources hold, and that no earlier example has."""
-        index = self._index
-        choices = []
-        for predicate, literal, _ in index.values.rows(node, 50):
-            value, rank = index.value(literal), name_rank(index.nodes[predicate])
-            if is_offered(value, False) and index.holders.count(literal) <= _MOST_NAMESAKES:
-                foreign = (value.language or "en").partition("-")[0] != (self._lang or "en").partition("-")[0]
-                choices.append((rank, foreign, value.text))
-        if index.has_name(node):
-            label = self._names.label(node)
-            choices = [choice for choice in choices if choice[0] < NOT_A_NAME and choice[2] == label]
-        elif not index.values.count(node) and not index.nodes[node].startswith("_:"):
-            choices = [(0, False, local_name(index.nodes[node]))]
+        index, names = self._index, self._names
+        if names.role(node) != THING:
+            return None
+        name, choices = names.name(node), []
+        for text in [name] if name else names.texts(node)[:50]:
+            value = (
+                names.value(text.literal)._replace(text=names.label(node))
+                if name
+                else names.value(text.literal)
+            )
+            namesakes = {row[0] for row in index.holders.rows(text.literal, 10 * _MOST_NAMESAKES)}
+            if is_offered(value, False) and len(namesakes) <= _MOST_NAMESAKES:
+                choices.append((text.rank, names.language_rank(value), value.text))
+        if not name and not index.values.count(node) and not index.nodes[node].startswith("_:"):
+            choices = [(0, 0, local_name(index.nodes[node]))]
         return next((text for _, _, text in sorted(choices) if self._is_fresh(text)), None)
 
     def pair(self, centre: int) -> list[str]:
@@ -83,15 +97,21 @@ class _Sampler:
 
     def with_class(self, centre: int) -> list[str]:
         own = self._names.type_label(centre)
-        named = (node for node in self._near(centre) if self._index.has_name(node))
+        named = (
+            node
+            for node in self._near(centre)
+            if self._names.has_name(node) and self._names.role(node) == THING
+        )
         labels = filter(None, map(self._names.type_label, named))
         return list(islice((t.lower() for t in labels if t != own and self._is_fresh(t.lower())), 1))
 
     def with_attribute(self, centre: int) -> list[str]:
         index = self._index
         predicates = {row[0] for row in index.values.rows(centre, 50)}
-        attributes = [p for p in predicates if name_rank(index.nodes[p]) == NOT_A_NAME]
-        labels = map(self._names.label, sorted(attributes, key=lambda p: (-index.uses.count(p), p)))
+        attributes = [p for p in predicates if p not in self._names.profile.naming.names]
+        labels = (
+            self._names.element(p).label for p in sorted(attributes, key=lambda p: (-index.uses.count(p), p))
+        )
         return list(islice(filter(self._is_fresh, labels), 1))
 
     def _is_fresh(self, text: str) -> bool:
@@ -106,13 +126,15 @@ class _Sampler:
 
     def _near(self, centre: int) -> Iterator[int]:
         """Resources within two links, the farther first, since a way through another says more."""
-        links = self._index.links
+        links, profile = self._index.links, self._names.profile
+        idle = profile.links.bookkeeping.keys() | profile.naming.value_links.keys()
         distances, queue = {centre: 0}, deque([centre])
         while queue and len(distances) < _VISITS and distances[queue[0]] < 2:
             node = queue.popleft()
-            for neighbour, _, _ in links.rows(node, _NEIGHBOURS):
+            rows = [row for row in links.rows(node, 4 * _NEIGHBOURS) if predicate_of(row[1]) not in idle]
+            for neighbour, _, _ in rows[:_NEIGHBOURS]:
                 if neighbour not in distances:
-                    distances[neighbour] = distances[node] + 1
+                    distances[neighbour] = distances[node] + (not is_connector(self._names.role(neighbour)))
                     queue.append(neighbour)
         del distances[centre]
         return iter(sorted(distances, key=lambda node: (-distances[node], -links.count(node), node)))

@@ -14,10 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from xreconrank.rewriter.browse.beginnings import Beginnings
+from xreconrank.rewriter.browse.elements import elements_starting
 from xreconrank.rewriter.browse.labels import QUOTES, as_term, check_options, importance, is_offered
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
-from xreconrank.rewriter.profile.catalogue import Catalogue
+from xreconrank.rewriter.profile.model import THING, VALUE_NODE
 from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.profile.paths import predicate_of
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words
@@ -61,7 +63,8 @@ def suggest(index: Index, text: str, *, limit: int = 8, lang: str | None = None)
     if len(text) > MAX_REQUEST_LENGTH:
         raise InputError(f"a request may have at most {MAX_REQUEST_LENGTH} characters")
     text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
-    names, completer = Names(index, lang), _Completer(index, limit, lang)
+    names = Names(index, lang)
+    completer = _Completer(names, limit)
     found: dict[tuple[str, bool], Suggestion] = {}
     for before, typed in _endings(text):
         for label, kind, node in completer.completions(typed):
@@ -89,15 +92,15 @@ def _endings(text: str) -> Iterator[tuple[str, str]]:
 
 
 class _Completer:
-    def __init__(self, index: Index, limit: int, lang: str | None) -> None:
-        self._index, self._limit = index, limit
-        self._language = lang and primary_language(lang)
-        self._catalogue, self._ranks = Catalogue.of(index), saved_ranks(index)
+    def __init__(self, names: Names, limit: int) -> None:
+        self._index, self._names, self._limit = names.index, names, limit
+        self._language = names.lang and primary_language(names.lang)
+        self._ranks = saved_ranks(names.index)
 
     def completions(self, typed: str) -> Iterator[_Completion]:
         """A few classes and properties, then the data, then the other classes and properties."""
         key = " ".join(words(typed)) + (" " if typed.endswith(" ") else "")
-        entries = self._catalogue.starting(self._index, key, self._language)
+        entries = elements_starting(self._names, key)
         of_schema = (_Completion(entry.label, entry.kind, entry.node) for entry in entries)
         yield from islice(of_schema, (self._limit + 1) // 3)
         wanted = _SHORTLIST * self._limit
@@ -116,16 +119,30 @@ class _Completer:
                     yield completion
         yield from chain(in_other_languages, of_schema)
 
+    def _holder(self, row: list[int]) -> tuple[int, bool] | None:
+        """The resource that a literal is a name or a value of, and whether it is a name."""
+        node, predicate, _ = row
+        naming = self._names.profile.naming
+        if self._names.role(node) != VALUE_NODE:
+            return node, predicate in naming.names
+        return self._names.owner(node) if predicate in naming.held_by_value_nodes else None
+
+    def _goes_by_iri(self, node: int) -> bool:
+        """A thing that only bookkeeping leads to, such as a status code, is not worth offering."""
+        index, bookkeeping = self._index, self._names.profile.links.bookkeeping
+        links = [predicate_of(row[1]) for row in index.links.rows(node, 20)]
+        is_described = index.values.count(node) or index.types.count(node)
+        return self._names.role(node) == THING and bool(is_described or not bookkeeping.keys() >= set(links))
+
     def _ranked(self, documents: set[int]) -> Iterator[tuple[Value, bool, int]]:
         """Each document that the snapshot holds, whether it is a name, and its most important holder."""
-        index, naming = self._index, set(self._catalogue.naming.tolist())
+        index, names = self._index, self._names
         held = []
         for document in documents:
             if not document & 1:
-                held += [
-                    (p in naming, document, n) for n, p, _ in index.holders.rows(document >> 1, _HOLDERS)
-                ]
-            elif index.is_resource(node := document >> 1) and not index.has_name(node):
+                holders = map(self._holder, index.holders.rows(document >> 1, _HOLDERS))
+                held += [(is_name, document, node) for node, is_name in filter(None, holders)]
+            elif self._goes_by_iri(node := document >> 1) and not names.has_name(node):
                 held.append((True, document, node))
         rows = np.array(held, np.int64).reshape(-1, 3)
         scores = importance(index, rows[:, 2], self._ranks)

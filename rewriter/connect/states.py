@@ -8,7 +8,7 @@ cost are in reach once the states up to half of it are expanded.
 """
 
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD
-from xreconrank.rewriter.connect.weights import WeightedGraph, link_cost, resource_cost
+from xreconrank.rewriter.connect.weights import WeightedGraph, is_repetition, link_cost, resource_cost
 from xreconrank.rewriter.connect.workspace import EXPANDED, IMPROVED, QUEUED, Workspace
 from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST
 from xreconrank.rewriter.match.packing import borrowing, read_link_code, widened
@@ -55,7 +55,7 @@ def _expand(work: Workspace, graph: WeightedGraph, index: int, node_cost: int, r
     is_first_time, state.phase = state.phase == QUEUED, EXPANDED
     terms, combination = widened(state.terms), widened(state.combination)
     narrowed = len(graph.graphs) > 0 or len(graph.unlinked) > 0
-    row = 0
+    may_repeat, row = len(graph.mirrors) > 0 or len(graph.statement_values) > 0, 0
     while row < len(rows):
         neighbour, code, context = widened(rows[row, 0]), rows[row, 1], rows[row, 2]
         predicate, is_incoming = read_link_code(code)
@@ -64,6 +64,8 @@ def _expand(work: Workspace, graph: WeightedGraph, index: int, node_cost: int, r
         if neighbour == state.node or (
             narrowed and not is_followed(predicate, context, graph.graphs, graph.unlinked)
         ):
+            continue
+        if may_repeat and is_repetition(graph, widened(state.node), rows, row - 1):
             continue
         # The following rows may hold the same link in other graphs, and its reverse.
         direction = TO_CHILD * is_incoming

@@ -1,20 +1,18 @@
 """Scoring an engine against judged topics."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from xreconrank.rewriter.evaluate.lines import EXAMPLE, is_lists_of_text, read_lines
 from xreconrank.store.errors import InputError
-from xreconrank.store.files import read_text
 
 if TYPE_CHECKING:
     from xreconrank.rewriter.engine import Engine
 
 DEPTH = 100
-_EXAMPLE = '{"topic": 1, "query": "words", "relevant": [["IRI", "IRI"]]}'
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def evaluate(engine: "Engine", topics_path: str | Path, **options: Any) -> Evalu
         sets = list(dict.fromkeys(frozenset(answer.resources) for answer in answers))
         scores.append(TopicScore(topic, query, *_measures(sets, relevant)))
     if not scores:
-        raise InputError(f"{topics_path} holds no topics; a line looks like {_EXAMPLE}")
+        raise InputError(f"{topics_path} holds no topics; a line looks like {EXAMPLE}")
     return Evaluation(
         tuple(scores),
         fmean(score.reciprocal_rank for score in scores),
@@ -66,32 +64,13 @@ def _measures(found: Sequence[frozenset[str]], relevant: set[frozenset[str]]) ->
 
 
 def _topics(path: str | Path) -> Iterator[tuple[int, str, str, set[frozenset[str]]]]:
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        if not line.strip():
-            continue
-        try:
-            topic = json.loads(line)
-        except (ValueError, RecursionError) as error:
-            raise InputError(
-                f"{path}, line {number}: not JSON ({error}); a line looks like {_EXAMPLE}"
-            ) from None
-        fields: Any = topic if isinstance(topic, dict) else {}
-        query, relevant = fields.get("query"), fields.get("relevant")
-        if (
-            not isinstance(query, str)
-            or not _is_list(relevant, list)
-            or not all(_is_list(r, str) for r in relevant)
-        ):
-            raise InputError(
-                f"{path}, line {number}: a topic needs a query and relevant answers, as in {_EXAMPLE}"
-            )
+    for number, topic in read_lines(path):
+        query, relevant = topic.get("query"), topic.get("relevant", [])
+        if not isinstance(query, str) or not is_lists_of_text(relevant):
+            raise InputError(f"{path}, line {number}: a topic needs a query and relevant answers, as in {EXAMPLE}")
         yield (
             number,
             str(number if topic.get("topic") is None else topic["topic"]),
             query,
             set(map(frozenset, relevant)),
         )
-
-
-def _is_list(value: Any, of: type) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(item, of) for item in value)

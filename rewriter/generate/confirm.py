@@ -47,10 +47,10 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> list[str]:
             # Virtuoso keeps "a" and "a"^^xsd:string apart. With the subject fixed, this filter is no scan.
             if not value.language and not value.datatype and subject.startswith("<"):
                 target = f"?value{number} FILTER(STR(?value{number}) = {target})"
-            patterns.append(f"{subject} {term(match.predicate)} {target}")
+            path = scope.names.text_of(match.resource, match.predicate, match.value).predicates
+            patterns.append(f"{subject} {'/'.join(map(term, path))} {target}")
         elif match.kind == CLASS:
-            kind = scope.names.type_of(match.resource)
-            patterns.append(f"{term(match.resource)} a {'[]' if kind is None else term(kind)}")
-    if any(scope.names.iri(node).startswith("_:") for node in tree.nodes):
+            patterns.append(f"{term(match.resource)} {term(match.predicate)} []")
+    if patterns and any(scope.names.iri(node).startswith("_:") for node in tree.nodes):
         return [" . ".join(dict.fromkeys(patterns))]
     return patterns

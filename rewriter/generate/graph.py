@@ -28,7 +28,7 @@ Operand = Variable | Iri | Value | Call
 
 
 class Triple(NamedTuple):
-    subject: Variable | Iri
+    subject: Variable | Iri | Value
     predicate: Iri | Call
     object: Variable | Iri | Value
 
@@ -44,23 +44,33 @@ class Filter(NamedTuple):
     condition: Call
 
 
-class Block(NamedTuple):
+class Group(NamedTuple):
     """Patterns in braces, after a keyword such as `OPTIONAL`."""
 
     keyword: str
     patterns: Sequence[Pattern]
 
 
+class Union(NamedTuple):
+    branches: Sequence[Sequence[Pattern]]
+
+
 @dataclass
 class QueryGraph:
-    """The variables that a query returns, the patterns that bind them, and the graphs that it reads."""
+    """
+    The columns that a query returns, the focus first, and the patterns that bind them. Without columns it is
+    an ASK. `graphs` are those that it reads. As a pattern, it is a subquery.
+    """
 
-    columns: list[Variable] = field(default_factory=list)
+    columns: list[Variable | Call] = field(default_factory=list)
     patterns: list[Pattern] = field(default_factory=list)
     graphs: Sequence[str] = ()
+    group_by: Sequence[Variable] = ()
+    order_by: Sequence[Variable | Call] = ()
+    limit: int | None = None
 
 
-Pattern = Triple | OneOf | Filter | Block
+Pattern = Triple | OneOf | Filter | Group | Union | QueryGraph
 
 
 def call(template: str, *arguments: Operand) -> Call:

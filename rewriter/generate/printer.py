@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from xreconrank.rewriter.generate.graph import (
-    Block,
+    Group,
+    Call,
     Filter,
     Iri,
     OneOf,
@@ -12,6 +13,7 @@ from xreconrank.rewriter.generate.graph import (
     Pattern,
     QueryGraph,
     Triple,
+    Union,
     Variable,
 )
 from xreconrank.rewriter.generate.syntax import Prefixes, literal
@@ -34,11 +36,16 @@ class _Printer:
         self.prefixes = Prefixes(declared)
 
     def query(self, query: QueryGraph) -> Iterator[str]:
-        yield from _wrapped("SELECT DISTINCT", list(map(self._term, query.columns)), 0)
+        is_aggregate = any(isinstance(column, Call) for column in query.columns)
+        keyword = "SELECT" if is_aggregate else "SELECT DISTINCT" if query.columns else "ASK"
+        yield from _wrapped(keyword, list(map(self._term, query.columns)), 0)
         yield from (f"FROM <{graph}>" for graph in query.graphs)
-        yield "WHERE {"
-        yield from (f"  {line}" for line in self._patterns(query.patterns))
-        yield "}"
+        yield from _braced("WHERE", list(self._patterns(query.patterns)))
+        for keyword, terms in (("GROUP BY", query.group_by), ("ORDER BY", query.order_by)):
+            if terms:
+                yield " ".join([keyword, *map(self._term, terms)])
+        if query.limit is not None:
+            yield f"LIMIT {query.limit}"
 
     def _patterns(self, patterns: Sequence[Pattern]) -> Iterator[str]:
         for subject, run in groupby(patterns, lambda p: p.subject if isinstance(p, Triple) else None):
@@ -58,8 +65,22 @@ class _Printer:
                 return [*lines, f"{last} }}"]
             case Filter(condition):
                 return [f"FILTER {self._term(condition)}"]
-            case Block(keyword, patterns):
-                return [f"{keyword} {{ {' '.join(line for p in patterns for line in self._pattern(p))} }}"]
+            case Group(keyword, patterns):
+                return self._group(keyword, patterns)
+            case Union(branches):
+                return [
+                    line
+                    for at, branch in enumerate(branches)
+                    for line in self._group("UNION" * (at > 0), branch)
+                ]
+            case QueryGraph():
+                return _braced("", list(self.query(pattern)))
+
+    def _group(self, keyword: str, patterns: Sequence[Pattern]) -> list[str]:
+        """A statement and its filter stand on one line."""
+        if all(isinstance(pattern, Filter) for pattern in patterns[1:]) and isinstance(patterns[0], Triple):
+            return [f"{keyword} {{ {' '.join(self._pattern(p)[0] for p in patterns)} }}".lstrip()]
+        return _braced(keyword, list(self._patterns(patterns)))
 
     def _said(self, triple: Triple) -> str:
         predicate = "a" if triple.predicate == (RDF_TYPE,) else self._term(triple.predicate)
@@ -72,7 +93,13 @@ class _Printer:
             return self.prefixes.term(term.iri)
         if isinstance(term, Value):
             return literal(term, self.prefixes)
-        return term.template.format(*map(self._term, term.arguments))
+        return term.template.format(
+            *("a" if each == (RDF_TYPE,) else self._term(each) for each in term.arguments)
+        )
+
+
+def _braced(keyword: str, lines: list[str]) -> list[str]:
+    return [f"{keyword} {{".lstrip(), *(f"  {line}" for line in lines), "}"]
 
 
 def _wrapped(start: str, items: Sequence[str], depth: int) -> list[str]:

@@ -1,169 +1,195 @@
-"""The query graph for the answers of one shape."""
+"""The query graph for the answers of one shape. It states what the request and the connection require."""
 
+import math
 from collections.abc import Sequence
 
-from xreconrank.rewriter.generate.graph import (
-    Block,
-    Call,
-    Filter,
-    Iri,
-    OneOf,
-    Pattern,
-    QueryGraph,
-    Triple,
-    Variable,
-    call,
-)
+from xreconrank.rewriter.generate.graph import Call, OneOf, Pattern, QueryGraph, Triple, Variable
+from xreconrank.rewriter.generate.patterns import Patterns
 from xreconrank.rewriter.generate.tree import Tree
-from xreconrank.rewriter.generate.variables import Variables, stem_of
-from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LOCAL_NAME
-from xreconrank.rewriter.profile.memo import memoized
+from xreconrank.rewriter.match.costs import FULL_NAME
+from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LITERAL, LOCAL_NAME
+from xreconrank.rewriter.profile.model import is_connector
+from xreconrank.rewriter.profile.names import Text
+from xreconrank.rewriter.profile.naming import NO_NAME
+from xreconrank.rewriter.profile.paths import forwards
 from xreconrank.rewriter.scope import Scope
-from xreconrank.store.index.literals import Value
-from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, SUBCLASS_OF
+from xreconrank.store.index.kernels import rows_of
 
 _ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY, _LONGEST_ATTRIBUTE = 3, 4, 60
+_MOST_NAMESAKES, _FEW_LINKS, _MOST_JOINED_ROWS = 50, 8, 20_000
 
 
-class TreeQueries:
-    """Builds the queries of one search."""
-
-    def __init__(self, scope: Scope) -> None:
-        self.scope, self.names = scope, scope.names
-        self.stem, self.attributes = memoized(self._stem), memoized(self._attributes)
-        self.graphs = sorted(map(self.names.iri, scope.graphs.tolist()))
-
-    def graph(self, trees: Sequence[Tree]) -> QueryGraph:
-        """A query whose rows include each of `trees`. The first lends it its labels and attributes."""
-        return _Query(self, trees).graph()
-
-    def _stem(self, node: int) -> str | None:
-        return stem_of(*self.names.element(node)[1:])
-
-    def _attributes(self, node: int) -> list[int]:
-        """The predicates of a resource's short, single values: numbers, dates and durations first."""
-        found: dict[int, int | None] = {}
-        for predicate, value, _ in self.names.values(node):
-            if self.names.predicate(predicate)[0] == NOT_A_NAME:
-                found[predicate] = value if found.get(predicate, value) == value else None
-        keyed = []
-        for predicate, single in found.items():
-            if single is not None and len((said := self.names.value(single)).text) <= _LONGEST_ATTRIBUTE:
-                keyed.append((said.datatype is None, self.names.predicate(predicate)[1], predicate))
-        return [predicate for _, _, predicate in sorted(keyed)]
+def tree_graph(scope: Scope, trees: Sequence[Tree]) -> QueryGraph:
+    """A query whose rows include each of `trees`. The first lends it its labels and attributes."""
+    return _TreeQuery(scope, trees).graph()
 
 
-class _Query:
-    def __init__(self, writer: TreeQueries, trees: Sequence[Tree]) -> None:
-        self._writer, self._names, self._trees, self._tree = writer, writer.names, trees, trees[0]
-        self._variables = Variables()
-        self._resources = self._variables.numbered([self._stem(at) for at in range(len(self._tree.nodes))])
-        self._projected = [[variable] for variable in self._resources]
-        self._patterns: list[Pattern] = []
-        # What is said of each resource, and the places and predicates of the matched literals.
-        self._said: list[list[Triple]] = [[] for _ in self._resources]
-        self._matched: set[tuple[int, int]] = set()
+class _TreeQuery(Patterns):
+    def __init__(self, scope: Scope, trees: Sequence[Tree]) -> None:
+        super().__init__(scope.names)
+        self._scope, self._trees, self._tree = scope, trees, trees[0]
+        self._resources = self.variables.numbered([self._stem_at(at) for at in range(len(self._tree.nodes))])
+        self._columns: list[list[Variable | Call]] = [[variable] for variable in self._resources]
+        self._focus: Variable | Call = self._resources[self._tree.focus()[0]]
+        # What is said of each resource, the other patterns, and the texts that matched at each place.
+        self._said: list[list[Pattern]] = [[] for _ in self._resources]
+        self._before: list[Pattern] = []
+        self._after: list[Pattern] = []
+        self._matched: dict[tuple[int, int], Text] = {}
 
     def graph(self) -> QueryGraph:
         # Engines that run patterns in the written order should meet the literals first.
         self._add_matches()
         self._add_classes()
-        for at, (parent, predicate, outward) in enumerate(self._tree.branches, 1):
-            subject, target = (parent, at) if outward else (at, parent)
-            self._say(subject, self._term(predicate), self._resources[target])
-        self._patterns += [triple for said in self._said for triple in said]
+        self._add_links()
         self._add_optionals()
-        return QueryGraph(
-            [name for names in self._projected for name in names], self._patterns, self._writer.graphs
-        )
-
-    def _say(self, at: int, predicate: Iri | Call, target: Variable | Iri | Value) -> None:
-        self._said[at].append(Triple(self._resources[at], predicate, target))
+        columns = list(dict.fromkeys([self._focus, *(column for each in self._columns for column in each)]))
+        patterns = [*self._before, *(pattern for said in self._said for pattern in said), *self._after]
+        return QueryGraph(columns, patterns, sorted(map(self.names.iri, self._scope.graphs.tolist())))
 
     def _add_matches(self) -> None:
-        tree, names, written = self._tree, self._names, set()
+        tree, names, written = self._tree, self.names, set()
         # Where a term names the attribute that another term's literal is in, the literal is what is fixed.
         for kind, term in sorted((match.kind, term) for term, match in enumerate(tree.matches)):
-            at, (_, predicate, value, *_) = tree.places[term], tree.matches[term]
-            if kind > LOCAL_NAME or (at, predicate, value) in written:
+            at, first, matches = tree.places[term], tree.matches[term], [t.matches[term] for t in self._trees]
+            if kind > LOCAL_NAME or (at, first.predicate, first.value) in written:
                 continue
-            written.add((at, predicate, value))
-            ids = dict.fromkeys([other.matches[term].value for other in self._trees])
+            written.add((at, first.predicate, first.value))
             if kind == LOCAL_NAME:
-                self._patterns.append(OneOf(self._resources[at], [Iri(names.iri(node)) for node in ids]))
+                self._fix(at)
                 continue
-            self._matched.add((at, predicate))
-            values = [] if kind == ATTRIBUTE else list(map(names.value, ids))
-            if len(values) == 1:
-                self._say(at, self._term(predicate), values[0])
+            texts = [names.plainest(match.resource, match.predicate, match.value) for match in matches]
+            self._matched[at, texts[0].predicate] = texts[0]
+            if kind == ATTRIBUTE:
+                value = self._column(at, texts[0])
+                self._said[at].append(Triple(self._resources[at], self.text_path(texts[0]), value))
+                self._after += self.in_language_of(texts[0], value)
+                self._focus = value if tree.focus()[1] == first.value else self._focus
                 continue
-            self._say(at, self._term(predicate), variable := self._project(at, predicate))
-            if values:
-                self._patterns.append(OneOf(variable, values))
+            if first.reasons & FULL_NAME:
+                self._hold(at, [given for text in texts if (given := names.given_name(text))])
+            self._hold(at, texts)
+
+    def _hold(self, at: int, texts: list[Text]) -> None:
+        (*values, triple), variable = self.holding(self._resources[at], texts)
+        self._before += values
+        self._said[at].append(triple)
+        self._columns[at] += [variable] if variable else []
+
+    def _fix(self, at: int) -> None:
+        iris = list(dict.fromkeys(self.iri(tree.nodes[at]) for tree in self._trees))
+        if (fixed := OneOf(self._resources[at], iris)) not in self._before and not any(
+            i.iri.startswith("_:") for i in iris
+        ):
+            self._before.append(fixed)
 
     def _add_classes(self) -> None:
-        tree = self._tree
-        own = list(map(self._names.type_of, tree.nodes))
-        for at, kind in enumerate(own):
-            if kind is not None:
-                self._say(at, Iri(RDF_TYPE), self._term(kind))
-        asked = [
-            (at, match.value)
-            for match, at in zip(tree.matches, tree.places, strict=True)
-            if match.kind == CLASS
-        ]
-        for at, kind in dict.fromkeys(asked):
-            if kind != own[at]:
-                is_direct = all(self._is_direct(other.nodes[at], kind) for other in self._trees)
-                path = Iri(RDF_TYPE) if is_direct else call("a/{}*", Iri(SUBCLASS_OF))
-                self._say(at, path, self._term(kind))
+        """Those that were asked for, and those that tell a named resource from its namesakes."""
+        tree, names, classes = self._tree, self.names, self.names.profile.classes
+        wanted: dict[tuple[int, int], None] = {}
+        for match, at in zip(tree.matches, tree.places, strict=True):
+            if match.kind == CLASS:
+                wanted[at, match.value] = None
+            elif match.kind == LITERAL and (kind := names.type_of(match.resource)) is not None:
+                holders = names.index.holders.rows(match.value, _MOST_NAMESAKES)
+                others = [node for node, p, _ in holders if p == match.predicate and node != match.resource]
+                if match.predicate in names.profile.naming.names and any(
+                    kind not in names.classes(o) for o in others
+                ):
+                    wanted[at, kind] = None
+        for at, kind in wanted:
+            typing = [
+                p
+                for p in classes.typing
+                if p == names.profile.type_id and names.index.types.count(tree.nodes[at])
+            ]
+            path = (forwards(*(typing or classes.typing)),)
+            if not all(kind in names.classes(other.nodes[at]) for other in self._trees):
+                path += (forwards(*classes.hierarchy)._replace(repeated=True),)
+            self._said[at] += self.along(self._resources[at], path, self.iri(kind))
 
-    def _is_direct(self, node: int, kind: int) -> bool:
-        scope = self._writer.scope
-        rows = scope.index.types.rows(node)
-        return any(row[0] == kind and (not len(scope.graphs) or row[2] in scope.graphs) for row in rows)
+    def _add_links(self) -> None:
+        tree = self._tree
+        for at, (parent, predicate, outward) in enumerate(tree.branches, 1):
+            subject, target = (parent, at) if outward else (at, parent)
+            self._said[subject].append(
+                Triple(self._resources[subject], self.iri(predicate), self._resources[target])
+            )
+        for at, node in enumerate(tree.nodes):
+            if is_connector(self.names.role(node)) and (reified := self.names.reified(node)):
+                self._said[at].append(Triple(self._resources[at], *map(self.iri, reified)))
+        # Through hubs, an engine would try far more rows than it returns.
+        if self._joined_rows() > _MOST_JOINED_ROWS:
+            for at in range(len(tree.nodes)):
+                if at not in tree.places:
+                    self._fix(at)
+
+    def _joined_rows(self) -> float:
+        """The most rows that the links multiply to, whichever match an engine starts from."""
+        tree, links = self._tree, self.names.index.links
+        if len(tree.nodes) < 3 or math.prod(map(links.count, tree.nodes)) <= _MOST_JOINED_ROWS:
+            return 0.0
+
+        def fan_out(node: int, code: int) -> int:
+            return (
+                links.count(node)
+                if links.count(node) <= _FEW_LINKS
+                else int((rows_of(links.arrays, node)[:, 1] == code).sum())
+            )
+
+        return math.prod(
+            max(fan_out(subject, 2 * predicate), fan_out(target, 2 * predicate + 1))
+            for subject, predicate, target in tree.statements()
+        )
 
     def _add_optionals(self) -> None:
         """A label for each resource that the request does not name, and a few attributes."""
-        names, lang, nodes = self._names, self._writer.scope.options.lang, self._tree.nodes
-        named = {at for at, predicate in self._matched if names.predicate(predicate)[0] < NOT_A_NAME}
-        attributes: dict[int, list[int]] = {}
+        nodes = self._tree.nodes
+        named = {at for (at, _), text in self._matched.items() if text.rank < NO_NAME}
+        attributes: dict[int, list[Text]] = {}
         room = _ATTRIBUTES_A_QUERY
         for at in sorted(range(len(nodes)), key=named.__contains__):
             # What users name, they know; its attributes come in only where there is nothing else to show.
-            if (at not in named or room == _ATTRIBUTES_A_QUERY) and (
-                known := self._writer.attributes(nodes[at])
-            ):
-                unseen = [predicate for predicate in known if (at, predicate) not in self._matched]
+            if room and (at not in named or room == _ATTRIBUTES_A_QUERY):
+                unseen = [
+                    text for text in self._attributes(nodes[at]) if (at, text.predicate) not in self._matched
+                ]
                 attributes[at] = unseen[: min(room, _ATTRIBUTES_A_RESOURCE)]
                 room -= len(attributes[at])
         for at, node in enumerate(nodes):
-            if at not in named and (name := names.name(node)):
-                self._add_optional(at, name[0], lang if name[1].language else None)
-            for predicate in attributes.get(at, ()):
-                self._add_optional(at, predicate, None)
+            if at not in named:
+                patterns, variables = self.label(self._resources[at], node)
+                self._after += patterns
+                self._columns[at] += variables
+            self._after += [
+                self.optional(self._resources[at], t, self._column(at, t)) for t in attributes.get(at, ())
+            ]
 
-    def _add_optional(self, at: int, predicate: int, lang: str | None) -> None:
-        variable = self._project(at, predicate)
-        patterns: list[Pattern] = [Triple(self._resources[at], self._term(predicate), variable)]
-        if lang:
-            patterns.append(Filter(call("langMatches(lang({}), {})", variable, Value(lang, None, None))))
-        self._patterns.append(Block("OPTIONAL", patterns))
+    def _attributes(self, node: int) -> list[Text]:
+        """A resource's short, single values: numbers, dates and durations first."""
+        names, profile = self.names, self.names.profile
+        found: dict[int, int | None] = {}
+        for predicate, value, _ in names.values(node):
+            if predicate not in profile.naming.names:
+                found[predicate] = value if found.get(predicate, value) == value else None
+        keyed = []
+        for predicate, single in found.items():
+            if single is not None and len((said := names.value(single)).text) <= _LONGEST_ATTRIBUTE:
+                keyed.append(
+                    (said.datatype is None, names.iri(predicate), Text(NO_NAME, predicate, single, node))
+                )
+        return [text for _, _, text in sorted(keyed)]
 
-    def _stem(self, at: int) -> str:
+    def _stem_at(self, at: int) -> str:
         """A resource is named after its class, else after a link that points at it."""
-        kind, stem_of = self._names.type_of(self._tree.nodes[at]), self._writer.stem
-        if kind is not None and (stem := stem_of(kind)):
+        if stem := self.stem(self.names.type_of(self._tree.nodes[at])):
             return stem
         for child, (parent, predicate, outward) in enumerate(self._tree.branches, 1):
-            if (child if outward else parent) == at and (stem := stem_of(predicate)):
+            if (child if outward else parent) == at and (stem := self.stem(predicate)):
                 return stem
         return "resource"
 
-    def _project(self, at: int, predicate: int) -> Variable:
-        variable = self._variables.of(self._resources[at], self._writer.stem(predicate) or "value")
-        self._projected[at].append(variable)
+    def _column(self, at: int, text: Text) -> Variable:
+        variable = self.variables.of(self._resources[at], self.stem(text.predicates[0]) or "value")
+        self._columns[at].append(variable)
         return variable
-
-    def _term(self, node: int) -> Iri:
-        return Iri(self._names.predicate(node)[1])

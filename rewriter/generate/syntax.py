@@ -4,32 +4,17 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
+from xreconrank.rewriter.profile.prefixes import RESERVED, known_prefixes
 from xreconrank.store.index.literals import Value
-from xreconrank.store.index.vocabulary import OWL, RDF, RDFS, SKOS, XSD
+from xreconrank.store.index.vocabulary import XSD
 
-_WELL_KNOWN = {
-    **{"rdf": RDF, "rdfs": RDFS, "xsd": XSD, "owl": OWL, "skos": SKOS},
-    "dc": "http://purl.org/dc/elements/1.1/",
-    "dcterms": "http://purl.org/dc/terms/",
-    "foaf": "http://xmlns.com/foaf/0.1/",
-    "geo": "http://www.w3.org/2003/01/geo/wgs84_pos#",
-    "schema": "http://schema.org/",
-}
 # Narrower than the grammar: engines disagree on dots, escapes and letters beyond ASCII.
 _SPLIT = re.compile(r"(.*[/#])([A-Za-z_][\w-]*)", re.ASCII)
-_PREFIX = re.compile(r"([A-Za-z][\w-]*)?", re.ASCII)
 _SAYS_NOTHING = {"schema", "ontology", "vocab", "meta", "ns", "def", "terms", "www", "org", "com", "net"}
-_RESERVED = {"http", "https", "bif", "sql"}
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 # Some parsers replace \uXXXX before they read strings, so a u after a backslash is escaped too.
 _NEEDS_ESCAPE = re.compile(r'[\\"\x00-\x1f\x7f-\x9f\u2028\u2029]|(?<=\\)[uU]')
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]*")
-
-
-def known_prefixes(declared: Mapping[str, str]) -> dict[str, str]:
-    """The data's own prefixes, then well-known ones."""
-    usable = {p: iri for p, iri in sorted(declared.items()) if _PREFIX.fullmatch(p) and p not in _RESERVED}
-    return usable | {prefix: iri for prefix, iri in _WELL_KNOWN.items() if prefix not in usable}
 
 
 class Prefixes:
@@ -84,4 +69,4 @@ def _split(iri: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def _telling_word(namespace: str) -> str:
     words = re.findall("[a-z]{2,}", namespace.lower())
-    return next((word for word in reversed(words) if word not in _SAYS_NOTHING | _RESERVED), "ns")
+    return next((word for word in reversed(words) if word not in _SAYS_NOTHING | RESERVED), "ns")

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from xreconrank.rewriter.connect.model import TO_CHILD, TO_PARENT, Trees
-from xreconrank.rewriter.match.costs import UNIT
-from xreconrank.rewriter.match.matches import CLASS, MatchRow, is_link
+from xreconrank.rewriter.match.costs import FULL_NAME, PART, UNIT
+from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LITERAL, MatchRow, has_literal, is_link
+from xreconrank.rewriter.profile.model import is_connector
 from xreconrank.rewriter.profile.names import Names
 
 # For each resource: a neighbour, the predicate between them, and whether the resource is its subject.
@@ -42,14 +43,35 @@ class Tree(NamedTuple):
             for node, (parent, predicate, outward) in zip(nodes[1:], self.branches, strict=True)
         ]
 
+    def focus(self) -> tuple[int, int | None]:
+        """The position of what was asked for, and if that is a value, its literal."""
+        for match, place in zip(self.matches, self.places, strict=True):
+            if match.kind == ATTRIBUTE:
+                return place, match.value
+            if match.kind == CLASS or is_link(match.kind):
+                named = {
+                    at for other, at in zip(self.matches, self.places, strict=True) if other.kind == LITERAL
+                }
+                return self.nodes.index(match.value) if is_link(
+                    match.kind
+                ) and place in named else place, None
+        return self.places[0] if self.places else 0, None
+
     def shape(self, names: Names) -> tuple[object, ...]:
-        """What the answers of one query have in common."""
+        """What the answers of one query have in common. A whole name does not share one with a part."""
         values = [(match.resource, match.value) for match in self.matches]
-        terms = [
-            (match.kind, match.predicate, match.value if match.kind == CLASS else values.index(value))
-            for match, value in zip(self.matches, values, strict=True)
-        ]
-        return len(self.nodes), *self.branches, *map(names.type_of, self.nodes), *self.places, *terms
+        terms: list[object] = []
+        for match, value in zip(self.matches, values, strict=True):
+            said = (
+                names.plainest(match.resource, match.predicate, match.value).predicates
+                if match.kind == LITERAL
+                else match.predicate
+            )
+            which = match.value if match.kind == CLASS else values.index(value)
+            kind = names.type_of(match.resource) if match.kind == LITERAL else None
+            terms.append((match.kind, said, which, match.reasons & (PART | FULL_NAME), kind))
+        stated = [names.reified(node) for node in self.nodes if is_connector(names.role(node))]
+        return len(self.nodes), *self.branches, *stated, *self.places, *terms
 
 
 def rooted(trees: Trees, row: int) -> Tree:
@@ -83,6 +105,41 @@ def rooted(trees: Trees, row: int) -> Tree:
     return Tree(
         nodes, branches[1:], matches, places, facts.size, match_cost, facts.hub_cost, facts.variety_cost
     )
+
+
+def depth_first(
+    focus: int | None, statements: list[tuple[int, int, int]], said: list[tuple[str, MatchRow]]
+) -> tuple[list[str], Tree]:
+    """The tree of the statements around a question's focus, and the terms of the matches that lie in it."""
+    neighbours: _Neighbours = {}
+    for subject, predicate, target in dict.fromkeys(statements):
+        neighbours.setdefault(subject, []).append((target, predicate, True))
+        neighbours.setdefault(target, []).append((subject, predicate, False))
+    nodes: list[int] = []
+    branches: list[Branch] = []
+    pending = [] if focus is None else [(_reading_start(neighbours, focus), -1, -1, True)]
+    while pending:
+        node, *branch = pending.pop()
+        if node not in nodes:
+            pending += [(other, len(nodes), *link) for other, *link in neighbours.get(node, [])[::-1]]
+            nodes.append(node)
+            branches.append(Branch._make(branch))
+    kept = [
+        (term, m)
+        for term, m in dict.fromkeys(said)
+        if m.resource in nodes and (not is_link(m.kind) or m.value in nodes)
+    ]
+    matches = [match for _, match in kept]
+    size = len(nodes) + len({(match.resource, match.value) for match in matches if has_literal(match.kind)})
+    places = [nodes.index(match.resource) for match in matches]
+    return [term for term, _ in kept], Tree(nodes, branches[1:], matches, places, size, 0, 0, 0)
+
+
+def _reading_start(neighbours: _Neighbours, focus: int) -> int:
+    """A chain that runs towards the focus is read from its other end."""
+    ends = [node for node, others in neighbours.items() if len(others) == 1 and node != focus]
+    is_object = len(neighbours.get(focus, [])) == 1 and not neighbours[focus][0][2]
+    return ends[0] if is_object and len(ends) == 1 else focus
 
 
 def _latest_first(neighbours: _Neighbours, fork: int, matches: list[MatchRow]) -> list[tuple[int, int, bool]]:

@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 from xreconrank.rewriter.generate.graph import Variable
+from xreconrank.rewriter.profile.evidence import is_code, spoken_local_name
 from xreconrank.store.index.analysis import words
-from xreconrank.store.index.vocabulary import local_name
 
 _PLAIN = re.compile(r"[a-z][a-z0-9]*")
 _MOST_WORDS = 4
@@ -40,8 +40,8 @@ class Variables:
 @lru_cache(maxsize=4096)
 def stem_of(iri: str, label: str) -> str | None:
     """A class or predicate in camelCase: its local name, or where that is a code such as P31, its label."""
-    local = local_name(iri)
-    for name in (label, local) if sum(map(str.isdigit, local)) > 1 else (local, label):
+    local = spoken_local_name(iri)
+    for name in (label, local) if is_code(local) else (local, label):
         parts = [part for part in words(name) if _PLAIN.fullmatch(part)][:_MOST_WORDS]
         parts = parts[1:] if len(parts) > 1 and parts[0] == "has" else parts
         if parts:

@@ -8,7 +8,7 @@ from typing import Any
 from xreconrank.rewriter.inline.scope import GraphScope
 from xreconrank.rewriter.inline.table import XSD, Row, Triple, literal, pattern, resource
 from xreconrank.rewriter.inline.tree import Item, integer, split, string
-from xreconrank.rewriter.model import Answer, Match
+from xreconrank.rewriter.model import Answer, Focus, Match
 from xreconrank.rewriter.options import LISTS, RANGES, Options
 from xreconrank.rewriter.present.result import Result
 from xreconrank.store.errors import InputError
@@ -23,6 +23,7 @@ OUTPUTS: dict[str, Callable[[Answer, Result], Sequence[str | None]]] = {
     "score": lambda answer, _: [literal(repr(float(answer.score)), datatype=XSD + "double")],
     "summary": lambda answer, _: [literal(answer.summary)],
     "sparql": lambda answer, result: [literal(q.sparql) for q in result.queries if q.rank == answer.query],
+    "answer": lambda answer, _: [_matched(answer.focus)],
     "resource": lambda answer, _: [resource(name) for name in answer.resources],
     "match": lambda answer, _: list(dict.fromkeys(map(_matched, answer.matches))),
     "graph": lambda answer, _: [resource(name) for name in answer.graphs] or [None],
@@ -101,14 +102,14 @@ def _rows(result: Result, outputs: Sequence[str], scope: GraphScope) -> Iterator
 def _statements(answer: Answer) -> list[Triple]:
     links = [(resource(s), resource(p), resource(o)) for s, p, o, _ in answer.links]
     matches = [
-        (resource(match.resource), resource(match.predicate or _TYPE), _matched(match))
+        (resource(match.through[1] if match.through else match.resource), resource(match.predicate or _TYPE), _matched(match))
         for match in answer.matches
         if match.predicate or match.kind == "class"
     ]
     return list(dict.fromkeys(matches + links))
 
 
-def _matched(match: Match) -> str:
-    if match.kind in ("class", "link"):
+def _matched(match: Match | Focus) -> str:
+    if match.kind in ("class", "link", "resource"):
         return resource(match.value)
     return literal(match.value, match.language, match.datatype)

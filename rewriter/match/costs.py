@@ -9,7 +9,7 @@ from xreconrank.store.index.arrays import Ints
 
 UNIT = 10
 # No resource that a tree passes may cost less. The searches rely on it for their lower bounds.
-LEAST_RESOURCE_COST = UNIT
+LEAST_RESOURCE_COST = 2
 # Why a match is loose: the field of `Costs` that it pays, and the words that explain it. Each has a flag.
 REASONS = {
     "part": "part of the text",
@@ -22,8 +22,10 @@ REASONS = {
     "prefix": "prefix",
     "language": "other language",
     "reverse": "reverse direction",
+    "full_name": "given and family name",
+    "shortened": "other words between",
 }
-PART, NOT_A_NAME, CASE, SPELLING, STEM, SYNONYM, NEAR, PREFIX, LANGUAGE, REVERSE = (
+PART, NOT_A_NAME, CASE, SPELLING, STEM, SYNONYM, NEAR, PREFIX, LANGUAGE, REVERSE, FULL_NAME, SHORTENED = (
     1 << bit for bit in range(len(REASONS))
 )
 
@@ -35,6 +37,8 @@ class Costs:
     # More than a resource and its literal, so that a true name two steps away beats a fragment at hand.
     part: int = 24
     not_a_name: int = 2
+    # A match on a connector, a value node or a term of the ontology.
+    not_a_thing: int = 3
     case: int = 1
     spelling: int = 2
     # More than a resource, so that the word as typed wins even if it is one step further away.
@@ -44,11 +48,18 @@ class Costs:
     prefix: int = 1
     language: int = 1
     reverse: int = 1
+    full_name: int = 0
+    shortened: int = 4
     # Each doubling of the words around a part, and each eightfold of the texts that hold it.
     length: int = 1
     common: int = 1
     # Each doubling of a passed resource's links from 32 on, and four times as much from 512 on.
     hub: int = 1
+    # What a connector saves of a resource's cost, so that the links on its two sides count as one.
+    connector: int = UNIT - LEAST_RESOURCE_COST
+    # A bookkeeping link, and a term of the ontology in data that has instances.
+    bookkeeping: int = 12
+    ontology: int = 10
     # A third and a fourth kind of link in an answer, so that the simpler of two explanations wins.
     variety: int = 2
     # A class, link or local name, which takes a literal's place in the answer.

@@ -8,9 +8,9 @@ import numpy as np
 from xreconrank.rewriter.match.costs import (
     CASE,
     LANGUAGE,
-    NOT_A_NAME,
     PART,
     PREFIX,
+    SHORTENED,
     SPELLING,
     STEM,
     UNIT,
@@ -30,15 +30,16 @@ from xreconrank.rewriter.match.matches import (
     in_scope,
     match_rows,
 )
+from xreconrank.rewriter.match.owners import with_owners
 from xreconrank.rewriter.match.packing import Records, read_hit, with_length
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.parse.values import dates, value_keys
-from xreconrank.rewriter.profile.catalogue import Catalogue
+from xreconrank.rewriter.profile.model import THING, VALUE_NODE
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, count_rows, gather, holds, rows_of
+from xreconrank.store.index.kernels import compiled, count_rows, gather, rows_of
 from xreconrank.store.index.table import TableArrays
 from xreconrank.store.index.vocabulary import local_name
 
@@ -74,7 +75,24 @@ class LiteralFinder:
         exact = search(text.phrase(span.parts), MOST_MATCHES)
         cut = MOST_MATCHES in (len(hits), len(exact))
         hits.update(dict.fromkeys(exact, looseness))
-        whole = {}
+        self._add_whole(hits, span, looseness)
+        return self._matches(span, hits, cut, looseness)
+
+    def whole(self, span: Span) -> Matches:
+        """The matches that are the span and nothing else."""
+        hits: Hits = {}
+        self._add_whole(hits, span, 0)
+        return self._matches(span, hits, False)
+
+    def scattered(self, span: Span, most: int) -> Matches:
+        """The shortest texts that hold all of the span's words, in any order."""
+        query = text.all_of(text.phrase([part]) for part in span.parts)
+        return self._matches(
+            span, dict.fromkeys(self._index.text.hits(query, most), SHORTENED), False
+        )
+
+    def _add_whole(self, hits: Hits, span: Span, looseness: int) -> None:
+        search, whole = self._index.text.hits, {}
         for number, key in enumerate(whole_keys(span)):
             if self._index.text.has(key, "whole"):
                 found = search(text.whole(key), MOST_MATCHES)
@@ -85,7 +103,6 @@ class LiteralFinder:
         for hit, reasons in whole.items():
             hits.pop(hit, None)
             hits[with_length(hit, len(span.parts))] = reasons
-        return self._matches(span, hits, cut, looseness)
 
     def _matches(self, span: Span, hits: Hits, cut: bool, looseness: int = 0) -> Matches:
         rows, overflow = self._rows(span, hits)
@@ -112,8 +129,7 @@ class LiteralFinder:
         lengths = lengths[np.searchsorted(literals, value)]
         rows = match_rows(nodes[holder], predicate, value, graph, LITERAL, reasons, lengths - len(span.parts))
         rows = rows.compress(lengths > 0)
-        self._set_costs(rows, MOST_MATCHES)
-        return in_scope(self._scope, rows)
+        return in_scope(self._scope, self._with_costs(rows, MOST_MATCHES))
 
     def _rows(self, span: Span, hits: Hits) -> tuple[Records, bool]:
         if not hits:
@@ -126,21 +142,23 @@ class LiteralFinder:
             is_kept = rows["kind"] == LITERAL
             is_kept[~is_kept] = list(map(self._goes_by_iri, rows["resource"][~is_kept].tolist()))
             rows = rows.compress(is_kept)
-        self._set_costs(rows, len(rows))
-        return in_scope(self._scope, rows), overflow
+        return in_scope(self._scope, self._with_costs(rows, len(rows))), overflow
 
-    def _set_costs(self, rows: Records, holders: int) -> None:
+    def _with_costs(self, rows: Records, holders: int) -> Records:
         """The rows come with their texts' extra words in the place of the cost."""
-        costs, naming = self._costs, Catalogue.of(self._index).naming
+        costs, rows = self._costs, with_owners(self._scope, rows)
         commonness = costs.common * (min(holders, MOST_MATCHES).bit_length() // 3)
-        _add_costs(rows, naming, costs.by_reasons, costs.length, commonness, costs.schema + costs.not_a_name)
+        roles, local = self._scope.names.profile.roles(self._index), costs.schema + costs.not_a_name
+        _add_costs(rows, roles, costs.by_reasons, costs.length, commonness, local, costs.not_a_thing)
+        return rows
 
     def _goes_by_iri(self, node: int) -> bool:
         index, scope = self._index, self._scope
         if (
             node >= index.node_count
             or not index.is_resource(node)
-            or (index.pending and index.has_name(node))
+            or scope.names.role(node) >= VALUE_NODE
+            or scope.names.has_name(node)
         ):
             return False
         tables = (index.types, index.values, index.links)
@@ -165,7 +183,7 @@ class LiteralFinder:
 def warm_literals(index: Index) -> None:
     none = np.empty(0, np.int64)
     rows, _ = _holders(index.holders.arrays, none, none, 1, 1)
-    _add_costs(rows, Catalogue.of(index).naming, Costs().by_reasons, 0, 0, 0)
+    _add_costs(rows, np.empty(0, np.int8), Costs().by_reasons, 0, 0, 0, 0)
 
 
 @compiled
@@ -196,14 +214,11 @@ def _holders(
 
 @compiled
 def _add_costs(
-    rows: Records, naming: Ints, by_reasons: Ints, length: int, commonness: int, local: int
+    rows: Records, roles: Ints, by_reasons: Ints, length: int, commonness: int, local: int, not_a_thing: int
 ) -> None:
     for row in rows:
-        extra_words, cost = row.cost, 0
-        if row.kind == LOCAL_NAME:
-            cost = local
-        elif not holds(naming, row.predicate):
-            row.reasons |= NOT_A_NAME
+        extra_words = row.cost
+        cost = local * (row.kind == LOCAL_NAME) + not_a_thing * (roles[row.resource] != THING)
         if extra_words > 0:
             row.reasons |= PART
             cost += commonness

@@ -17,8 +17,9 @@ class _PaperFinder(LiteralFinder):
         hits = self._index.text.hits(phrase(span.parts), MOST_MATCHES)
         return self._matches(span, dict.fromkeys(hits, 0), len(hits) == MOST_MATCHES)
 
-    def _set_costs(self, rows: Records, holders: int) -> None:
+    def _with_costs(self, rows: Records, holders: int) -> Records:
         rows["cost"] = 0
+        return rows
 
     def _goes_by_iri(self, node: int) -> bool:
         return False

@@ -17,7 +17,8 @@ from xreconrank.rewriter.match.matches import (
 )
 from xreconrank.rewriter.match.packing import Records, concatenated, read_link_code
 from xreconrank.rewriter.parse.request import Span
-from xreconrank.rewriter.profile.catalogue import Catalogue
+from xreconrank.rewriter.profile.lexicon import Kind, Lexicon
+from xreconrank.rewriter.profile.paths import forwards
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import gather
@@ -33,15 +34,20 @@ def schema_cost(costs: Costs, reasons: int) -> int:
 
 def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -> list[Matches]:
     """The members of each class that the span names, and the statements of each predicate."""
-    catalogue = Catalogue.of(scope.index)
-    fits = catalogue.named(span.parts).items()
-    if not (named := {node: PART * fit.is_part | STEM * fit.is_inflected for node, fit in fits}):
+    named: dict[int, int] = {}
+    profile = scope.names.profile
+    for (element, *_), distance, lacking in Lexicon.of(scope.names).named(span.parts):
+        node = element.node if isinstance(element, Kind) else element.predicate
+        if not isinstance(element, Kind) or element.path == (forwards(profile.type_id or 0),):
+            reasons = PART * (lacking > 0) | STEM * (distance > 0)
+            named[node] = min(reasons, named.get(node, reasons), key=lambda flags: (flags & PART, flags))
+    if not named:
         return []
     # Where the words are some element's whole name, they do not mean a part of another's.
     if any(not reasons & PART for reasons in named.values()):
         named = {node: reasons for node, reasons in named.items() if not reasons & PART}
     found = []
-    classes = {lower for node in named for lower in catalogue.with_subclasses(node)}
+    classes = {lower for node in named for lower in profile.classes.with_subclasses(node)}
     for node, reasons in named.items():
         # A link named after the class that it points at, as `river` to a River, would only repeat the class.
         uses = scope.index.uses.rows(node, _SAMPLE) if len(named) > 1 else []
@@ -49,7 +55,7 @@ def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -
             o >= 0 and any(row[0] in classes for row in scope.index.types.rows(o)) for _, o, _ in uses
         ):
             continue
-        element = _Element(scope, node, catalogue.with_subclasses(node), reasons | looseness, costs)
+        element = _Element(scope, node, profile.classes.with_subclasses(node), reasons | looseness, costs)
         rows, cut = element.everywhere()
         fetch_at = (element.at,) if cut else ()
         found.append(Matches(span.text, rows, element.cost if cut else UNLIMITED, fetch_at))

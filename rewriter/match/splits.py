@@ -12,7 +12,7 @@ from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT
 from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.match.matches import NO_ROWS, Matches
 from xreconrank.rewriter.match.near import may_be_mistyped
-from xreconrank.rewriter.parse.request import Request
+from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.parse.stop_words import CLITICS, LITTLE_WORDS, OPENERS
 
 DROPPED_WORD = 30 * UNIT
@@ -35,6 +35,7 @@ class Split:
     estimate: int = 0
     penalty: int = 0
     steps: tuple[Step, ...] = ()
+    said: tuple[str, ...] = ()  # the text of each step
 
     @property
     def matched(self) -> list[Matches]:
@@ -42,7 +43,7 @@ class Split:
 
 
 class Splitter:
-    def __init__(self, request: Request, finder: Finder) -> None:
+    def __init__(self, request: Sentence, finder: Finder) -> None:
         self._request, self._finder, self._words = request, finder, request.words
         self._is_stop = self._stop_words()
         self._spans = {step: request.span(*step) for step in self._steps()}
@@ -94,7 +95,7 @@ class Splitter:
             # `WHO` and `IT` are names, unless everything is in capitals.
             is_acronym = len(typed) > 1 and typed.isupper() and not text.isupper()
             is_plain = len(word.parts) == 1 and not word.quoted and not word.prefix and not is_acronym
-            stops.append(is_plain and (is_stop_word or is_opener))
+            stops.append(is_plain and (is_stop_word or is_opener or self._request.only_frames(at)))
         return [False] * len(words) if all(stops) else stops
 
     def _optimistic(self, step: Step) -> int | None:
@@ -177,4 +178,11 @@ class Splitter:
                 dropped_from = None
         steps = tuple(step for step, is_term in path if is_term)
         penalty = estimate - sum(UNIT + self._found[step].least_cost for step in steps)
-        return Split(tuple(terms.values()), tuple(ignored), estimate, penalty, steps)
+        return Split(
+            tuple(terms.values()),
+            tuple(ignored),
+            estimate,
+            penalty,
+            steps,
+            tuple(self._found[step].text for step in steps),
+        )

@@ -8,11 +8,11 @@ from pathlib import Path
 from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, PREFIX, STEM
 from xreconrank.rewriter.match.matches import ordered
 from xreconrank.rewriter.match.packing import Records, read_link_code
+from xreconrank.rewriter.profile.naming import PLAIN
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import read_text
 from xreconrank.store.index.analysis import whole_key, words
-from xreconrank.store.index.vocabulary import NOT_A_NAME as NOT_A_NAME_RANK
 from xreconrank.store.index.vocabulary import OWL, SKOS
 
 # The other names, by a name's `whole_key`.
@@ -63,8 +63,7 @@ def names_in_data(scope: Scope, rows: Records) -> Iterator[str]:
             links = index.links.rows(resource, _MOST_LINKS)
             holders += [other for other, code, _ in links if read_link_code(code)[0] == same_as]
         for holder in holders:
-            for predicate, literal, _ in scope.names.values(holder):
-                rank = scope.names.predicate(predicate)[0]
+            for text in scope.names.texts(holder):
                 # A given name or a nickname is no other word for the person.
-                if predicate == alternative or rank < NOT_A_NAME_RANK - 1:
-                    yield index.value(literal).text
+                if text.predicate == alternative or text.rank <= PLAIN:
+                    yield index.value(text.literal).text

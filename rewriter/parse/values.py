@@ -1,6 +1,7 @@
 """Numbers and dates in their usual spellings, as the keys of typed literals."""
 
 import re
+from calendar import monthrange
 from datetime import date
 
 from xreconrank.store.index.analysis import date_key, number_key, words
@@ -56,10 +57,19 @@ def dates(text: str) -> list[str]:
         return []
     if "年" in text and all(map(str.isdecimal, parts)):
         return _valid([(parts[0], parts[1], parts[2])])
-    for day, month, year in (parts, (parts[1], parts[0], parts[2]), parts[::-1]):
-        if month in _MONTHS and (number := _DAY.fullmatch(day)) and len(year) == 4 and year.isdecimal():
-            return _valid([(year, str(_MONTHS[month]), number[1])])
+    for day, name, year in (parts, (parts[1], parts[0], parts[2]), parts[::-1]):
+        if name in _MONTHS and (number := _DAY.fullmatch(day)) and len(year) == 4 and year.isdecimal():
+            return _valid([(year, str(_MONTHS[name]), number[1])])
     return []
+
+
+def month(text: str) -> tuple[str, str] | None:
+    """The first and last day of `March 2023`."""
+    name, _, year = " ".join(words(text)).partition(" ")
+    if name not in _MONTHS or not (len(year) == 4 and year.isdecimal() and int(year)):
+        return None
+    start = date(int(year), _MONTHS[name], 1)
+    return start.isoformat(), start.replace(day=monthrange(start.year, start.month)[1]).isoformat()
 
 
 def _valid(readings: list[tuple[str, str, str]]) -> list[str]:

@@ -22,6 +22,8 @@ def to_html(result: Findings) -> str:
         notes.append("Nothing found.")
     elif len(result.answers) > _SHOWN_ANSWERS:
         notes.append(f"The first {_SHOWN_ANSWERS} of {len(result.answers)} answers.")
+    if result.doubtful:
+        notes.insert(0, "This reading is doubtful.")
     parts = [f"<p>{escape(note)}</p>" for note in notes]
     for query in result.queries:
         answers = [answer for answer in result.answers[:_SHOWN_ANSWERS] if answer.query == query.rank]
@@ -34,6 +36,8 @@ def to_html(result: Findings) -> str:
 
 def _diagram(result: Findings, answer: Answer) -> str:
     """Laid out as the summary is: `links` lead, in their order, to each resource but the first."""
+    if answer.focus.kind == "literal" and not any(match.kind == "attribute" for match in answer.matches):
+        return _div(_ROW, _text(answer.summary))
     children: dict[str, list[str]] = {resource: [] for resource in answer.resources}
 
     def branch(resource: str) -> str:

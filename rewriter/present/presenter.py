@@ -1,12 +1,13 @@
 """From ids to what a search returns."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from xreconrank.rewriter.connect.model import FEWEST_SHAPES, Trees
 from xreconrank.rewriter.generate.printer import sparql
-from xreconrank.rewriter.generate.select import TreeQueries
+from xreconrank.rewriter.generate.select import tree_graph
 from xreconrank.rewriter.generate.tree import Tree, rooted
 from xreconrank.rewriter.match.costs import PART, UNIT, reasons
 from xreconrank.rewriter.match.matches import (
@@ -17,11 +18,9 @@ from xreconrank.rewriter.match.matches import (
     LITERAL,
     LOCAL_NAME,
     NO_PREDICATE,
-    Matches,
     MatchRow,
-    listed,
 )
-from xreconrank.rewriter.model import Answer, Link, Match, Query, Reading
+from xreconrank.rewriter.model import Answer, Focus, Link, Match, Query, Reading
 from xreconrank.rewriter.present.wording import description, summary
 from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.rank.order import Ranked, stable_order
@@ -30,7 +29,24 @@ from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.layout import DEFAULT_GRAPH
 
 _MOST_READINGS = 6
+MOST_ROWS_FOR_READINGS = 8 * _MOST_READINGS
 _MOST_TRIED_FOR_SHAPES = 6
+
+
+class Shown(NamedTuple):
+    """An answer before it is written out. `terms` has the words of each of its tree's matches.
+
+    A question's answers come with their `query` and `focus`; a tree's are worked out from it.
+    """
+
+    rank: int
+    ranked: Ranked
+    tree: Tree
+    terms: Sequence[str]
+    query: int | None = None
+    focus: Focus | None = None
+    summary: str = ""
+    remark: str = ""
 
 
 class Presenter:
@@ -47,14 +63,20 @@ class Presenter:
         self._matches: dict[tuple[str, MatchRow], Match] = {}
         self._shapes: dict[tuple[object, ...], tuple[int, list[Tree]]] = {}
 
-    def answers(self, terms: Sequence[str], page: Sequence[tuple[int, Ranked, Tree]]) -> tuple[Answer, ...]:
-        """`page` holds each answer's rank, what ranked it, and its tree."""
-        scope, nodes = self._scope, sorted({node for _, _, tree in page for node in tree.nodes})
+    def answers(self, page: Sequence[Shown]) -> tuple[Answer, ...]:
+        scope, nodes = self._scope, sorted({node for shown in page for node in shown.tree.nodes})
         graphs: dict[tuple[int, int, int], list[int]] = {}
         found = links_among(self._index.links.arrays, np.array(nodes, np.int64), scope.graphs, scope.unlinked)
         for subject, target, predicate, graph in found.tolist():
             graphs.setdefault((nodes[subject], predicate, nodes[target]), []).append(graph)
-        return tuple([self._answer(terms, rank, ranked, tree, graphs) for rank, ranked, tree in page])
+        return tuple([self._answer(shown, graphs) for shown in page])
+
+    def focus(self, element: int) -> Focus:
+        """For a node, or the complement of a literal."""
+        if element >= 0:
+            return Focus(iri := self._resource(element), self.labels[iri])
+        text, language, datatype = self._names.value(~element)
+        return Focus(text, text, "literal", language, datatype)
 
     def add_other_shapes(self, trees: Trees, after: Ranked, shown: Sequence[int]) -> None:
         """Give the next shapes their queries too, so that a page of alike answers does not hide them."""
@@ -75,16 +97,16 @@ class Presenter:
             self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, [tree]))
 
     def queries(self) -> tuple[Query, ...]:
-        builder, prefixes = TreeQueries(self._scope), self._index.prefixes
+        scope, prefixes = self._scope, self._index.prefixes
         return tuple(
-            Query(rank, sparql(builder.graph(trees), prefixes), description(self._names, trees[0]))
+            Query(rank, sparql(tree_graph(scope, trees), prefixes), description(self._names, trees[0]))
             for rank, trees in self._shapes.values()
         )
 
-    def readings(self, term: Matches) -> tuple[Reading, ...]:
+    def readings(self, rows: Sequence[MatchRow]) -> tuple[Reading, ...]:
         """The resources that a term names whole, where there is a choice: the best linked first."""
         costs: dict[int, int] = {}
-        for match in listed(term.rows[: 8 * _MOST_READINGS]):
+        for match in rows:
             if not match.reasons & PART and match.kind in (LITERAL, LOCAL_NAME):
                 costs.setdefault(match.resource, match.cost)
         if len(costs) < 2:
@@ -93,16 +115,13 @@ class Presenter:
         best = sorted(costs, key=lambda node: (costs[node], -count(node)))[:_MOST_READINGS]
         return tuple(Reading(names.iri(node), names.label(node), names.type_label(node)) for node in best)
 
-    def _answer(
-        self,
-        terms: Sequence[str],
-        rank: int,
-        ranked: Ranked,
-        tree: Tree,
-        graphs: dict[tuple[int, int, int], list[int]],
-    ) -> Answer:
-        query, alike = self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, []))
-        alike.append(tree)
+    def _answer(self, shown: Shown, graphs: dict[tuple[int, int, int], list[int]]) -> Answer:
+        rank, ranked, tree, terms, query, focus, *_ = shown
+        if query is None or focus is None:
+            query, alike = self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, []))
+            alike.append(tree)
+            at, literal = tree.focus()
+            focus = self.focus(tree.nodes[at] if literal is None else ~literal)
         resource, links = self._resource, []
         used = {self._graph(match.graph) for match in tree.matches}
         for statement in tree.statements():
@@ -120,7 +139,7 @@ class Presenter:
             matches=tuple(map(self._match, terms, tree.matches)),
             links=tuple(links),
             graphs=tuple(sorted(filter(None, used))),
-            summary=summary(self._names, tree),
+            summary=shown.summary or summary(self._names, tree, shown.remark),
             parts={
                 "match_cost": tree.match_cost / UNIT,
                 "hub_cost": tree.hub_cost / UNIT,
@@ -128,6 +147,7 @@ class Presenter:
                 "links_in": ranked.links_in,
                 "links_out": ranked.links_out,
             },
+            focus=focus,
         )
 
     def _match(self, term: str, row: MatchRow) -> Match:
@@ -137,10 +157,13 @@ class Presenter:
 
     def _new_match(self, term: str, row: MatchRow) -> Match:
         resource, predicate, value, _, kind, looseness, cost = row
+        through: tuple[str, ...] = ()
         if kind == LINK_IN:
             resource, value = value, resource
         if kind <= ATTRIBUTE:
+            _, predicate, value, holder, link = self._names.plainest(resource, predicate, value)
             text, language, datatype = self._names.value(value)
+            through = () if link is None else (self._element(link), self._names.iri(holder))
         else:
             name = {LOCAL_NAME: self._names.label, CLASS: self._element}.get(kind, self._resource)
             text, language, datatype = name(value), None, None
@@ -156,6 +179,7 @@ class Presenter:
             datatype,
             cost / UNIT,
             why_loose,
+            through,
         )
 
     def _note_resource(self, node: int) -> str:
@@ -166,7 +190,7 @@ class Presenter:
         return iri
 
     def _note_element(self, node: int) -> str:
-        _, iri, label = self._names.element(node)
+        iri, label = self._names.element(node)
         self.labels[iri] = label
         return iri
 

@@ -1,6 +1,7 @@
 """A search's findings with their conversions: a table, graphs, and HTML for a notebook."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from xreconrank.rewriter.model import Findings
@@ -14,8 +15,9 @@ class Result(Findings):
     __doc__ = Findings.__doc__
 
     def to_pandas(self) -> Any:
-        """One row an answer, with the columns of a searched SPARQL query: rank … node1… match1… sparql."""
-        columns, rows = as_table(self, plain=lambda v: v, resource=str, matched=lambda match: match.value)
+        """One row an answer, with the columns of a searched SPARQL query: rank … node1… match1… sparql answer…"""
+        value = attrgetter("value")
+        columns, rows = as_table(self, plain=lambda v: v, resource=str, matched=value, focus=value)
         return library("pandas").DataFrame(rows, columns=columns)
 
     def to_rdflib(self) -> Any:
@@ -32,7 +34,10 @@ class Result(Findings):
             for match in answer.matches:
                 if match.kind in ("literal", "attribute") and match.predicate:
                     value = rdflib.Literal(match.value, match.language, match.datatype, normalize=False)
-                    graph.add((node(match.resource), node(match.predicate), value))
+                    holder = match.through[1] if match.through else match.resource
+                    graph.add((node(holder), node(match.predicate), value))
+                    if match.through:
+                        graph.add((node(match.resource), node(match.through[0]), node(holder)))
         return graph
 
     def to_networkx(self) -> Any:

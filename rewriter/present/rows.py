@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from pyoxigraph import QueryResultsFormat, parse_query_results
 
-from xreconrank.rewriter.model import Findings, Match
+from xreconrank.rewriter.model import Findings, Focus, Match
 from xreconrank.rewriter.present.columns import as_table
 
 FORMATS = {
@@ -21,7 +21,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def serialize_rows(result: Findings, format: str = "json") -> bytes:
-    """`?rank ?size ?score ?summary ?node1… ?match1… ?sparql`, in one of `FORMATS`."""
+    """`?rank ?size ?score ?summary ?node1… ?match1… ?sparql ?answer ?answerLabel`, in one of `FORMATS`."""
     document = orjson.dumps(_result_set(result))
     if format == "json":
         return document
@@ -30,7 +30,7 @@ def serialize_rows(result: Findings, format: str = "json") -> bytes:
 
 
 def _result_set(result: Findings) -> dict[str, Any]:
-    variables, bindings = as_table(result, plain=_plain, resource=_resource, matched=_matched)
+    variables, bindings = as_table(result, plain=_plain, resource=_resource, matched=_matched, focus=_matched)
     return {"head": {"vars": variables}, "results": {"bindings": bindings}}
 
 
@@ -47,8 +47,8 @@ def _resource(resource: str) -> dict[str, str]:
     return {"type": "uri", "value": resource}
 
 
-def _matched(match: Match) -> dict[str, str]:
-    if match.kind in ("class", "link"):
+def _matched(match: Match | Focus) -> dict[str, str]:
+    if match.kind in ("class", "link", "resource"):
         return _resource(match.value)
     literal = {"type": "literal", "value": match.value}
     if match.language:

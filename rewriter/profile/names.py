@@ -1,131 +1,264 @@
 """What to call a resource, predicate or class in front of people."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from xreconrank.rewriter.generate.syntax import known_prefixes
+from xreconrank.rewriter.profile.evidence import is_code, spoken_local_name
 from xreconrank.rewriter.profile.memo import memoized
+from xreconrank.rewriter.profile.model import THING, VALUE_NODE, Profile, is_connector
+from xreconrank.rewriter.profile.naming import ALTERNATIVE, FAMILY, GIVEN, NO_NAME, PLAIN
+from xreconrank.rewriter.profile.paths import is_backward, predicate_of
+from xreconrank.rewriter.profile.prefixes import expand, known_prefixes
 from xreconrank.store.index import Index
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.text import primary_language
-from xreconrank.store.index.vocabulary import NOT_A_NAME, local_name, name_rank
+from xreconrank.store.index.vocabulary import local_name
 
-_MOST_VALUES = 1000
+_MOST_VALUES, _MOST_LINKS = 3000, 3000
 _LONGEST_STAND_IN = 40
-_ASKED, _RELATED, _UNTAGGED, _ENGLISH, _FOREIGN = range(5)
+_ASKED, _RELATED, _UNTAGGED, _ENGLISH, _ENGLISH_VARIANT, _FOREIGN = range(6)
 
 
 class Element(NamedTuple):
-    """A predicate or class. `rank` is its `name_rank`."""
+    """A predicate or class."""
 
-    rank: int
     iri: str
     label: str
+
+
+class Text(NamedTuple):
+    """A literal of a resource: its own, or that of the value node `holder`, to which `link` leads."""
+
+    rank: int
+    predicate: int
+    literal: int
+    holder: int
+    link: int | None = None
+
+    @property
+    def predicates(self) -> tuple[int, ...]:
+        return (self.predicate,) if self.link is None else (self.link, self.predicate)
 
 
 class Names:
     """Labels and classes by node id, remembered for one request. `graphs` confines what is read."""
 
     def __init__(self, index: Index, lang: str | None = None, graphs: Collection[int] = ()) -> None:
-        self.index = index
+        self.index, self.profile = index, Profile.of(index)
         self.lang = lang.lower() if lang else None
-        self._graphs = graphs
+        self._graphs, self._naming, self._roles = graphs, self.profile.naming, self.profile.roles(index).data
         # The schema is the same for all requests, unless they ask for a language.
-        self._elements: dict[int, Element] = {} if lang else index.schema_cache.setdefault(Element, {})
-        self._ranks: dict[int, tuple[int, str]] = index.schema_cache.setdefault(name_rank, {})
-        self.iri = memoized(index.nodes.__getitem__)
-        self.value = memoized(index.value)
-        self.element = memoized(self._element)
-        self.predicate = memoized(self._predicate)
-        self.values = memoized(self._values)
-        self.name = memoized(self._name)
-        self.label = memoized(self._label)
-        self.type_of = memoized(self._type_of)
+        self._elements: dict[int, Element] = {} if lang else index.cache.setdefault(Element, {})
+        self.iri, self.value = memoized(index.nodes.__getitem__), memoized(index.value)
+        self.element, self.values = memoized(self._element), memoized(self._values)
+        self.name, self.label, self.type_of = (
+            memoized(self._name),
+            memoized(self._label),
+            memoized(self._type_of),
+        )
 
     @property
     def prefixes(self) -> Mapping[str, str]:
         return known_prefixes(self.index.prefixes)
 
+    def in_language(self, lang: str | None) -> "Names":
+        """These names, unless they are in no chosen language yet and `lang` is not the usual one."""
+        return (
+            self
+            if self.lang or not lang or primary_language(lang) == "en"
+            else Names(self.index, lang, self._graphs)
+        )
+
     def expand(self, prefixed: str) -> str | None:
-        """The IRI of a prefixed name, by the data's own prefixes or well-known ones."""
-        prefix, colon, local = prefixed.partition(":")
-        namespace = self.prefixes.get(prefix) if colon else None
-        return None if namespace is None else namespace + local
+        """The IRI of a prefixed name, by the data's own prefixes or customary ones."""
+        return expand(prefixed, self.index.prefixes)
 
     def find(self, name: str) -> int | None:
         """The node of an IRI or `_:id`, or failing that, of a prefixed name."""
         node = self.index.find(name)
         return self.index.find(iri) if node is None and (iri := self.expand(name)) else node
 
+    def role(self, node: int) -> int:
+        return self._roles[node] if node < len(self._roles) else THING
+
     def type_label(self, node: int) -> str | None:
         found = self.type_of(node)
         return None if found is None else self.element(found).label
+
+    def links(self, node: int, limit: int = _MOST_LINKS) -> list[list[int]]:
+        """The node's rows of neighbour, code and graph."""
+        return self._within(self.index.links.rows(node, limit))
+
+    def reified(self, node: int) -> tuple[int, int] | None:
+        """If the node stands for a link, as an OWL restriction does: the predicate that says which, and its value."""
+        keys = self.profile.reifying
+        linked = self.links(node, 20) if keys else []
+        return next(
+            ((predicate_of(c), o) for o, c, _ in linked if not is_backward(c) and predicate_of(c) in keys),
+            None,
+        )
+
+    def classes(self, node: int) -> list[int]:
+        profile, typing = self.profile, self.profile.classes.typing
+        found = (
+            [row[0] for row in self._within(self.index.types.rows(node))] if profile.type_id in typing else []
+        )
+        if len(typing) > (profile.type_id in typing):
+            found += [
+                o for o, code, _ in self.links(node) if not is_backward(code) and predicate_of(code) in typing
+            ]
+        return found
+
+    def texts(self, node: int) -> list[Text]:
+        """The node's literals, with those that its value nodes hold."""
+        ranks = self._naming.ranks
+        own = [Text(ranks.get(p, NO_NAME), p, literal, node) for p, literal, _ in self.values(node)]
+        return own + self._held_texts(node)
+
+    def text_of(self, node: int, predicate: int, literal: int) -> Text:
+        """How a resource holds a literal that matched."""
+        own = Text(self._naming.ranks.get(predicate, NO_NAME), predicate, literal, node)
+        held = self._held_texts(node) if predicate in self._naming.held_by_value_nodes else []
+        fitting = (text for text in held if (text.predicate, text.literal) == (predicate, literal))
+        return min(fitting, default=own)
+
+    def plainest(self, node: int, predicate: int, literal: int) -> Text:
+        """Of a resource's names that are spelt as the one that matched, the preferred."""
+        text = self.text_of(node, predicate, literal)
+        value = self.value(literal)
+        if text.rank == NO_NAME or (text.rank <= PLAIN and self.language_rank(value) <= _ENGLISH):
+            return text
+        spelt = value.text.casefold()
+        alike = [
+            t for t in self.texts(node) if t.rank < NO_NAME and self.value(t.literal).text.casefold() == spelt
+        ]
+        return min(alike, key=self.preference, default=text)
+
+    def language_of(self, matched: Iterable[tuple[int, int, int]]) -> str | None:
+        """The language that the matched names are in, if they agree. Each is a resource, predicate and literal."""
+        if not self.profile.is_multilingual:
+            return None
+        texts = (self.plainest(*match) for match in matched)
+        languages = {self.value(text.literal).language for text in texts if text.rank < NO_NAME} - {None}
+        return languages.pop() if len(languages) == 1 else None
+
+    def language_rank(self, value: Value) -> int:
+        """0 for the language that was asked for; then no language, then English."""
+        if value.language is None:
+            return _UNTAGGED
+        language = primary_language(value.language)
+        if self.lang and language == primary_language(self.lang):
+            return _ASKED if value.language == self.lang else _RELATED
+        return _FOREIGN if language != "en" else _ENGLISH if value.language == "en" else _ENGLISH_VARIANT
+
+    def preference(self, text: Text) -> tuple[object, ...]:
+        """The better name sorts first."""
+        value = self.value(text.literal)
+        language = self.language_rank(value)
+        is_foreign = language == _FOREIGN and (self.lang is not None or text.rank < FAMILY)
+        first = text.rank >= FAMILY, text.rank >= ALTERNATIVE, is_foreign, text.link is not None
+        return *first, text.rank, language, self.iri(text.predicate), value.text, value.language or ""
+
+    def given_name(self, name: Text) -> Text | None:
+        """The given name that goes before a family name."""
+        if name.rank != FAMILY:
+            return None
+        return min((t for t in self.texts(name.holder) if t.rank == GIVEN), key=self.preference, default=None)
+
+    def owner(self, holder: int) -> tuple[int, bool] | None:
+        """The resource that a value node belongs to, and whether the node holds a name of it."""
+        naming = self._naming
+        for other, code, _ in self.links(holder, 50):
+            if is_backward(code) and predicate_of(code) in naming.value_links:
+                return other, naming.rank_of_node(self.index, predicate_of(code), holder) < NO_NAME
+        return None
+
+    def has_name(self, node: int) -> bool:
+        return self.name(node) is not None
+
+    def _within(self, rows: list[list[int]]) -> list[list[int]]:
+        return [row for row in rows if row[2] in self._graphs] if self._graphs else rows
 
     def _element(self, node: int) -> Element:
         if node not in self._elements:
             # A schema often has a graph of its own, which still names what the chosen graphs use.
             names = Names(self.index, self.lang) if self._graphs else self
-            self._elements[node] = Element(*self.predicate(node), names.label(node))
+            self._elements[node] = Element(
+                self.iri(node), names.label(self.profile.definitions.get(node, node))
+            )
         return self._elements[node]
-
-    def _predicate(self, node: int) -> tuple[int, str]:
-        """The `name_rank` and IRI of a predicate."""
-        if node not in self._ranks:
-            self._ranks[node] = name_rank(self.iri(node)), self.iri(node)
-        return self._ranks[node]
 
     def _values(self, node: int) -> list[list[int]]:
         """The node's rows of predicate, literal and graph."""
-        rows = self.index.values.rows(node, _MOST_VALUES)
-        return [row for row in rows if row[2] in self._graphs] if self._graphs else rows
+        return self._within(self.index.values.rows(node, _MOST_VALUES))
 
-    def _name(self, node: int) -> tuple[int, Value] | None:
-        """The predicate and literal that name the node best."""
-        named = [row for row in self.values(node) if self.predicate(row[0])[0] < NOT_A_NAME]
-        if not named:
-            return None
-        predicate, literal, _ = min(named, key=self._preference) if len(named) > 1 else named[0]
-        return predicate, self.value(literal)
+    def _held_texts(self, node: int) -> list[Text]:
+        naming, found = self._naming, []
+        for holder, code, _ in self.links(node) if naming.value_links else ():
+            if not is_backward(code) and (link := predicate_of(code)) in naming.value_links:
+                rank, rows = naming.rank_of_node(self.index, link, holder), self.values(holder)
+                held = [row for row in rows if row[0] in naming.contents] or [
+                    r for r in rows if r[0] in naming.names
+                ]
+                found += [Text(rank, predicate, literal, holder, link) for predicate, literal, _ in held]
+        return found
 
-    def _preference(self, row: list[int]) -> tuple[object, ...]:
-        (rank, iri), (text, tag, _) = self.predicate(row[0]), self.value(row[1])
-        if tag is None:
-            return False, rank, _UNTAGGED, iri, text, ""
-        language = primary_language(tag)
-        if self.lang and language == primary_language(self.lang):
-            return False, rank, _ASKED if tag == self.lang else _RELATED, iri, text, tag
-        return bool(self.lang), rank, _ENGLISH if language == "en" else _FOREIGN, iri, text, tag
+    def _name(self, node: int) -> Text | None:
+        """The text that names the node best."""
+        ranks = self._naming.ranks
+        named = [Text(ranks[p], p, literal, node) for p, literal, _ in self.values(node) if p in ranks]
+        if self._naming.value_links and (self.lang or all(text.rank >= FAMILY for text in named)):
+            named += [text for text in self._held_texts(node) if text.rank < NO_NAME]
+        return named[0] if len(named) == 1 else min(named, key=self.preference, default=None)
 
     def _label(self, node: int) -> str:
         name = self.name(node)
-        return name[1].text if name and name[1].text.strip() else self._stand_in(node)
+        if name is None or not (text := self.value(name.literal).text).strip():
+            return self._stand_in(node)
+        given = self.given_name(name)
+        return f"{self.value(given.literal).text} {text}" if given else text
 
     def _type_of(self, node: int) -> int | None:
         """The node's most specific class, taken to be the one with the fewest members."""
+        top = self.profile.classes.top
         classes = [
-            kind
-            for kind, _, graph in self.index.types.rows(node)
-            if (not self._graphs or graph in self._graphs) and not self.iri(kind).startswith("_:")
+            kind for kind in self.classes(node) if kind not in top and not self.iri(kind).startswith("_:")
         ]
         if len(classes) > 1:
-            classes.sort(key=lambda kind: (self.index.members.count(kind), self.iri(kind)))
+            classes.sort(key=self._specificity)
         return classes[0] if classes else None
 
+    def _specificity(self, kind: int) -> tuple[object, ...]:
+        index, iri = self.index, self.iri(kind)
+        is_unreadable = is_code(local_name(iri)) and not index.has_name(kind)
+        members = index.members.count(kind) or index.links.count(kind)
+        return is_unreadable, members, -len(self.profile.classes.superclasses.get(kind, ())), iri
+
     def _stand_in(self, node: int) -> str:
-        """For a node without a name: its local name, or where that is only a key, a short value."""
-        iri = self.iri(node)
+        """For a node without a name: its local name, or where that is only a key, a short value or its class."""
+        iri, role = self.iri(node), self.role(node)
         local = "" if iri.startswith("_:") else local_name(iri)
         if local and self.index.uses.count(node):
-            first, *others = local.split()
+            first, *others = spoken_local_name(iri).split()
             return " ".join([first, *(word.lower() if word.istitle() else word for word in others)])
-        if local and not any(map(str.isdigit, local)):
+        if local and self.index.members.count(node):
+            return spoken_local_name(iri)
+        if local and role < VALUE_NODE and not any(map(str.isdigit, local)):
             return local
-        said = [(self.predicate(row[0])[1], self.value(row[1])) for row in self.values(node)]
-        tagged = [(p, v.text) for p, v in said if v.language and 0 < len(v.text.strip()) <= _LONGEST_STAND_IN]
-        if tagged:
-            return min(tagged)[1]
-        if local and not local.isdigit():
+        if text := self._short_text(node, role):
+            return text
+        if local and role < VALUE_NODE and not local.isdigit():
             return local
         kind = self.type_of(node)
-        described = local_name(self.iri(kind)) if kind is not None else ""
+        described = spoken_local_name(self.iri(kind)) if kind is not None else ""
+        if is_connector(role):
+            return described or (local if local.isalpha() else "(unnamed)")
         return f"{described} {local}".strip() or ("(unnamed)" if iri.startswith("_:") else iri)
+
+    def _short_text(self, node: int, role: int) -> str | None:
+        said = [(p, self.value(literal)) for p, literal, _ in self.values(node)]
+        if role == VALUE_NODE:
+            said = [(p, value) for p, value in said if p in self._naming.contents]
+        else:
+            said = [(p, v) for p, v in said if v.language and 0 < len(v.text.strip()) <= _LONGEST_STAND_IN]
+        return min((self.iri(p), value.text) for p, value in said)[1] if said else None

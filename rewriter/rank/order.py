@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD, Trees
+from xreconrank.rewriter.match.matches import MOST_MATCHES
 from xreconrank.rewriter.rank.reconrank import RankSettings, degrees, links_among, reconrank
 from xreconrank.rewriter.rank.ties import Contenders, tie_scores
 from xreconrank.rewriter.rank.topical import topical_graph
 from xreconrank.rewriter.scope import Scope, distinct
-from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.arrays import Floats, Ints
 
 # Equal ranks must come out equal, in whatever order their terms were added up.
 _DIGITS = 10
@@ -49,10 +50,8 @@ def ranked_page(scope: Scope, trees: Trees, ranking: RankSettings) -> RankedPage
     members = nodes.searchsorted(resources)
     table, truncated = scope.index.links.arrays, False
     if len(trees.terms) == 1:
-        graph = topical_graph(scope, distinct(trees.slots["node"][:, 0]).astype(np.int64), ranking)
-        count = len(graph.resources) + len(graph.contexts)
-        ranks = reconrank(count, graph.sources, graph.targets, graph.weights, ranking.tolerance)
-        scores, truncated = ranks[graph.resources.searchsorted(resources[:, 0])], graph.truncated
+        matched = distinct(trees.slots["node"][:, 0]).astype(np.int64)
+        scores, truncated = _topical_scores(scope, matched, resources[:, 0], ranking)
     else:
         links = links_among(table, nodes, scope.graphs, scope.unlinked)
         starts = links["subject"].searchsorted(np.arange(len(nodes) + 1))
@@ -72,6 +71,27 @@ def ranked_page(scope: Scope, trees: Trees, ranking: RankSettings) -> RankedPage
     if len(trees.terms) > 1:
         ranked = _settled(scope, trees, ranked, end - first)
     return RankedPage(ranked[start - first : end - first], truncated)
+
+
+def ranked_resources(
+    scope: Scope, resources: Ints, keys: Floats, ranking: RankSettings, wanted: int
+) -> list[Ranked]:
+    """The first `wanted` of some sorted resources: by `keys`, and then as the matches of one term are."""
+    links_out, links_in = degrees(scope.index.links.arrays, resources, scope.graphs, scope.unlinked)
+    scores = np.zeros(len(resources))
+    # Beyond this, ReConRank's graph would be cut anyway.
+    if 1 < len(resources) <= MOST_MATCHES:
+        scores = _topical_scores(scope, resources, resources, ranking)[0].round(_DIGITS)
+    order = np.lexsort((scope.index.node_order(resources), links_out, -links_in, -scores, keys))[:wanted]
+    columns = order, order * 0, scores[order], links_in[order], links_out[order]
+    return list(map(Ranked, *(column.tolist() for column in columns)))
+
+
+def _topical_scores(scope: Scope, matched: Ints, asked: Ints, ranking: RankSettings) -> tuple[Floats, bool]:
+    graph = topical_graph(scope, matched, ranking)
+    count = len(graph.resources) + len(graph.contexts)
+    ranks = reconrank(count, graph.sources, graph.targets, graph.weights, ranking.tolerance)
+    return ranks[graph.resources.searchsorted(asked)], graph.truncated
 
 
 def _settled(scope: Scope, trees: Trees, ranked: list[Ranked], wanted: int) -> list[Ranked]:

@@ -8,8 +8,8 @@ from typing import Any
 from xreconrank.rewriter.match import candidates
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
 from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.profile.naming import NO_NAME
 from xreconrank.store.errors import InputError
-from xreconrank.store.index.vocabulary import NOT_A_NAME
 
 _MOST_FAULTS, _MOST_CANDIDATES = 5, 10
 _IDENTIFIER = re.compile(r"<[^\s<>]*>|(_:|urn:|[A-Za-z][\w+.-]*://)\S*")
@@ -98,13 +98,13 @@ class EndFinder:
         while last < strings.built and strings[last].startswith(start):
             last += 1
         holders = [
-            (self._names.predicate(predicate)[0], node)
+            (self._names.profile.naming.ranks.get(predicate, NO_NAME), node)
             for literal in (*range(first, last), *self._new_literals.get(start, ()))
             for node, predicate, graph in self._index.holders.rows(literal)
             if not self._graphs or graph in self._graphs
         ]
-        best = min(holders)[0] if holders else NOT_A_NAME
-        return sorted({node for rank, node in holders if rank == best < NOT_A_NAME})
+        best = min(holders)[0] if holders else NO_NAME
+        return sorted({node for rank, node in holders if rank == best < NO_NAME})
 
     @cached_property
     def _new_literals(self) -> dict[str, list[int]]:

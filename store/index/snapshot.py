@@ -30,6 +30,7 @@ class Index:
         stamp = read_stamp(directory)
         self.directory = directory
         self.built: int = stamp["quads"]
+        self.checksum: int = stamp["crc"]
         self.pending = 0
         self.prefixes: Mapping[str, str] = stamp["prefixes"]
         self.nodes = Strings(directory, "nodes")
@@ -44,6 +45,8 @@ class Index:
         self.text = TextIndex(directory / "text", stamp["languages"])
         # What readers derive from the predicates and classes. It is replaced when those change.
         self.schema_cache: dict[Any, Any] = {}
+        # What they derive from this snapshot alone.
+        self.cache: dict[Any, Any] = {}
         self._blank_ids = self.nodes.position("_:"), self.nodes.position("_;")
 
     @classmethod
@@ -78,6 +81,10 @@ class Index:
     def resources(self) -> Ints:
         """The ids of all resources."""
         return np.flatnonzero(sum(t.counts(self.node_count) for t in (self.links, self.values, self.types)))
+
+    def blank_nodes(self) -> Ints:
+        later = [node for node in range(self.nodes.built, self.node_count) if self.nodes[node].startswith("_:")]
+        return np.concatenate([np.arange(*self._blank_ids), np.array(later, np.int64)])
 
     def has_name(self, node: int) -> bool:
         return any(name_rank(self.nodes[row[0]]) < NOT_A_NAME for row in self.values.rows(node))
@@ -114,7 +121,7 @@ class Index:
         """
         plus, minus = self._encode(added, normalise), self._encode(removed, normalise)
         index = copy.copy(self)
-        index.node_count = len(self.nodes)
+        index.node_count, index.cache = len(self.nodes), {}
         index.pending = self.pending + len(plus[0]) + len(minus[0])
         type_id = self.nodes.find(RDF_TYPE)
         for (name, new), (_, old) in zip(

@@ -33,7 +33,7 @@ def read_stamp(directory: Path) -> dict[str, Any]:
         body: dict[str, Any] = json.loads((directory / _NAME).read_bytes())
         if body["format"] != FORMAT:
             raise DamagedIndexError(f"the index in {directory} has format {body['format']}, not {FORMAT}")
-        if body.pop("crc") != _body_crc(body):
+        if body["crc"] != _body_crc({name: fact for name, fact in body.items() if name != "crc"}):
             raise ValueError(f"{_NAME} was altered")
         small = sum(size for size, _, _ in body["files"].values()) <= _ALWAYS_CHECKED_BYTES
         for name, (size, modified, crc) in body["files"].items():

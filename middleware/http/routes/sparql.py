@@ -1,5 +1,6 @@
 """The SPARQL 1.1 Protocol on /sparql, /query and /update. A query that is free text is searched."""
 
+import re
 from urllib.parse import quote
 
 from flask import Blueprint, Response, request
@@ -27,7 +28,8 @@ from xreconrank.store.sparql.guards import is_sparql
 blueprint = Blueprint("sparql", __name__)
 
 _DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
-_MAX_DROPPED_HEADER = 2000
+# Proxies allow about 4 KB for all of a reply's headers.
+_MAX_HEADER = 1000
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"], strict_slashes=False)
@@ -74,10 +76,21 @@ def _search(text: str, given: Parameters) -> Response:
     # A result set has no place for these.
     if result.dropped:
         dropped = ", ".join(quote(term, safe="") for term in result.dropped)
-        response.headers["XReconRank-Dropped"] = dropped[:_MAX_DROPPED_HEADER]
+        response.headers["XReconRank-Dropped"] = _cut(dropped)
+    if result.notes:
+        response.headers["XReconRank-Notes"] = _cut(", ".join(quote(note, safe=" ") for note in result.notes))
+    if result.reading:
+        response.headers["XReconRank-Reading"] = _cut(quote(result.reading, safe=" "))
+    if result.doubtful:
+        response.headers["XReconRank-Doubtful"] = "true"
     if result.truncated:
         response.headers["XReconRank-Truncated"] = "true"
     return response
+
+
+def _cut(encoded: str) -> str:
+    """Never within an escaped character."""
+    return encoded if len(encoded) <= _MAX_HEADER else re.sub(r"(%\w{0,2})+$", "", encoded[:_MAX_HEADER]).strip()
 
 
 def _query(text: str, given: Parameters) -> Response:

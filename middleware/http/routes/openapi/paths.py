@@ -119,6 +119,9 @@ def _protocol(schemas: Schemas) -> Schema:
     results = _documents("A query's result, or one row for each answer to keywords.", RESULTS + GRAPHS)
     results["200"]["headers"] = {
         "XReconRank-Dropped": {"description": "The dropped terms, percent-encoded.", "schema": _TEXT},
+        "XReconRank-Reading": {"description": "What was looked for, percent-encoded.", "schema": _TEXT},
+        "XReconRank-Notes": {"description": "Notes on the reading, each percent-encoded.", "schema": _TEXT},
+        "XReconRank-Doubtful": {"description": "The reading may not be what was meant.", "schema": _FLAG},
         "XReconRank-Truncated": {"description": "A budget cut a search short.", "schema": _FLAG},
     }
     done = {"204": {"description": "The update is durable and searchable."}}

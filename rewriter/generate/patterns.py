@@ -1,0 +1,113 @@
+"""The patterns that the queries of trees and of questions share: paths, names and labels."""
+
+from collections.abc import Sequence
+
+from xreconrank.rewriter.generate.graph import (
+    Group,
+    Call,
+    Filter,
+    Iri,
+    OneOf,
+    Pattern,
+    Triple,
+    Variable,
+    call,
+)
+from xreconrank.rewriter.generate.variables import Variables, stem_of
+from xreconrank.rewriter.profile.names import Names, Text
+from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of
+from xreconrank.store.index.literals import Value
+
+End = Variable | Iri | Value
+
+
+class Patterns:
+    """For one query, whose variables it hands out."""
+
+    def __init__(self, names: Names) -> None:
+        self.names, self.variables = names, Variables()
+
+    def iri(self, node: int) -> Iri:
+        return Iri(self.names.iri(node))
+
+    def stem(self, element: int | None) -> str | None:
+        """What to call a variable after a class or predicate."""
+        return None if element is None else stem_of(*self.names.element(element))
+
+    def along(self, start: End, path: Path, end: End) -> list[Pattern]:
+        """A path, spelt out with a variable for each node on it. A repeated step is part of a property path."""
+        if any(step.repeated for step in path):
+            return [Triple(start, call("/".join(["{}"] * len(path)), *map(self._step, path)), end)]
+        found: list[Pattern] = []
+        last = max(at for at, step in enumerate(path) if step.target is None)
+        for at, step in enumerate(path):
+            if step.target is not None:
+                found.append(Triple(start, self._step(step), self.iri(step.target)))
+                continue
+            reached = end if at == last else self.variables.new(self.stem_after(step))
+            if all(map(is_backward, step.codes)):
+                found.append(Triple(reached, self._step(Step(tuple(code - 1 for code in step.codes))), start))
+            else:
+                found.append(Triple(start, self._step(step), reached))
+            start = reached
+        return found
+
+    def stem_after(self, step: Step) -> str:
+        """What to call the nodes that a step reaches: after their class, else after the link."""
+        predicate, is_subject = predicate_of(step.codes[0]), is_backward(step.codes[0])
+        profile = self.names.profile
+        usage = profile.usage.get(predicate)
+        classes = {} if usage is None else usage.subject_classes if is_subject else usage.object_classes
+        usual = [kind for kind, part in classes.items() if part >= 0.9 and kind not in profile.classes.top]
+        return self.stem(usual[0] if len(usual) == 1 else None if is_subject else predicate) or "resource"
+
+    def text_path(self, text: Text) -> Iri | Call:
+        predicates = list(map(self.iri, text.predicates))
+        return predicates[0] if len(predicates) == 1 else call("{}/{}", *predicates)
+
+    def holding(self, subject: Variable, texts: Sequence[Text]) -> tuple[list[Pattern], Variable | None]:
+        """That the subject holds one of the texts, which share their predicates; and the variable for several."""
+        values = list(dict.fromkeys(self.names.value(text.literal) for text in texts))
+        if len(values) == 1:
+            return [Triple(subject, self.text_path(texts[0]), values[0])], None
+        variable = self.variables.of(subject, self.stem(texts[0].predicates[0]) or "value")
+        return [OneOf(variable, values), Triple(subject, self.text_path(texts[0]), variable)], variable
+
+    def label(self, subject: Variable, node: int) -> tuple[list[Pattern], list[Variable]]:
+        """Optional patterns for the name of resources that are named as `node` is, and their variables."""
+        name = self.names.name(node)
+        texts = [] if name is None else [*filter(None, [self.names.given_name(name)]), name]
+        variables = [
+            self.variables.of(subject, "label" if t.link else self.stem(t.predicate) or "label")
+            for t in texts
+        ]
+        return [self.optional(subject, *pair) for pair in zip(texts, variables, strict=True)], variables
+
+    def optional(self, subject: Variable, text: Text, variable: Variable) -> Group:
+        """A text if the subject has one; only in this one's language, where the data has several."""
+        return Group(
+            "OPTIONAL",
+            [Triple(subject, self.text_path(text), variable), *self.in_language_of(text, variable)],
+        )
+
+    def in_language_of(self, text: Text, variable: Variable) -> list[Pattern]:
+        language, profile = self.names.value(text.literal).language, self.names.profile
+        is_mixed = language and profile.is_multilingual and len(profile.usage[text.predicate].languages) > 1
+        return [in_language(variable, language)] if language and is_mixed else []
+
+    def _step(self, step: Step) -> Iri | Call:
+        options = [
+            call("^{}", iri) if is_backward(c) else iri
+            for c in step.codes
+            for iri in [self.iri(predicate_of(c))]
+        ]
+        if len(options) == 1 and not step.repeated:
+            return options[0]
+        template = "{}" if len(options) == 1 else f"({'|'.join(['{}'] * len(options))})"
+        return call(template + "*" * step.repeated, *options)
+
+
+def in_language(variable: Variable, language: str) -> Filter:
+    # `langMatches` would also let en-GB through for en. But engines differ in the case of a tag's region.
+    template = "langMatches(lang({}), {})" if "-" in language else "(lang({}) = {})"
+    return Filter(call(template, variable, Value(language, None, None)))

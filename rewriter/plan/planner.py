@@ -1,0 +1,87 @@
+"""Reading a request as a question, if it is one."""
+
+from typing import NamedTuple
+
+from xreconrank.rewriter.match.finder import Finder
+from xreconrank.rewriter.parse.sentence import Sentence
+from xreconrank.rewriter.plan import costs
+from xreconrank.rewriter.plan.chart import Chart, Reading
+from xreconrank.rewriter.plan.context import Context
+from xreconrank.rewriter.plan.entities import Entities
+from xreconrank.rewriter.plan.evaluator import Evaluator
+from xreconrank.rewriter.plan.mentions import operator_mentions, schema_mentions, skip_costs
+from xreconrank.rewriter.plan.phrases import Mention
+from xreconrank.rewriter.plan.senses import Senses
+from xreconrank.rewriter.plan.walker import NOTHING
+from xreconrank.rewriter.scope import Scope
+
+# Following a row of a table takes about this much less time than a step of the search for trees.
+_ROWS_A_STEP = 30
+# What it costs to leave it to the search for trees to join each further name.
+_FURTHER_NAME = 0.9
+
+
+class Plan(NamedTuple):
+    """The readings, the best first; there are none if the request only names things.
+
+    `operators` are the mentions of words that change the meaning, whether a reading uses them or not.
+    """
+
+    context: Context
+    readings: list[Reading]
+    operators: list[Mention]
+    named: list[Mention]
+    skip_costs: list[float]
+    truncated: bool
+
+
+def plan(sentence: Sentence, finder: Finder, budget: int) -> Plan | None:
+    """None if no word is one of the schema or an operator."""
+    names = finder.scope.names
+    senses, entities = Senses.of(names), Entities(sentence, finder)
+    operators = list(operator_mentions(sentence, senses))
+    mentions = [*operators, *schema_mentions(sentence, names, senses, entities.is_name)]
+    if not mentions and not sentence.is_yes_or_no and not entities.has_other_names:
+        return None
+    is_known = [
+        any(m.start <= at < m.end and m.cost < costs.LINK for m in mentions) for at in range(len(sentence))
+    ]
+    named = entities.mentions(is_known)
+    skips = skip_costs(sentence, mentions, entities.is_name)
+    context = Context(sentence, Evaluator(finder.scope))
+    chart = Chart(context, [*mentions, *named], skips)
+    is_all_names = all(skips[at] <= costs.LIGHT_WORD or any(m.start <= at < m.end for m in named) for at in range(len(sentence)))
+    readings = chart.readings(_cost_as_names(sentence, named, skips, is_all_names), _ROWS_A_STEP * budget)
+    if readings and (readings[0].question is None or (is_all_names and _is_far_fetched(context, readings[0]))):
+        readings = []
+    readings = [reading for reading in readings if reading.question]
+    return Plan(
+        context, readings, operators, named, skips, chart.truncated or context.evaluator.walker.truncated
+    )
+
+
+def warm_planner(scope: Scope) -> None:
+    Senses.of(scope.names)
+    Evaluator(scope).walker.links(NOTHING, 1)
+
+
+def _is_far_fetched(context: Context, reading: Reading) -> bool:
+    """Where each word is also a name, a list with nothing in it is not what was meant."""
+    assert reading.question is not None
+    is_list = reading.question.function is None
+    return is_list and not len(context.evaluator.elements(reading.question.source))
+
+
+def _cost_as_names(sentence: Sentence, named: list[Mention], skips: list[float], is_all_names: bool) -> float:
+    """What the request costs as names alone, with its other words left out."""
+    further = 0.0 if sentence.asks_for_connection else _FURTHER_NAME
+    best = [0.0]
+    for end in range(1, len(skips) + 1):
+        options = [best[m.start] + (_name_cost(m) if is_all_names and not sentence.is_yes_or_no else m.cost) + further for m in named if m.end == end]
+        best.append(min([best[-1] + skips[end - 1], *options]))
+    return best[-1] - further * bool(named)
+
+
+def _name_cost(mention: Mention) -> float:
+    """With nothing else for them to be, ordinary words make as good a name as any."""
+    return mention.cost if mention.cost >= costs.PARTIAL_NAME else min(mention.cost, 2 * costs.NAME)

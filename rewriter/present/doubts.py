@@ -1,0 +1,62 @@
+"""What a reply must own up to: the words that its reading leaves out, and what that changes."""
+
+from collections.abc import Collection, Iterator
+
+from xreconrank.rewriter.language.grammar import GRAMMAR
+from xreconrank.rewriter.parse.operators import Comparison, Marker
+from xreconrank.rewriter.parse.sentence import Sentence
+from xreconrank.rewriter.plan.phrases import Mention, Property, Selector
+
+_CONSEQUENCES = {
+    "not": "The negation “{}” was not understood, so these answers may be the opposite of what was asked.",
+    "except": "The exception “{}” was not understood, so these answers may include what it leaves out.",
+    "count": "“{}” was not understood, so nothing is counted.",
+    "sum": "“{}” was not understood, so nothing is added up.",
+    "average": "“{}” was not understood, so no average is taken.",
+    "each": "“{}” was not understood, so the result is not grouped.",
+    "ascending": "“{}” was not understood, so the answers are not sorted by it.",
+    "descending": "“{}” was not understood, so the answers are not sorted by it.",
+    "comparison": "The comparison “{}” was not understood, so the answers are not narrowed by it.",
+    "superlative": "“{}” was not understood, so the answers are not picked by it.",
+    "question": "Found nothing in the data that answers “{}”.",
+}
+
+
+def unheeded(
+    sentence: Sentence, operators: list[Mention], used: Collection[int]
+) -> Iterator[tuple[Mention, str]]:
+    """A note for each operator none of whose words is `used`, the longest of those that overlap."""
+    taken = set(used)
+    for mention in sorted(operators, key=lambda mention: mention.start - mention.end):
+        places = range(mention.start, mention.end)
+        if (kind := _kind(sentence, mention)) in _CONSEQUENCES and taken.isdisjoint(places):
+            taken.update(places)
+            symbol = (
+                sentence.punctuation_before(mention.start).strip(",.;:?!") if kind == "comparison" else ""
+            )
+            yield (
+                mention,
+                _CONSEQUENCES[kind].format(
+                    f"{symbol} {sentence.span(mention.start, mention.end).text}".strip()
+                ),
+            )
+
+
+def left_out(words: str) -> str:
+    if words.lower() in GRAMMAR.vague:
+        return f"The data does not say what counts as “{words}”, so the word was left out."
+    return f"Found no meaning for “{words}” here, so it was left out."
+
+
+def _kind(sentence: Sentence, mention: Mention) -> str:
+    meaning = mention.meaning
+    if isinstance(meaning, Marker):
+        is_idle = meaning.kind == "each" and sentence.key(mention.end - 1) in ("all", "every")
+        return "" if is_idle else meaning.kind
+    if isinstance(meaning, Property):
+        return "question"
+    if not isinstance(meaning, Selector):
+        return ""
+    if isinstance(meaning.operator, Comparison):
+        return "comparison" if meaning.operator.operator != "=" else ""
+    return "superlative"

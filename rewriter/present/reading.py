@@ -1,0 +1,202 @@
+"""A reading in one plain line: `the River that flows through Spain with the greatest length`."""
+
+from xreconrank.rewriter.language.dictionary import is_participle, parts_of_speech
+from xreconrank.rewriter.language.grammar import GRAMMAR
+from xreconrank.rewriter.parse.operators import Quantity
+from xreconrank.rewriter.plan.sets import (
+    Attribute,
+    Benchmark,
+    Both,
+    Compare,
+    Either,
+    Except,
+    Extreme,
+    Follow,
+    InLanguage,
+    Measure,
+    Members,
+    Named,
+    Question,
+    Set,
+)
+from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.profile.paths import Path, is_backward, predicate_of, reverse
+
+_COMPARED = {">": "over", ">=": "at least", "<": "under", "<=": "at most", "=": "exactly", "!=": "other than"}
+_DATES = {">": "after", ">=": "from", "<": "before", "<=": "until", "=": "in", "!=": "not in"}
+_FUNCTIONS = {"SUM": "total", "AVG": "average", "MAX": "greatest", "MIN": "least"}
+_PREPOSITIONS = GRAMMAR.words["prepositions"]
+
+
+def reading(question: Question, names: Names) -> str:
+    words = _Words(names)
+    line = words.things(question.source)
+    if question.function == "ASK":
+        return f"whether there is {line.replace('the ', 'any ', 1) if line.startswith('the ') else line}"
+    if question.measure is not None:
+        line = f"the {_FUNCTIONS[question.function or '']} {words.measure(question.measure)} of {line}"
+    elif question.function == "COUNT":
+        line = f"the number of {line.removeprefix('the ')}"
+    if question.grouping is not None:
+        line += f", for each {words.things(question.grouping.groups).removeprefix('the ')}"
+    return " ".join(line.split())
+
+
+def connection(terms: list[str]) -> str:
+    """The reading of a request that only names things."""
+    *others, last = [f"“{term}”" for term in terms] or [""]
+    return f"how {', '.join(others)} and {last} are connected" if others else last and f"what matches {last}"
+
+
+class _Words:
+    def __init__(self, names: Names) -> None:
+        self._names = names
+
+    def things(self, of: Set) -> str:
+        """A noun phrase."""
+        match of:
+            case Named():
+                return self._named(of)
+            case Members(kind):
+                return f"the {self._names.element(kind.node).label}"
+            case Follow(source, path):
+                return self._reached(source, path)
+            case Either(source, other):
+                return f"{self.things(source)} or {self.things(other)}"
+            case Both(source, other) | Except(source, other):
+                joint = " and " if isinstance(source, Both | Except | Compare) else " "
+                return f"{self.things(source)}{joint}{self._clause(other, isinstance(of, Except))}"
+            case InLanguage(source, language):
+                return f"{self.things(source)}, in {language}"
+        return f"{self.things(of.source)} {self._selection(of)}"
+
+    def measure(self, measure: Measure) -> str:
+        if isinstance(measure, Attribute):
+            return self._names.element(measure.relation.predicate).label
+        if measure.of is not None:
+            return f"{_FUNCTIONS[measure.function]} {self.measure(measure.of)}"
+        among = self.things(measure.among).removeprefix("the ") if measure.among else ""
+        return (
+            f"number of {among} by {self._link(measure.path)[0]}"
+            if among
+            else f"number of {self._link(measure.path)[0]}"
+        )
+
+    def _named(self, named: Named) -> str:
+        names = self._names
+        labels = dict.fromkeys(
+            f"“{names.value(~e).text}”" if e < 0 else names.label(e) for e in named.elements[:20]
+        )
+        return " or ".join(labels) if len(labels) <= 3 else f"what is called “{named.words}”"
+
+    def _reached(self, source: Set | None, path: Path) -> str:
+        label, is_forward = self._link(path)
+        if is_forward and not _is_predicative(label):
+            return f"the {label.removeprefix('has ')}" + (f" of {self.things(source)}" if source else "")
+        return f"anything {self._clause(Follow(source, path), False)}"
+
+    def _clause(self, of: Set, is_negated: bool) -> str:
+        """What follows a noun and narrows it."""
+        no = "not " * is_negated
+        if not isinstance(of, Follow):
+            if isinstance(of, Except) and not is_negated:
+                return f"{self._clause(of.source, False)}, {self._clause(of.other, True)}"
+            return f"other than {self.things(of)}" if is_negated else f"that is {self.things(of)}"
+        label, is_forward = self._link(of.path)
+        other = self.things(of.source) if of.source else "anything"
+        if is_forward:
+            said = (
+                f"{other} {_as_verb(label)}"
+                if _is_predicative(label)
+                else f"is the {label.removeprefix('has ')} of {other}"
+            )
+            return (
+                f"that is not one {'that ' * _is_predicative(label)}{said}".replace("one is ", "")
+                if is_negated
+                else f"that {said}"
+            )
+        if not _is_predicative(label):
+            noun = label.removeprefix("has ")
+            return (
+                f"with {'no' if is_negated else 'some'} {noun}"
+                if of.source is None
+                else f"whose {noun} is {no}{other}"
+            )
+        verb = _as_verb(label)
+        return (
+            f"{no}{verb.removeprefix('is ')} {other}"
+            if verb.startswith("is ")
+            else f"that {'never ' * is_negated}{verb} {other}"
+        )
+
+    def _selection(self, of: Extreme | Compare) -> str:
+        measure = self.measure(of.measure)
+        is_date = isinstance(of.measure, Attribute) and of.measure.relation.kind == "date"
+        if isinstance(of, Compare):
+            return f"whose {measure} is {(_DATES if is_date else _COMPARED)[of.operator]} {self._bound(of.bound)}"
+        end = ("earliest", "latest")[of.greatest] if is_date else ("least", "greatest")[of.greatest]
+        if of.wanted == 0:
+            return f"in the order of {measure}, the {end} first"
+        return f"with the {end} {measure}" + (f" (the first {of.wanted})" if of.wanted else "")
+
+    def _bound(self, bound: Quantity | Benchmark) -> str:
+        if isinstance(bound, Benchmark):
+            is_one = isinstance(bound.source, Named) and len(bound.source.elements) == 1
+            return (
+                f"{'that' if is_one else 'the ' + _FUNCTIONS[bound.function]} of {self.things(bound.source)}"
+            )
+        return bound.day or (f"{bound.number:.0f}" if bound.may_be_date else f"{bound.number:,.15g}")
+
+    def _link(self, path: Path) -> tuple[str, bool]:
+        """What a path is called, and whether it leads from the subject to the object."""
+        names, profile = self._names, self._names.profile
+        for relation in profile.relations if len(path) > 1 else ():
+            if relation.path in (path, reverse(path)):
+                return names.element(relation.predicate).label.lower(), relation.path == path
+        codes = [step.codes[0] for step in path if step.target is None]
+        labels = [names.element(predicate_of(code)).label for code in codes]
+        labels = [label[:1].lower() + label[1:] if label[1:2].islower() else label for label in labels]
+        if len(codes) == 1 or len({*map(is_backward, codes)}) == 1:
+            return " / ".join(labels[:: -1 if is_backward(codes[0]) else 1]), not is_backward(codes[0])
+        # The path turns at each node between, so those say what it is.
+        ends = [profile.usage[predicate_of(c)] for c in codes[:-1]]
+        classes = [
+            u.subject_classes if is_backward(c) else u.object_classes
+            for u, c in zip(ends, codes, strict=False)
+        ]
+        nexts = [profile.usage[predicate_of(c)] for c in codes[1:]]
+        onward = [
+            u.object_classes if is_backward(c) else u.subject_classes
+            for u, c in zip(nexts, codes[1:], strict=True)
+        ]
+        shared = [
+            max(a.keys() & b.keys(), key=lambda k: a[k] * b[k], default=None)
+            for a, b in zip(classes, onward, strict=True)
+        ]
+        between = [
+            label if kind is None else names.element(kind).label
+            for kind, label in zip(shared, labels, strict=False)
+        ]
+        if profile.usage[predicate_of(codes[-1])].kind != "link":
+            return labels[-1], True
+        return f"linked through {' and '.join(between[::-1])} to", False
+
+
+def _is_predicative(label: str) -> bool:
+    """Whether a label reads as a verb, as `borders` and `located in` do, and `capital` does not."""
+    words = label.lower().split() or [""]
+    if words[0] == "has":
+        return False
+    return (
+        words[-1] in _PREPOSITIONS
+        or words[0] in ("is", "was")
+        or (len(words) == 1 and words[0].endswith("s") and parts_of_speech(words[0]).startswith("v"))
+    )
+
+
+def _as_verb(label: str) -> str:
+    first = label.lower().split()[0]
+    is_finite = first in ("is", "was") or (
+        first.endswith("s") and "v" in parts_of_speech(first) and not is_participle(first)
+    )
+    return label if is_finite else f"is {label}"
