@@ -1,0 +1,29 @@
+"""Whether a question's answers, which come from the indexes, are what an engine returns for its first query."""
+
+import pytest
+from pyoxigraph import BlankNode
+
+
+def comparable(text):
+    try:
+        return f"{float(text):.6g}"
+    except ValueError:
+        return "_:" if text.startswith("_:") else text
+
+
+def answered(result):
+    return {comparable(answer.focus.value) for answer in result.answers}
+
+
+def returned(rows):
+    if isinstance(rows, bool):
+        return {str(rows).lower()}
+    column = [row[rows.variables[0]] for row in rows]
+    return {comparable(str(term) if isinstance(term, BlankNode) else term.value) for term in column if term}
+
+
+def assert_agrees(engine, result):
+    """`result` holds all of its answers."""
+    if result.total is not None and result.queries:
+        assert answered(result) == returned(engine.query(result.queries[0])), result.queries[0].sparql
+        assert result.total == pytest.approx(len(result.answers))
