@@ -52,7 +52,9 @@ def proper_adjectives(synsets: dict) -> Iterator[str]:
     found: dict[str, str] = {}
     for (part, _), synset in synsets.items():
         for word in synset.words if part == "a" else ():
-            for name in pointed_at(synsets, synset, word, ("\\",)) if word.istitle() and word.isalpha() else ():
+            for name in (
+                pointed_at(synsets, synset, word, ("\\",)) if word.istitle() and word.isalpha() else ()
+            ):
                 if name[0].isupper() and name != word:
                     found.setdefault(word.lower(), name.lower().replace("_", " "))
     return (f"{word}\t{name}\n" for word, name in sorted(found.items()))

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from xreconrank.store.base import Store
 from xreconrank.middleware.cli.options import Source, load_options
 from xreconrank.middleware.cli.terminal import counted, progress_bars, tell
+from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError, NotAllowedError
 
 

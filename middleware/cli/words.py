@@ -28,7 +28,11 @@ request_argument = click.argument("request", metavar="WORDS...", nargs=-1, callb
 
 def remarks(result: Result) -> Iterator[str]:
     """Where the search departed from the request."""
-    if dropped := [text for text in result.dropped if not any(f"“{text}”" in note for note in result.notes if "joins" not in note)]:
+    if dropped := [
+        text
+        for text in result.dropped
+        if not any(f"“{text}”" in note for note in result.notes if "joins" not in note)
+    ]:
         yield f"Dropped, for want of a match or a connection: {', '.join(dropped)}"
     yield from result.notes
     if result.truncated:

@@ -18,7 +18,9 @@ def read_lines(path: str | Path) -> Iterator[tuple[int, dict[str, Any]]]:
             try:
                 fields = json.loads(line)
             except (ValueError, RecursionError) as error:
-                raise InputError(f"{path}, line {number}: not JSON ({error}); a line looks like {EXAMPLE}") from None
+                raise InputError(
+                    f"{path}, line {number}: not JSON ({error}); a line looks like {EXAMPLE}"
+                ) from None
             yield number, fields if isinstance(fields, dict) else {}
 
 

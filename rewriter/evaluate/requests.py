@@ -52,13 +52,19 @@ def evaluate_requests(engine: Engine, path: str | Path, **options: Any) -> Reque
             scores.append(score_request(engine, request, options))
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
-    kinds = {kind: fmean(s.score for s in scores if s.kind == kind) for kind in sorted({s.kind for s in scores})}
+    kinds = {
+        kind: fmean(s.score for s in scores if s.kind == kind) for kind in sorted({s.kind for s in scores})
+    }
     return RequestEvaluation(tuple(scores), kinds, fmean(score.score for score in scores))
 
 
 def _check(request: Mapping[str, Any]) -> None:
     answers = request.get("answers")
-    is_known = answers == [] or is_list(answers, str | int | float) if "answers" in request else is_lists_of_text(request.get("must_hold"))
+    is_known = (
+        answers == [] or is_list(answers, str | int | float)
+        if "answers" in request
+        else is_lists_of_text(request.get("must_hold"))
+    )
     if not isinstance(request.get("query"), str) or not is_known:
         raise InputError('a request needs a "query", and a list of "answers" or lists of IRIs in "must_hold"')
     if not isinstance(request.get("max_resources", 0), int) or not is_list(request.get("via", [""]), str):

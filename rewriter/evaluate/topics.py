@@ -67,7 +67,9 @@ def _topics(path: str | Path) -> Iterator[tuple[int, str, str, set[frozenset[str
     for number, topic in read_lines(path):
         query, relevant = topic.get("query"), topic.get("relevant", [])
         if not isinstance(query, str) or not is_lists_of_text(relevant):
-            raise InputError(f"{path}, line {number}: a topic needs a query and relevant answers, as in {EXAMPLE}")
+            raise InputError(
+                f"{path}, line {number}: a topic needs a query and relevant answers, as in {EXAMPLE}"
+            )
         yield (
             number,
             str(number if topic.get("topic") is None else topic["topic"]),

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from xreconrank.rewriter.generate.graph import (
-    Group,
     Call,
     Filter,
+    Group,
     Iri,
     OneOf,
     Pattern,

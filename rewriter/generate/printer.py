@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from xreconrank.rewriter.generate.graph import (
-    Group,
     Call,
     Filter,
+    Group,
     Iri,
     OneOf,
     Operand,

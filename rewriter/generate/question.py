@@ -1,9 +1,9 @@
 """The query graph of a question. It states what the reading's set is made of, and nothing else."""
 
 from xreconrank.rewriter.generate.graph import (
-    Group,
     Call,
     Filter,
+    Group,
     Iri,
     OneOf,
     Operand,
@@ -252,7 +252,8 @@ class _Builder(Patterns):
         counted = (
             self._variable(tally.among) if tally.among else self.variables.new(self._stem_of_path(tally.path))
         )
-        links = self.along(owner, tally.path, counted) + (self._apart(tally.among, counted) if tally.among else []
+        links = self.along(owner, tally.path, counted) + (
+            self._apart(tally.among, counted) if tally.among else []
         )
         if len(tally.path) > 1:
             links.append(Filter(call("({} != {})", counted, owner)))
@@ -261,7 +262,9 @@ class _Builder(Patterns):
         if tally.of is not None:
             each = self._attribute(Follow(source, tally.path), tally.of, counted, links)
             column = call(f"({tally.function}({{}}) AS {{}})", self._comparable(tally.of, each), value)
-            return QueryGraph([owner, column], [QueryGraph([owner, counted, each], patterns + links)], group_by=[owner])
+            return QueryGraph(
+                [owner, column], [QueryGraph([owner, counted, each], patterns + links)], group_by=[owner]
+            )
         return QueryGraph([owner, column], [*patterns, Group("OPTIONAL", links)], group_by=[owner])
 
     def _extreme(self, extreme: Extreme, variable: Variable) -> list[Pattern]:
@@ -360,7 +363,9 @@ class _Builder(Patterns):
             else None
         )
         code = path[-1].codes[0]
-        if named is None and (is_backward(code) or len(path) > 1 and self.stem_after(path[-1]) != "resource"):
+        if named is None and (
+            is_backward(code) or (len(path) > 1 and self.stem_after(path[-1]) != "resource")
+        ):
             return self.stem_after(path[-1])
         return self.stem(predicate_of(code) if named is None else named) or "resource"
 

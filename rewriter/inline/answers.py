@@ -102,7 +102,11 @@ def _rows(result: Result, outputs: Sequence[str], scope: GraphScope) -> Iterator
 def _statements(answer: Answer) -> list[Triple]:
     links = [(resource(s), resource(p), resource(o)) for s, p, o, _ in answer.links]
     matches = [
-        (resource(match.through[1] if match.through else match.resource), resource(match.predicate or _TYPE), _matched(match))
+        (
+            resource(match.through[1] if match.through else match.resource),
+            resource(match.predicate or _TYPE),
+            _matched(match),
+        )
         for match in answer.matches
         if match.predicate or match.kind == "class"
     ]

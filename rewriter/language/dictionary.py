@@ -59,7 +59,11 @@ def bases(word: str) -> tuple[str, ...]:
         base = word.removesuffix(ending) + replacement
         if word.endswith(ending) and len(base) > 2 and set(parts) & set(headword(base).parts_of_speech):
             # `number` is not more numb, nor is `actors` an adjective.
-            if parts != "a" or base in GRAMMAR.adjectives or not headword(word).parts_of_speech.startswith("n"):
+            if (
+                parts != "a"
+                or base in GRAMMAR.adjectives
+                or not headword(word).parts_of_speech.startswith("n")
+            ):
                 found.append(base)
     return tuple(dict.fromkeys(found))
 
@@ -101,7 +105,9 @@ def parts_of_speech(word: str) -> str:
 
 def is_participle(word: str) -> bool:
     """Whether the word is a form such as `directed`, `written` or `bordering`."""
-    return not word.endswith(("s", "er", "est")) and any("v" in headword(base).parts_of_speech for base in bases(word))
+    return not word.endswith(("s", "er", "est")) and any(
+        "v" in headword(base).parts_of_speech for base in bases(word)
+    )
 
 
 def singular(word: str) -> str:

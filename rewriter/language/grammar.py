@@ -63,7 +63,9 @@ class Grammar:
         pairs = [[set(side.split()) for side in pair] for pair in facts["thesaurus"]["converses"]]
         self.converses = [*pairs, *(pair[::-1] for pair in pairs)]
         self.also_called = {part: _phrases(listed) for part, listed in facts["also_called"].items()}
-        self.units = {unit: adjective for adjective, listed in facts["units"].items() for unit in listed.split()}
+        self.units = {
+            unit: adjective for adjective, listed in facts["units"].items() for unit in listed.split()
+        }
         self.aliases = {
             name: names for names in map(_phrases, facts["thesaurus"]["aliases"]) for name in names
         }

@@ -52,14 +52,18 @@ class Finder:
 
     def whole(self, span: Span) -> Matches:
         """The resources whose name or value is the span and nothing else."""
-        return combined(self.scope, span.text, [self._literals.whole(span), Matches(span.text, self.people(span))])
+        return combined(
+            self.scope, span.text, [self._literals.whole(span), Matches(span.text, self.people(span))]
+        )
 
     def reordered(self, span: Span) -> Matches:
         """The names that are the span's words in another order, with stop words between: `30 group`."""
         rows, value = self._literals.scattered(span, _MOST_REORDERED).rows, self.scope.index.value
         rows = rows.compress((rows["kind"] == LITERAL) & (rows["reasons"] & NOT_A_NAME == 0))
         wanted = set(span.parts) - GRAMMAR.function_words
-        rows = rows.compress([set(words(value(v).text)) - GRAMMAR.function_words == wanted for v in rows["value"].tolist()])
+        rows = rows.compress(
+            [set(words(value(v).text)) - GRAMMAR.function_words == wanted for v in rows["value"].tolist()]
+        )
         rows["reasons"] &= ~PART
         return combined(self.scope, span.text, [Matches(span.text, rows)])
 

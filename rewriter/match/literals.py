@@ -87,9 +87,7 @@ class LiteralFinder:
     def scattered(self, span: Span, most: int) -> Matches:
         """The shortest texts that hold all of the span's words, in any order."""
         query = text.all_of(text.phrase([part]) for part in span.parts)
-        return self._matches(
-            span, dict.fromkeys(self._index.text.hits(query, most), SHORTENED), False
-        )
+        return self._matches(span, dict.fromkeys(self._index.text.hits(query, most), SHORTENED), False)
 
     def _add_whole(self, hits: Hits, span: Span, looseness: int) -> None:
         search, whole = self._index.text.hits, {}

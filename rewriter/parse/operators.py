@@ -146,9 +146,14 @@ def _comparisons(sentence: Sentence, at: int) -> Found:
 def _bounded(sentence: Sentence, at: int, comparison: Comparison) -> Found:
     if sentence.key(at + 1).isdecimal() and (days := month(sentence.span(at, at + 2).text)):
         first, last_day = (Quantity(None, day) for day in days)
-        bounds = {"=": (first, last_day), ">": (last_day,), "<=": (last_day,)}.get(comparison.operator, (first,))
+        bounds = {"=": (first, last_day), ">": (last_day,), "<=": (last_day,)}.get(
+            comparison.operator, (first,)
+        )
         if comparison.operator != "between":
-            yield at + 2, Comparison("between" if len(bounds) == 2 else comparison.operator, bounds, None, True)
+            yield (
+                at + 2,
+                Comparison("between" if len(bounds) == 2 else comparison.operator, bounds, None, True),
+            )
     for end, low in _quantities(sentence, at):
         if comparison.of_dates and not low.may_be_date:
             continue

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xreconrank.rewriter.scope import distinct
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.evaluator import Evaluator
 from xreconrank.rewriter.plan.sets import Named, Set
@@ -14,7 +13,7 @@ from xreconrank.rewriter.plan.walker import CODE, FROM, TO
 from xreconrank.rewriter.profile.model import THING, is_connector
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of, reverse, turned
 from xreconrank.rewriter.profile.survey import spaced
-from xreconrank.rewriter.scope import among
+from xreconrank.rewriter.scope import among, distinct
 from xreconrank.store.index.arrays import Ints
 
 _MOST_STARTS, _MOST_MOVES, _MOST_PATHS = 1000, 30_000, 4

@@ -127,13 +127,20 @@ class Context:
         if things.trail and bridge.path == reverse(things.trail[-1]):
             return min(bridge.cost, costs.RETURNING_LINK)
         # The link onto a connector was half of one.
-        return bridge.cost - (costs.LINK - 2 * costs.CONNECTOR) * (bridge.cost >= costs.LINK and self.are_connectors(things))
+        return bridge.cost - (costs.LINK - 2 * costs.CONNECTOR) * (
+            bridge.cost >= costs.LINK and self.are_connectors(things)
+        )
 
     def follow(self, things: Things, path: Path, relation: Relation | None = None) -> Things:
         """The things at the end of a path. One that goes back the way it came leads to others than the name."""
         reached: Set = Follow(things.set, path)
         trail = (*things.trail, path)
-        if things.anchor and _turns_back(trail) and self._has_peers(path) and self.overlap(reached, things.anchor):
+        if (
+            things.anchor
+            and _turns_back(trail)
+            and self._has_peers(path)
+            and self.overlap(reached, things.anchor)
+        ):
             reached = Except(reached, things.anchor)
         classes = frozenset() if len(self.evaluator.elements(reached)) else self.classes_after(path)
         return Things(reached, VERB, 0, classes, things.quantifier, None, things.anchor, trail, relation)
@@ -147,9 +154,17 @@ class Context:
     def unnarrowed_cost(self, phrase: Phrase) -> float:
         """In `states that border states that …`, the second noun is narrowed before the first is linked to it."""
         things, sentence = phrase.meaning, self.sentence
-        if not isinstance(things, Things) or things.quantifier or len(phrase.mentions) > 1 or things.said != CLASS:
+        if (
+            not isinstance(things, Things)
+            or things.quantifier
+            or len(phrase.mentions) > 1
+            or things.said != CLASS
+        ):
             return 0.0
-        is_last = all(sentence.only_frames(at) or sentence.is_function_word(at) for at in range(phrase.end, len(sentence)))
+        is_last = all(
+            sentence.only_frames(at) or sentence.is_function_word(at)
+            for at in range(phrase.end, len(sentence))
+        )
         return 0.0 if is_last else costs.UNNARROWED
 
     def people(self) -> Iterator[Members]:

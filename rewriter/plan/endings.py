@@ -67,18 +67,26 @@ def _only_names(context: Context, phrase: Phrase) -> bool:
     said = [mention.meaning for mention in phrase.mentions]
     if len(said) == 1 and isinstance(things := said[0], Things) and isinstance(things.set, Members):
         return context.senses.is_resource(things.set.kind) and not things.is_plural
-    return all(isinstance(each, Things) and each.said in (NAME, VALUE) and not _is_list(each) for each in said)
+    return all(
+        isinstance(each, Things) and each.said in (NAME, VALUE) and not _is_list(each) for each in said
+    )
 
 
 def _is_list(things: Things) -> bool:
     """`bugs`, where that is a value of some things, and `discontinued`."""
-    is_flag = isinstance(things.set, Follow) and isinstance(things.set.source, Named) and not things.set.source.words
+    is_flag = (
+        isinstance(things.set, Follow)
+        and isinstance(things.set.source, Named)
+        and not things.set.source.words
+    )
     return things.said == VALUE and (things.is_plural or is_flag)
 
 
 def _is_named(phrase: Phrase, things: Things) -> bool:
     """Whether the answer would be what was typed. Picking among namesakes by a measure is more than that."""
-    if things.said == VALUE and any(isinstance(m.meaning, Things) and _is_list(m.meaning) for m in phrase.mentions):
+    if things.said == VALUE and any(
+        isinstance(m.meaning, Things) and _is_list(m.meaning) for m in phrase.mentions
+    ):
         return False
     return things.said in (NAME, VALUE) and not any(hasattr(part, "measure") for part in parts_of(things.set))
 
@@ -93,7 +101,8 @@ def _focus_cost(context: Context, phrase: Phrase, things: Things) -> float:
             return 0.0 if things.heads >> mention.start & 1 else 2 * costs.OFF_FOCUS
         before = [(n, range(mention.end, n.start)) for n in nouns if n.start > mention.start][:1]
         is_complement = any(
-            all(map(sentence.only_frames, between)) and {sentence.keys[at] for at in between} & _WORDS["copulas"]
+            all(map(sentence.only_frames, between))
+            and {sentence.keys[at] for at in between} & _WORDS["copulas"]
             for _, between in before
         )
         nouns = [noun for noun in nouns if noun.start > mention.start and is_complement]
@@ -108,8 +117,14 @@ def _focus_cost(context: Context, phrase: Phrase, things: Things) -> float:
     if not nouns:
         return 0.0
     # `Treaty of Nice start date`
-    is_trailing = not sentence.is_sentence and isinstance(nouns[-1].meaning, Property) and nouns[-1].end == len(sentence)
-    is_trailing = is_trailing and not sentence.is_function_word(nouns[-1].start - 1) and nouns[-1].start > nouns[0].end
+    is_trailing = (
+        not sentence.is_sentence
+        and isinstance(nouns[-1].meaning, Property)
+        and nouns[-1].end == len(sentence)
+    )
+    is_trailing = (
+        is_trailing and not sentence.is_function_word(nouns[-1].start - 1) and nouns[-1].start > nouns[0].end
+    )
     if is_trailing and things.heads >> nouns[-1].start & 1:
         return 0.1
     run = [(asked or nouns)[0]]
@@ -138,10 +153,16 @@ def _is_noun(mention: Mention) -> bool:
 def _completed(context: Context, question: Question, things: Things) -> Question:
     """An answer does not end on a connector that no word asked for, and a text comes in one language."""
     if context.are_connectors(things) and (paths := _details(context, things)):
-        if any(isinstance(p, Members) and not context.senses.is_resource(p.kind) for p in head_parts(things.set)):
+        if any(
+            isinstance(p, Members) and not context.senses.is_resource(p.kind) for p in head_parts(things.set)
+        ):
             return replace(question, columns=tuple(paths))
         question = Question(Follow(question.source, paths[0]), columns=tuple(paths[1:]))
-    if (first := context.elements(things)[:1].tolist()) and first[0] >= 0 and context.names.role(first[0]) == VALUE_NODE:
+    if (
+        (first := context.elements(things)[:1].tolist())
+        and first[0] >= 0
+        and context.names.role(first[0]) == VALUE_NODE
+    ):
         held = [row[0] for row in context.names.values(first[0]) if row[0] in context.profile.naming.contents]
         question = Question(Follow(things.set, (forwards(held[0]),))) if held else question
     elements = spaced(context.evaluator.elements(question.source), 500).tolist()

@@ -25,7 +25,9 @@ class Entities:
     def __init__(self, sentence: Sentence, finder: Finder) -> None:
         self._sentence, self._finder, self._names = sentence, finder, finder.scope.names
         self.whole = list(self._whole_spans())
-        self.has_other_names = any(span.text != sentence.span(a, b).text for a, b, spans in self.whole for span in spans[:1])
+        self.has_other_names = any(
+            span.text != sentence.span(a, b).text for a, b, spans in self.whole for span in spans[:1]
+        )
         self.is_name = [False] * len(sentence)
         for start, end, _ in self.whole:
             content = [at for at in range(start, end) if not sentence.is_function_word(at)]
@@ -63,13 +65,18 @@ class Entities:
         """The plural of a concept's name asks for the narrower concepts too."""
         things, last = mention.meaning, self._sentence.words[mention.end - 1].parts[-1]
         assert isinstance(things, Things)
-        yield mention._replace(cost=mention.cost + 0.15, meaning=things._replace(is_plural=singular(last) != last))
+        yield mention._replace(
+            cost=mention.cost + 0.15, meaning=things._replace(is_plural=singular(last) != last)
+        )
         broader = self._names.profile.classes.broader
         if broader and singular(last) != last and isinstance(things.set, Named):
             down = backwards(*broader)
             if any(row[1] in down.codes for node in things.set.elements for row in self._names.links(node)):
                 kinds = Follow(things.set, (down, down._replace(repeated=True)))
-                yield mention._replace(cost=costs.NAME / 2 if self._sentence.is_sentence else mention.cost + 0.2, meaning=Things(kinds, CLASS, things.heads, is_plural=True))
+                yield mention._replace(
+                    cost=costs.NAME / 2 if self._sentence.is_sentence else mention.cost + 0.2,
+                    meaning=Things(kinds, CLASS, things.heads, is_plural=True),
+                )
 
     def _may_be_partial(self, start: int, end: int) -> bool:
         """In a sentence, ordinary words are not taken for a part of some name unless they follow `with` or `in`."""
@@ -88,17 +95,16 @@ class Entities:
             parts: tuple[str, ...] = ()
             for end in range(start + 1, min(start + _LONGEST_NAME, len(sentence)) + 1):
                 parts += sentence.words[end - 1].parts
-                others = (
-                    other_names(parts) if end < start + 5
-                    else []
-                )
+                others = other_names(parts) if end < start + 5 else []
                 is_numeric = any(part[0].isdigit() for part in parts[-3:]) and end < start + 4
                 spans = []
-                if has_whole(parts) or (is_numeric and self._finder.is_value(sentence.span(start, end))) or self._is_person(start, end):
+                if (
+                    has_whole(parts)
+                    or (is_numeric and self._finder.is_value(sentence.span(start, end)))
+                    or self._is_person(start, end)
+                ):
                     spans.append(sentence.span(start, end))
-                spans += [
-                    Span(" ".join(other), other) for other in others if has_whole(other)
-                ]
+                spans += [Span(" ".join(other), other) for other in others if has_whole(other)]
                 if spans and self._may_be_name(start, end):
                     yield start, end, spans
                 if sentence.words[end - 1].quoted or (end < len(sentence) and sentence.words[end].quoted):
@@ -167,7 +173,10 @@ class Entities:
         cost += 0.1 * bool(row.reasons & STEM) + 0.02 * (row.kind == LOCAL_NAME)
         cost += costs.LINK * (self._names.role(row.resource) == ONTOLOGY)
         # A status or a type is an ordinary word as a rule.
-        is_option = row.reasons & (NOT_A_NAME | PART) == NOT_A_NAME and self._names.profile.usage[row.predicate].distinct < 0.35
+        is_option = (
+            row.reasons & (NOT_A_NAME | PART) == NOT_A_NAME
+            and self._names.profile.usage[row.predicate].distinct < 0.35
+        )
         if sentence.is_sentence and not is_option and not any(map(sentence.is_namelike, range(start, end))):
             is_alias = tuple(sentence.keys[start:end]) in GRAMMAR.aliases
             is_long = sum(not sentence.is_function_word(at) for at in range(start, end)) > 1

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from xreconrank.rewriter.scope import distinct
 from xreconrank.rewriter.parse.operators import Quantity
 from xreconrank.rewriter.plan.sets import (
     Attribute,
@@ -30,7 +29,7 @@ from xreconrank.rewriter.plan.walker import FROM, NOTHING, TO, Walker, joined
 from xreconrank.rewriter.profile.lexicon import Kind
 from xreconrank.rewriter.profile.paths import Path, reverse
 from xreconrank.rewriter.profile.survey import is_number_type, kind_of
-from xreconrank.rewriter.scope import Scope, among
+from xreconrank.rewriter.scope import Scope, among, distinct
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.literals import Value
 
@@ -84,7 +83,9 @@ class Evaluator:
     def moves(self, source: Set | None, path: Path) -> list[Ints]:
         """The moves of each step of a path from a set."""
         if (source, path) not in self._moves:
-            self._moves[source, path] = self.walker.along(None if source is None else self.elements(source), path)
+            self._moves[source, path] = self.walker.along(
+                None if source is None else self.elements(source), path
+            )
         return self._moves[source, path]
 
     def pairs(self, source: Set, path: Path) -> Ints:
@@ -117,7 +118,9 @@ class Evaluator:
             elements, weights = distinct(moves[:, FROM]), values[moves[:, TO]]
         places = elements.searchsorted(moves[:, FROM])
         totals = np.bincount(places, weights, len(elements)).astype(float)
-        return np.column_stack([elements] * 3), totals / np.bincount(places) if tally.function == "AVG" else totals
+        return np.column_stack([elements] * 3), totals / np.bincount(
+            places
+        ) if tally.function == "AVG" else totals
 
     def ranked(self, extreme: Extreme) -> tuple[Ints, Floats]:
         """As `measured`, for the chosen elements, the first first. Ties go by their IRIs."""

@@ -17,7 +17,9 @@ _WORDS = GRAMMAR.words
 _FUNCTIONS = {"sum": "SUM", "average": "AVG"}
 
 
-def mark_things(context: Context, marker: Marker, things: Things, position: int, *, is_before: bool) -> Meanings:
+def mark_things(
+    context: Context, marker: Marker, things: Things, position: int, *, is_before: bool
+) -> Meanings:
     kind = marker.kind
     if things.ranking or (things.quantifier and kind != "same"):
         return
@@ -35,7 +37,9 @@ def mark_things(context: Context, marker: Marker, things: Things, position: int,
             things._replace(set=replace(things.set, greatest=things.set.greatest or kind == "descending")),
         )
     elif kind == "who":
-        yield from ((cost, Asked(Question(found.set), found)) for cost, found in _people(context, things, position))
+        yield from (
+            (cost, Asked(Question(found.set), found)) for cost, found in _people(context, things, position)
+        )
     elif kind in _FUNCTIONS or (kind == "count" and is_before):
         yield from _total(context, kind, things)
 
@@ -65,7 +69,10 @@ def mark_property(context: Context, marker: Marker, word: Property) -> Meanings:
 
 def compound(left: Property, right: Property) -> Meanings:
     """`population density` is a density."""
-    if not (left.is_plural or left.is_verb or left.asks or right.asks) and left.senses[0].relation.kind == right.senses[0].relation.kind != "link":
+    if (
+        not (left.is_plural or left.is_verb or left.asks or right.asks)
+        and left.senses[0].relation.kind == right.senses[0].relation.kind != "link"
+    ):
         yield costs.RESTATED, right
 
 
@@ -83,7 +90,11 @@ def group(context: Context, asked: Asked, each: Each, *, far: bool) -> Meanings:
         groups, bridges = each.things.set, []
         if isinstance(groups, Follow) and groups.source is None:
             counted = Things(question.source, CLASS)
-            bridges = [(0.0, ())] if context.has(counted, groups.path) else context.reach(counted, groups.path, far=far)
+            bridges = (
+                [(0.0, ())]
+                if context.has(counted, groups.path)
+                else context.reach(counted, groups.path, far=far)
+            )
             bridges = [(cost, (*path, *groups.path)) for cost, path in bridges]
         for cost, path in (bridges or context.bridges.between(question.source, groups, far=far))[:2]:
             yield (
@@ -130,7 +141,9 @@ def _people(context: Context, things: Things, position: int) -> Iterator[tuple[f
     # `who is in Sales` does not ask for Sales.
     after = context.sentence.keys[position + 1 : things.heads.bit_length() - 1]
     is_other = things.said == NAME and not {*after} <= _WORDS["copulas"] | _WORDS["articles"]
-    if not is_other and (classes & context.classes(things) or any(context.overlap(things.set, k) for k in people)):
+    if not is_other and (
+        classes & context.classes(things) or any(context.overlap(things.set, k) for k in people)
+    ):
         yield 0.0, things
         return
     if context.are_values(things) and things.relation and things.relation.kind != "text":
@@ -147,4 +160,9 @@ def _people(context: Context, things: Things, position: int) -> Iterator[tuple[f
         for bridge in context.bridges.between(things.set, kind, far=False)[:2]:
             reached = context.follow(things, bridge.path)
             cost = costs.CONNECTOR if context.are_connectors(things) else context.unsaid_cost(things, bridge)
-            yield cost, reached._replace(set=Both(kind, reached.set), heads=things.heads * context.are_connectors(things))
+            yield (
+                cost,
+                reached._replace(
+                    set=Both(kind, reached.set), heads=things.heads * context.are_connectors(things)
+                ),
+            )

@@ -44,7 +44,12 @@ def operator_mentions(sentence: Sentence, senses: Senses) -> Iterator[Mention]:
                 asking = Property(senses.asked_by(operator.kind), asks=operator.kind)
                 yield Mention(start, end, cost, operator if operator.kind == "who" else asking)
                 for kind in senses.people[:_MOST_CLASSES] if operator.kind == "who" else ():
-                    yield Mention(start, end, costs.BARE_RELATION, Things(Members(kind), CLASS, 1 << start, is_plural=True))
+                    yield Mention(
+                        start,
+                        end,
+                        costs.BARE_RELATION,
+                        Things(Members(kind), CLASS, 1 << start, is_plural=True),
+                    )
 
 
 def _unit_note(operator: Operator) -> str | None:
@@ -76,7 +81,11 @@ def schema_mentions(
                 yield from found
                 # `phone number` is a phone.
                 if sentence.key(end) in _WORDS["generic"] and is_trimmed:
-                    yield from (m._replace(end=end + 1, cost=m.cost + 0.2) for m in found if isinstance(m.meaning, Property))
+                    yield from (
+                        m._replace(end=end + 1, cost=m.cost + 0.2)
+                        for m in found
+                        if isinstance(m.meaning, Property)
+                    )
         yield from _negated(sentence, lexicon, senses, start) if not hits[start] else ()
 
 
@@ -92,7 +101,11 @@ def _hits(sentence: Sentence, lexicon: Lexicon, at: int, is_name: bool) -> Hits 
     """None for a word that a name in the schema may have or lack, such as `of`."""
     key = sentence.keys[at]
     if sentence.is_function_word(at):
-        return None if key in _WORDS["linking"] | _WORDS["prepositions"] or (key in ("which", "what") and at > 1) else {}
+        return (
+            None
+            if key in _WORDS["linking"] | _WORDS["prepositions"] or (key in ("which", "what") and at > 1)
+            else {}
+        )
     if not key or (sentence.is_framing(at) and singular(key) == key):
         return {}
     # Among keywords, a word that names something means that, and no synonym.
@@ -114,13 +127,22 @@ def _elements(sentence: Sentence, senses: Senses, start: int, end: int, fits: li
     kinds = [(cost, fit.name.element) for cost, fit in ordered if isinstance(fit.name.element, Kind)]
     for cost, kind in kinds[:_MOST_CLASSES]:
         if cost <= kinds[0][0] + 0.25:
-            yield Mention(start, end, cost + extra, Things(Members(kind), CLASS, 1 << start, is_plural=is_plural))
+            yield Mention(
+                start, end, cost + extra, Things(Members(kind), CLASS, 1 << start, is_plural=is_plural)
+            )
     # Where the word is a class's own, a link to that class says no more, and a value is the less likely.
-    own = [kind for cost, kind in kinds if cost < DERIVED or not is_verb and cost < 2 * SAME_STEM]
+    own = [kind for cost, kind in kinds if cost < DERIVED or (not is_verb and cost < 2 * SAME_STEM)]
     found = [
-        Sense(cost, relation, fit.name, None, are_converse(sentence.words[content[0]].parts[0], fit.name.content))
+        Sense(
+            cost,
+            relation,
+            fit.name,
+            None,
+            are_converse(sentence.words[content[0]].parts[0], fit.name.content),
+        )
         for cost, fit in ordered
-        if isinstance(relation := fit.name.element, Relation) and not any(senses.repeats(relation, k) for k in own)
+        if isinstance(relation := fit.name.element, Relation)
+        and not any(senses.repeats(relation, k) for k in own)
     ]
     if found:
         least = found[0].cost
@@ -128,12 +150,16 @@ def _elements(sentence: Sentence, senses: Senses, start: int, end: int, fits: li
         relative = tuple(sense._replace(cost=sense.cost - least) for sense in found[:_MOST_SENSES])
         is_loose = min(fit.distance for _, fit in ordered) > SAME_STEM
         is_flag = found[0].relation.kind == "boolean" and sentence.is_yes_or_no
-        yield Mention(start, end, least + extra + is_flag, Property(relative, is_verb, is_plural, None, is_loose))
+        yield Mention(
+            start, end, least + extra + is_flag, Property(relative, is_verb, is_plural, None, is_loose)
+        )
         for cost, meaning in _standing_alone(senses, found, sentence.keys[start], 1 << start, is_plural):
             yield Mention(start, end, cost + extra + costs.LINK * (is_loose and is_verb), meaning)
 
 
-def _priced(sentence: Sentence, senses: Senses, start: int, last: str, fits: list[Fit]) -> list[tuple[float, Fit]]:
+def _priced(
+    sentence: Sentence, senses: Senses, start: int, last: str, fits: list[Fit]
+) -> list[tuple[float, Fit]]:
     """The best fit of each element, the cheapest first."""
     cheapest: dict[Relation | Kind, tuple[float, Fit]] = {}
     for fit in fits:
@@ -143,14 +169,21 @@ def _priced(sentence: Sentence, senses: Senses, start: int, last: str, fits: lis
         if isinstance(element, Kind) and not is_exact:
             cost += is_participle(last) + _FARTHEST * senses.is_resource(element)
         # `buildings` are things, and no `year built`.
-        elif isinstance(element, Relation) and element.kind != "link" and last.endswith("ings") and not is_exact:
+        elif (
+            isinstance(element, Relation)
+            and element.kind != "link"
+            and last.endswith("ings")
+            and not is_exact
+        ):
             continue
         if cost < cheapest.get(element, (_FARTHEST,))[0] and (is_exact or not sentence.is_framing(start)):
             cheapest[element] = cost, fit
     return sorted(cheapest.values(), key=lambda pair: pair[0])
 
 
-def _standing_alone(senses: Senses, found: list[Sense], typed: str, heads: int, is_plural: bool) -> Iterator[tuple[float, Things | Selector]]:
+def _standing_alone(
+    senses: Senses, found: list[Sense], typed: str, heads: int, is_plural: bool
+) -> Iterator[tuple[float, Things | Selector]]:
     """A property without an argument: all `capitals`, what is `discontinued`, or the `highest point`."""
     for sense in found[:2]:
         relation = sense.relation
@@ -158,10 +191,15 @@ def _standing_alone(senses: Senses, found: list[Sense], typed: str, heads: int, 
             break
         if relation.kind != "boolean":
             source = None if is_plural else senses.extreme_of(Follow(None, reverse(relation.path)), sense)
-            bare = Things(Follow(source, relation.path), NOUN, heads, trail=(relation.path,), relation=relation)
+            bare = Things(
+                Follow(source, relation.path), NOUN, heads, trail=(relation.path,), relation=relation
+            )
             yield sense.cost + costs.BARE_RELATION, bare._replace(is_plural=is_plural)
         elif true := senses.true(relation):
-            yield sense.cost - 0.01, Things(Follow(true, reverse(relation.path)), VALUE, trail=(relation.path,))
+            yield (
+                sense.cost - 0.01,
+                Things(Follow(true, reverse(relation.path)), VALUE, trail=(relation.path,)),
+            )
     yield from ((found[0].cost, selector) for selector in senses.selectors_in(found[0], typed))
 
 
@@ -196,11 +234,15 @@ def skip_costs(sentence: Sentence, mentions: list[Mention], is_name: list[bool])
             found[start] = (
                 least if least < costs.ORDINARY_WORD else max(found[start], least * (not is_bare_number))
             )
-        elif isinstance(meaning, Property) or meaning_is_class(meaning) or getattr(meaning, "quantifier", None):
+        elif (
+            isinstance(meaning, Property) or meaning_is_class(meaning) or getattr(meaning, "quantifier", None)
+        ):
             # The closer a word is to one of the schema, the more it costs to leave out.
             least = costs.SCHEMA_WORD - (costs.SCHEMA_WORD - costs.ORDINARY_WORD) * cost
             for at in range(start, end):
-                is_meant = found[at] >= costs.ORDINARY_WORD or (sentence.is_light(at) and not sentence.asks_for_connection)
+                is_meant = found[at] >= costs.ORDINARY_WORD or (
+                    sentence.is_light(at) and not sentence.asks_for_connection
+                )
                 found[at] = max(found[at], least) if is_meant else found[at]
     return found
 
@@ -224,4 +266,8 @@ def _skip_cost(sentence: Sentence, at: int, is_name: bool) -> float:
     if not is_name or (is_verb and not follows_preposition):
         return costs.ORDINARY_WORD
     # Who writes one name with a capital would have written another so.
-    return costs.SCHEMA_WORD - 0.1 if any(sentence.is_capitalised) and sentence.is_sentence else costs.NAME_WORD - 0.5
+    return (
+        costs.SCHEMA_WORD - 0.1
+        if any(sentence.is_capitalised) and sentence.is_sentence
+        else costs.NAME_WORD - 0.5
+    )

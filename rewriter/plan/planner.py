@@ -50,9 +50,14 @@ def plan(sentence: Sentence, finder: Finder, budget: int) -> Plan | None:
     skips = skip_costs(sentence, mentions, entities.is_name)
     context = Context(sentence, Evaluator(finder.scope))
     chart = Chart(context, [*mentions, *named], skips)
-    is_all_names = all(skips[at] <= costs.LIGHT_WORD or any(m.start <= at < m.end for m in named) for at in range(len(sentence)))
+    is_all_names = all(
+        skips[at] <= costs.LIGHT_WORD or any(m.start <= at < m.end for m in named)
+        for at in range(len(sentence))
+    )
     readings = chart.readings(_cost_as_names(sentence, named, skips, is_all_names), _ROWS_A_STEP * budget)
-    if readings and (readings[0].question is None or (is_all_names and _is_far_fetched(context, readings[0]))):
+    if readings and (
+        readings[0].question is None or (is_all_names and _is_far_fetched(context, readings[0]))
+    ):
         readings = []
     readings = [reading for reading in readings if reading.question]
     return Plan(
@@ -77,7 +82,13 @@ def _cost_as_names(sentence: Sentence, named: list[Mention], skips: list[float],
     further = 0.0 if sentence.asks_for_connection else _FURTHER_NAME
     best = [0.0]
     for end in range(1, len(skips) + 1):
-        options = [best[m.start] + (_name_cost(m) if is_all_names and not sentence.is_yes_or_no else m.cost) + further for m in named if m.end == end]
+        options = [
+            best[m.start]
+            + (_name_cost(m) if is_all_names and not sentence.is_yes_or_no else m.cost)
+            + further
+            for m in named
+            if m.end == end
+        ]
         best.append(min([best[-1] + skips[end - 1], *options]))
     return best[-1] - further * bool(named)
 

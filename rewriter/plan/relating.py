@@ -56,7 +56,10 @@ def _answered(context: Context, use: _Use) -> Results:
     if senses.is_date(things.relation) == (use.word.asks == "when") and things.relation.kind != "boolean":
         is_sure = use.word.asks == "when" or things.said == VERB or senses.is_place(things.relation)
         is_number = use.word.asks == "where" and things.relation.kind == "number"
-        yield (-0.1 if is_sure and not is_number else costs.LINK), things._replace(heads=things.heads | 1 << use.start)
+        yield (
+            (-0.1 if is_sure and not is_number else costs.LINK),
+            things._replace(heads=things.heads | 1 << use.start),
+        )
 
 
 def _holds_role(context: Context, word: Phrase, argument: Phrase, between: list[str]) -> bool:
@@ -97,7 +100,9 @@ def _directions(context: Context, use: _Use, sense: Sense) -> list[Path]:
     is_plain_noun = not _subject_holds_role(sense) and sense.name.words[-1:] != ("by",)
     # What `borders` does to Texas, the property `border` says of its subject.
     is_active = use.word.is_verb and is_plain_noun and parts_of_speech(sense.name.content[-1]).startswith("v")
-    is_forward = (use.holds_role != sense.is_converse) == (_subject_holds_role(sense) or (is_active and len(sense.name.words) == 1))
+    is_forward = (use.holds_role != sense.is_converse) == (
+        _subject_holds_role(sense) or (is_active and len(sense.name.words) == 1)
+    )
     return [relation.path, reverse(relation.path)] if is_forward else [reverse(relation.path), relation.path]
 
 
@@ -129,7 +134,9 @@ def _followed(context: Context, use: _Use, things: Things, sense: Sense, path: P
         things = things._replace(set=context.senses.extreme_of(things.set, sense) or things.set)
     reached = context.follow(things, path, relation)
     names_result = not use.word.is_verb and not use.holds_role
-    reached = reached._replace(said=NOUN if names_result else VERB, is_plural=use.word.is_plural, word=use.start)
+    reached = reached._replace(
+        said=NOUN if names_result else VERB, is_plural=use.word.is_plural, word=use.start
+    )
     reached = reached._replace(heads=(1 << use.start) * (names_result or is_forward))
     yield cost + (costs.TURNED if context.is_empty(reached) and use.word.asks else 0.0), reached
     if isinstance(things.set, Either) and things.is_plural and relation.kind == "link":
@@ -150,7 +157,13 @@ def _through_a_link(context: Context, use: _Use, sense: Sense, far: bool) -> Res
         between = context.follow(use.things, unsaid)
         if context.has(between, path):
             yield from _followed(
-                context, use._replace(holds_role=False), between, sense, path, sense.cost + cost + costs.RESTATED * use.word.is_loose * (cost >= costs.RETURNING_LINK))
+                context,
+                use._replace(holds_role=False),
+                between,
+                sense,
+                path,
+                sense.cost + cost + costs.RESTATED * use.word.is_loose * (cost >= costs.RETURNING_LINK),
+            )
 
 
 def _restated(context: Context, use: _Use) -> Results:

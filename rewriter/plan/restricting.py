@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from xreconrank.rewriter.language.dictionary import is_ordinary
-from xreconrank.store.index.analysis import words
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.match.costs import PART
 from xreconrank.rewriter.parse.operators import Marker
@@ -27,6 +26,7 @@ from xreconrank.rewriter.plan.sets import (
     head_parts,
 )
 from xreconrank.rewriter.profile.paths import Path, predicate_of, reverse
+from xreconrank.store.index.analysis import words
 
 _WORDS = GRAMMAR.words
 _LINKING = _WORDS["prepositions"] | _WORDS["possessing"] | _WORDS["light"]
@@ -50,7 +50,11 @@ def restrict(context: Context, left: Phrase, right: Phrase, *, far: bool) -> Res
     if not far:
         yield from _coordinated(context, left, right, between)
     orders = [
-        (_Pair(first, second, between, True), right, 0.2 * (_is_modified(left) and not between & {"and", "but"}) + 0.3 * (between == {"s"})),
+        (
+            _Pair(first, second, between, True),
+            right,
+            0.2 * (_is_modified(left) and not between & {"and", "but"}) + 0.3 * (between == {"s"}),
+        ),
         (_Pair(second, first, between, False), left, _head_last_cost(first, between)),
     ]
     for pair, other, order_cost in orders:
@@ -68,7 +72,15 @@ def restrict(context: Context, left: Phrase, right: Phrase, *, far: bool) -> Res
 def _head_last_cost(first: Things, between: set[str]) -> float:
     """`Texas cities`, `Spain's rivers`, `Ford directed films`, `Austin is in which state`"""
     is_compound = not between - {"s"} and (first.said != CLASS or not first.is_plural)
-    return 0.05 if is_compound or between & _WORDS["interrogatives"] - _WORDS["relatives"] | between & {"which"} and first.said != CLASS else costs.ODD_ORDER
+    return (
+        0.05
+        if is_compound
+        or (
+            between & _WORDS["interrogatives"] - _WORDS["relatives"] | between & {"which"}
+            and first.said != CLASS
+        )
+        else costs.ODD_ORDER
+    )
 
 
 def _is_modified(phrase: Phrase) -> bool:
@@ -83,16 +95,28 @@ def _coordinated(context: Context, left: Phrase, right: Phrase, between: set[str
     first, second = left.meaning, right.meaning
     assert isinstance(first, Things) and isinstance(second, Things)
     is_listed = context.sentence.punctuation_before(right.start) == "," and isinstance(second.set, Either)
-    if not (between & {"and", "or"} or is_listed) or first.quantifier or second.quantifier or first.set == second.set:
+    if (
+        not (between & {"and", "or"} or is_listed)
+        or first.quantifier
+        or second.quantifier
+        or first.set == second.set
+    ):
         return
-    are_bare = first.said == second.said and first.said in (NAME, VALUE) or len(left.mentions + right.mentions) == 2 and first.said == second.said == CLASS
+    are_bare = (first.said == second.said and first.said in (NAME, VALUE)) or (
+        len(left.mentions + right.mentions) == 2 and first.said == second.said == CLASS
+    )
     classes = context.classes(first), context.classes(second)
     is_alike = classes[0] & classes[1] or not any(classes) or (are_bare and first.said == CLASS)
     is_parallel = are_bare and not between - {"and", "or"} - _WORDS["articles"]
     if is_alike and (is_parallel or ("or" in between and (first.said == NAME) == (second.said == NAME))):
         is_and = "and" in between or (is_listed and second.is_plural)
         either = first._replace(set=Either(first.set, second.set), heads=first.heads | second.heads)
-        yield -0.01, either._replace(classes=classes[0] | classes[1], anchor=None, is_plural=is_and and first.said == NAME)
+        yield (
+            -0.01,
+            either._replace(
+                classes=classes[0] | classes[1], anchor=None, is_plural=is_and and first.said == NAME
+            ),
+        )
 
 
 def _same_things(context: Context, pair: _Pair) -> Results:
@@ -123,7 +147,7 @@ def _apposition_cost(context: Context, pair: _Pair) -> float:
         return 0.0
     if NAME not in (head.said, other.said):
         is_compound = not between or between <= _WORDS["copulas"] | _WORDS["relatives"] | _WORDS["articles"]
-        return 0.0 if is_compound or between <= {"of", "the"} and not head.is_plural else 2 * costs.LINK
+        return 0.0 if is_compound or (between <= {"of", "the"} and not head.is_plural) else 2 * costs.LINK
     noun = head if other.said == NAME else other
     if noun.said == NAME or not isinstance(noun.set, Members):
         return 2 * costs.LINK
@@ -132,7 +156,11 @@ def _apposition_cost(context: Context, pair: _Pair) -> float:
     named = other.set if noun is head else head.set
     is_plain = isinstance(named, Named) and all(map(is_ordinary, words(named.words)))
     is_partial = isinstance(named, Named) and named.rows[0].reasons & PART
-    return costs.LINK + 0.2 if noun.is_plural and not is_partial else -costs.CONFIRMED * (not between and is_plain)
+    return (
+        costs.LINK + 0.2
+        if noun.is_plural and not is_partial
+        else -costs.CONFIRMED * (not between and is_plain)
+    )
 
 
 def _linked_things(context: Context, pair: _Pair, far: bool) -> Results:
@@ -142,14 +170,15 @@ def _linked_things(context: Context, pair: _Pair, far: bool) -> Results:
         return
     if isinstance(other.set, Follow) and other.set.source is None and other.relation:
         # `with a capital`, `without an email`
-        if (
-            not far
-            and context.has(head, other.set.path)
-            or context.expects(context.classes(head), other.set.path)
+        if (not far and context.has(head, other.set.path)) or context.expects(
+            context.classes(head), other.set.path
         ):
             holders = other._replace(set=Follow(None, reverse(other.set.path)), said=VERB, heads=0)
             yield from _narrowed(
-                context, head, holders, 0.0 if between & _WORDS["possessing"] or other.quantifier else costs.ODD_ORDER + 0.2
+                context,
+                head,
+                holders,
+                0.0 if between & _WORDS["possessing"] or other.quantifier else costs.ODD_ORDER + 0.2,
             )
         return
     if context.are_values(other):
@@ -207,7 +236,9 @@ def _narrowed(context: Context, head: Things, other: Things, cost: float) -> Res
     )
     is_named = other.said == NAME and other.quantifier is None
     things = head._replace(
-        set=other.set if is_named and isinstance(head.set, Members) and _is_within(context, other.set, inner) else narrowed,
+        set=other.set
+        if is_named and isinstance(head.set, Members) and _is_within(context, other.set, inner)
+        else narrowed,
         said=NAME
         if is_named
         else other.said

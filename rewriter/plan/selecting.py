@@ -1,8 +1,8 @@
 """Superlatives and comparisons: `the longest river`, `more than 5 million people`, `the most borders`."""
 
 from collections.abc import Iterator
-
 from dataclasses import replace
+
 from xreconrank.rewriter.language.dictionary import singular
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.parse.operators import Comparison, Marker, Quantity, Superlative
@@ -65,7 +65,10 @@ def with_measure(context: Context, selector: Selector, word: Property) -> Iterat
         least = fitting[0].cost
         yield (
             least,
-            selector._replace(function=word.function, senses=tuple(sense._replace(cost=sense.cost - least) for sense in fitting)),
+            selector._replace(
+                function=word.function,
+                senses=tuple(sense._replace(cost=sense.cost - least) for sense in fitting),
+            ),
         )
 
 
@@ -107,10 +110,20 @@ def _waiting(operator: Superlative | Comparison, things: Things) -> Results:
     """`most rivers` waits for the states that have them, and `top 3 cities` for `by population`."""
     if isinstance(operator, Superlative):
         yield 0.0, things._replace(ranking=operator)
-    elif operator.operator == "=" and things.is_plural and things.word < 0 and 1 < (operator.bounds[0].number or 0) < 1000:
+    elif (
+        operator.operator == "="
+        and things.is_plural
+        and things.word < 0
+        and 1 < (operator.bounds[0].number or 0) < 1000
+    ):
         wanted = int(operator.bounds[0].number or 0)
         is_picked = isinstance(things.set, Extreme)
-        yield 0.1, things._replace(set=replace(things.set, wanted=wanted)) if is_picked else things._replace(wanted=wanted)
+        yield (
+            0.1,
+            things._replace(set=replace(things.set, wanted=wanted))
+            if is_picked
+            else things._replace(wanted=wanted),
+        )
     is_quantity = isinstance(operator, Superlative) or all(b.number is not None for b in operator.bounds)
     if (
         operator.adjective is None
@@ -125,17 +138,28 @@ def _waiting(operator: Superlative | Comparison, things: Things) -> Results:
 def apply(context: Context, selector: Selector, things: Things, *, far: bool = False) -> Results:
     operator = selector.operator
     senses, extra = (selector.senses, 0.0) if selector.senses else _implied(context, operator)
-    found = [(s.cost, s, s.relation.path) for s in senses if not far and not selector.function and _has(context, things, s.relation)]
+    found = [
+        (s.cost, s, s.relation.path)
+        for s in senses
+        if not far and not selector.function and _has(context, things, s.relation)
+    ]
     least = found[0][0] if found else 9.0
     for sense in [sense for sense in senses if sense.cost + 2 * costs.CONNECTOR < least][:_MOST_APPLIED]:
         for cost, path in list(context.reach(things, sense.relation.path, far=far))[:1]:
             # A thing is not large because something that it is linked to is.
             if selector.senses or cost < costs.LINK:
                 found.append((sense.cost + cost, sense, (*path, *sense.relation.path)))
-    for cost, sense, path in sorted(found, key=lambda option: option[0])[: _MOST_APPLIED if selector.senses else 1]:
+    for cost, sense, path in sorted(found, key=lambda option: option[0])[
+        : _MOST_APPLIED if selector.senses else 1
+    ]:
         measure, rises = Attribute(path, sense.relation), _rises(context, operator, sense)
         if selector.than is None:
-            chosen: Set | None = selected(things.set, _totalled(context, things, measure, selector.function), _as_years(operator, sense.relation), rises=rises, wanted=things.wanted
+            chosen: Set | None = selected(
+                things.set,
+                _totalled(context, things, measure, selector.function),
+                _as_years(operator, sense.relation),
+                rises=rises,
+                wanted=things.wanted,
             )
         else:
             chosen = _compared_with(context, selector, things, measure, rises)
@@ -173,7 +197,11 @@ def _implied(context: Context, operator: Superlative | Comparison) -> tuple[tupl
     ):
         found, cost = senses.asked_by("when"), cost + costs.RESTATED * (operator.operator == "=")
     elif isinstance(operator, Comparison) and operator.operator != "=":
-        unit = GRAMMAR.units.get(singular((operator.bounds[-1].unit.split() or [""])[0])) if operator.bounds else None
+        unit = (
+            GRAMMAR.units.get(singular((operator.bounds[-1].unit.split() or [""])[0]))
+            if operator.bounds
+            else None
+        )
         found, cost = senses.of_adjective(unit or "big"), cost if unit else costs.ORDINARY_WORD
     else:
         found = ()

@@ -39,7 +39,11 @@ class Senses:
         """A little for being seldom used, and more for being bookkeeping or a statement's long form."""
         profile = self._profile
         if isinstance(element, Kind):
-            return 0.05 * self.is_category(element) + 0.1 * (element.node in profile.links.connectors) + 0.3 * (element.node in profile.classes.ontology)
+            return (
+                0.05 * self.is_category(element)
+                + 0.1 * (element.node in profile.links.connectors)
+                + 0.3 * (element.node in profile.classes.ontology)
+            )
         usage = profile.usage[element.last]
         cost = 0.02 / math.log2(usage.statements + 2) + 0.05 * (element.predicate in profile.statement_values)
         is_naming = element.predicate in profile.naming.names or element.predicate in profile.classes.typing
@@ -73,7 +77,9 @@ class Senses:
         said = {word for node in (relation.predicate, *classes) for word in words.get(node, ())}
         if relation.kind == "number":
             return not said.isdisjoint(("year", "date"))
-        return relation.kind == "date" or (relation.kind != "boolean" and not said.isdisjoint(GRAMMAR.asks["when"]))
+        return relation.kind == "date" or (
+            relation.kind != "boolean" and not said.isdisjoint(GRAMMAR.asks["when"])
+        )
 
     def is_place(self, relation: Relation) -> bool:
         said = self._profile.words.get(relation.predicate, [])

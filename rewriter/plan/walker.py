@@ -73,7 +73,11 @@ class Walker:
         if elements is None or len(elements) * _ROWS_A_KEY > index.uses.count(predicate) + _FEW_ROWS:
             moves = self._rows(index.uses, np.array([predicate]), 0, -1, MOST_MOVES)
             moves = _with_code(moves.take([2, 1, 0] if is_backward(code) else [1, 2, 0], axis=1), code)
-            return moves if elements is None else moves.compress(np.isin(moves[:, FROM], elements, kind="table"), axis=0)
+            return (
+                moves
+                if elements is None
+                else moves.compress(np.isin(moves[:, FROM], elements, kind="table"), axis=0)
+            )
         moves = self._rows(index.links, elements, 1, code, MOST_MOVES)
         if is_backward(code):
             if len(elements) and elements[0] < 0:
@@ -130,10 +134,14 @@ def _select(
             continue
         rows, first = rows_of(table, key), count
         for row in range(len(rows)):
-            if (wanted >= 0 and rows[row, column] != wanted) or (len(graphs) and not holds(graphs, rows[row, 2])):
+            if (wanted >= 0 and rows[row, column] != wanted) or (
+                len(graphs) and not holds(graphs, rows[row, 2])
+            ):
                 continue
             # A statement that several graphs hold counts once.
-            is_repeat = count > first and found[count - 1, 1] == rows[row, 0] and found[count - 1, 2] == rows[row, 1]
+            is_repeat = (
+                count > first and found[count - 1, 1] == rows[row, 0] and found[count - 1, 2] == rows[row, 1]
+            )
             if not is_repeat and count < limit:
                 found[count, 0], found[count, 1], found[count, 2] = key, rows[row, 0], rows[row, 1]
                 count += 1

@@ -76,7 +76,10 @@ class Witnesses:
                 start = self._back(source, path, element, owner)
                 if isinstance(source, Named) and start < 0:
                     row = next(row for row in source.rows if row.value == ~start)
-                    self._matches[-1] = source.words or self._matches[-1][0], row._replace(resource=self._matches[-1][1].resource)
+                    self._matches[-1] = (
+                        source.words or self._matches[-1][0],
+                        row._replace(resource=self._matches[-1][1].resource),
+                    )
                 elif source is not None:
                     self._explain(source, start)
             case Either(source, other):

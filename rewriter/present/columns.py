@@ -34,4 +34,14 @@ def as_table(
         }
         for answer in result.answers
     ]
-    return ["rank", "size", "score", "summary", *nodes, *matches.values(), "sparql", "answer", "answerLabel"], rows
+    return [
+        "rank",
+        "size",
+        "score",
+        "summary",
+        *nodes,
+        *matches.values(),
+        "sparql",
+        "answer",
+        "answerLabel",
+    ], rows

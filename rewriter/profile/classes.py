@@ -22,7 +22,11 @@ class Classes:
 
     def __init__(self, evidence: Evidence, naming: Naming) -> None:
         # An edition is an `instance of` a work, but no work has many.
-        typing = {p: why for p, why in self._called(evidence, "typing").items() if why == PUBLISHED or _has_few_objects(evidence, p)}
+        typing = {
+            p: why
+            for p, why in self._called(evidence, "typing").items()
+            if why == PUBLISHED or _has_few_objects(evidence, p)
+        }
         if evidence.type_id is not None and evidence.classes:
             typing[evidence.type_id] = PUBLISHED
         self.typing = evidence.settled("typing", typing)
@@ -31,10 +35,16 @@ class Classes:
             evidence.links.keys() - self.typing.keys() - self.hierarchy.keys() - naming.value_links.keys()
         )
         others -= evidence.listed("bookkeeping", others).keys()
-        others -= {*evidence.statement_values.values(), *(evidence.index.find(iri) for r in REIFICATIONS for iri in r.objects)}
+        others -= {
+            *evidence.statement_values.values(),
+            *(evidence.index.find(iri) for r in REIFICATIONS for iri in r.objects),
+        }
         found = {p: why for p in sorted(others) if (why := _why_category(evidence, naming, p))}
         self.categories = evidence.settled("categories", found)
-        self.broader = [*self.hierarchy, *(p for p in evidence.links if _WORDS["broader"] & set(evidence.words(p)[-1:]))]
+        self.broader = [
+            *self.hierarchy,
+            *(p for p in evidence.links if _WORDS["broader"] & set(evidence.words(p)[-1:])),
+        ]
         self.ontology = set(evidence.listed("ontology", evidence.classes))
         self.top = set(evidence.listed("top", evidence.classes))
         self.subclasses: defaultdict[int, set[int]] = defaultdict(set)

@@ -90,7 +90,9 @@ class Lexicon:
     def fits(self, parts: Sequence[str], hits: Sequence[Hits]) -> list[Fit]:
         """The names that hold each word whose `hits` are given, or that `parts` spell out."""
         keys = {whole_key(list(map(singular, parts))): INFLECTED, whole_key(parts): 0.0}
-        whole = {n: Fit(self._names[n], cost, 0.0) for key, cost in keys.items() for n in self._by_key.get(key, ())}
+        whole = {
+            n: Fit(self._names[n], cost, 0.0) for key, cost in keys.items() for n in self._by_key.get(key, ())
+        }
         shared = set(hits[0]).intersection(*hits[1:]) - whole.keys() if hits else set()
         fits = (
             self._fit(self._names[number], [places[number] for places in hits]) for number in sorted(shared)
@@ -152,10 +154,15 @@ def _names_of(names: Names, node: int) -> dict[tuple[str, ...], tuple[float, boo
             _OTHER_NAME * (text.rank == ALTERNATIVE or not is_english),
             is_english,
         )
-    found = {parts: (2 * _OTHER_NAME, True) for parts in _by_part(names, node)} | found
+    found = dict.fromkeys(_by_part(names, node), (2 * _OTHER_NAME, True)) | found
     # The nodes that a link leads to may all be called the same, as in …/1632/birth.
     usage = names.profile.usage.get(node)
-    if usage and len(usage.objects) > 3 and usage.distinct > 0.9 and is_connector(names.role(usage.objects[0])):
+    if (
+        usage
+        and len(usage.objects) > 3
+        and usage.distinct > 0.9
+        and is_connector(names.role(usage.objects[0]))
+    ):
         first, *others = {spoken_local_name(names.iri(target)) for target in usage.objects[:8]}
         if not others:
             found[tuple(words(first))] = _OTHER_NAME, True
@@ -204,7 +211,11 @@ def _kinds(names: Names) -> Iterator[Kind]:
             ]
         if link in classes.typing:
             yield from (Kind(node, (forwards(link),)) for node in sorted(classes.with_superclasses(*used)))
-        elif used and not any(forwards(link).codes == s.codes and s.target is not None for r in profile.relations for s in r.path):
+        elif used and not any(
+            forwards(link).codes == s.codes and s.target is not None
+            for r in profile.relations
+            for s in r.path
+        ):
             path = (*_before_category(names, link), forwards(link))
             yield from (Kind(node, path) for node in used if names.name(node))
 

@@ -61,7 +61,9 @@ class Links:
     def _find_inverses(self, evidence: Evidence) -> None:
         index, pairs = evidence.index, []
         for link, usage in evidence.links.items():
-            is_among_equals = usage.subject_classes.keys() & usage.object_classes.keys() or not usage.subject_classes
+            is_among_equals = (
+                usage.subject_classes.keys() & usage.object_classes.keys() or not usage.subject_classes
+            )
             if is_among_equals and GRAMMAR.schema["symmetric"] & {*evidence.words(link)}:
                 pairs.append((link, link, "its name says that it holds both ways"))
             for code, part in sorted(usage.parallel.items(), key=lambda item: item[1]):

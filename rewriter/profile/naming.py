@@ -53,8 +53,12 @@ class Naming:
         self.class_ranks: dict[int, int] = {}
         self.value_links: Chosen = {}
         self._find_value_links(evidence)
-        texts = [p for p, usage in evidence.texts.items() if _looks_like_names(usage) and p not in self.contents]
-        if guessed := self._by_statistics(evidence, texts, "its short texts tell apart things that have no other name"):
+        texts = [
+            p for p, usage in evidence.texts.items() if _looks_like_names(usage) and p not in self.contents
+        ]
+        if guessed := self._by_statistics(
+            evidence, texts, "its short texts tell apart things that have no other name"
+        ):
             self._find_label_nodes(evidence, guessed)
             self._set_names(evidence, self.names | guessed)
         keys = [predicate for predicate in evidence.texts if _is_identifier(evidence, predicate)]
@@ -98,10 +102,22 @@ class Naming:
             if rank < NO_NAME and usage.links < 1 and not is_shared and predicate not in self.contents:
                 self.ranks[predicate], found[predicate] = rank, why
         # A `leaderName` beside a label names the leader, and a person's `title` is no name.
-        doubtful = [p for p in found if self.ranks[p] == QUALIFIED or evidence.words(p) == ["title"] and evidence.usage[p].distinct < 0.8]
+        doubtful = [
+            p
+            for p in found
+            if self.ranks[p] == QUALIFIED
+            or (evidence.words(p) == ["title"] and evidence.usage[p].distinct < 0.8)
+        ]
         better = {p for p in found.keys() - doubtful if self.ranks[p] < QUALIFIED or self.ranks[p] == FAMILY}
-        for predicate in sorted(doubtful, key=lambda p: (not _says_its_class(evidence, p), -evidence.usage[p].statements)):
-            said = (evidence.index.values.rows(s, 1000) for s in evidence.usage[predicate].subjects[:: max(len(evidence.usage[predicate].subjects) // 8, 1)])
+        for predicate in sorted(
+            doubtful, key=lambda p: (not _says_its_class(evidence, p), -evidence.usage[p].statements)
+        ):
+            said = (
+                evidence.index.values.rows(s, 1000)
+                for s in evidence.usage[predicate].subjects[
+                    :: max(len(evidence.usage[predicate].subjects) // 8, 1)
+                ]
+            )
             if share(any(row[0] in better for row in rows) for rows in said) >= 0.8:
                 del found[predicate]
             else:
@@ -140,7 +156,9 @@ class Naming:
         """Those of the `fitting` predicates that most things of a nameless class have, the most used first."""
         found: Chosen = {}
         named = self.named(evidence.index) if fitting else np.empty(0, bool)
-        for predicate in sorted(fitting, key=lambda p: (-_subjects(evidence.usage[p]), evidence.usage[p].length)):
+        for predicate in sorted(
+            fitting, key=lambda p: (-_subjects(evidence.usage[p]), evidence.usage[p].length)
+        ):
             usage = evidence.usage[predicate]
             sizes = map(evidence.index.members.count, usage.subject_classes)
             if named[usage.subjects].mean() < 0.2 and _subjects(usage) >= 0.5 * min(sizes, default=0):

@@ -81,10 +81,19 @@ def _by_role(evidence: Evidence, links: Links) -> Iterator[Relation]:
     """A contribution or a membership with the role `author` is a link called so, which leads to who has it."""
     index = evidence.index
     for link, usage in evidence.links.items():
-        if evidence.words(link)[-1:] != ["role"] or not usage.subject_classes.keys() & links.connectors.keys():
+        if (
+            evidence.words(link)[-1:] != ["role"]
+            or not usage.subject_classes.keys() & links.connectors.keys()
+        ):
             continue
-        counts = Counter(code for node in usage.subjects for code in {row[1] for row in index.links.rows(node, 20)})
-        ends = [code for code, count in counts.most_common() if code != 2 * link and 2 * count >= len(usage.subjects)]
+        counts = Counter(
+            code for node in usage.subjects for code in {row[1] for row in index.links.rows(node, 20)}
+        )
+        ends = [
+            code
+            for code, count in counts.most_common()
+            if code != 2 * link and 2 * count >= len(usage.subjects)
+        ]
         holders = [c for c in ends if not {*evidence.words(predicate_of(c))}.isdisjoint(GRAMMAR.asks["who"])]
         if holders and (others := [code for code in ends if code != holders[0]]):
             for role in np.unique(statements_of(index, link)[:, 1]).tolist():

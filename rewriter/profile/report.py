@@ -50,7 +50,9 @@ def _element(names: Names, node: int) -> dict[str, Any]:
 def _short(names: Names, node: int) -> str:
     """As an override or a query may write it."""
     iri = names.iri(node)
-    fitting = [(len(ns), f"{prefix}:{iri[len(ns):]}") for prefix, ns in names.prefixes.items() if iri.startswith(ns)]
+    fitting = [
+        (len(ns), f"{prefix}:{iri[len(ns) :]}") for prefix, ns in names.prefixes.items() if iri.startswith(ns)
+    ]
     return max(fitting)[1] if fitting else f"<{iri}>"
 
 

@@ -83,7 +83,9 @@ class Index:
         return np.flatnonzero(sum(t.counts(self.node_count) for t in (self.links, self.values, self.types)))
 
     def blank_nodes(self) -> Ints:
-        later = [node for node in range(self.nodes.built, self.node_count) if self.nodes[node].startswith("_:")]
+        later = [
+            node for node in range(self.nodes.built, self.node_count) if self.nodes[node].startswith("_:")
+        ]
         return np.concatenate([np.arange(*self._blank_ids), np.array(later, np.int64)])
 
     def has_name(self, node: int) -> bool:

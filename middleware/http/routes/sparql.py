@@ -90,7 +90,9 @@ def _search(text: str, given: Parameters) -> Response:
 
 def _cut(encoded: str) -> str:
     """Never within an escaped character."""
-    return encoded if len(encoded) <= _MAX_HEADER else re.sub(r"(%\w{0,2})+$", "", encoded[:_MAX_HEADER]).strip()
+    return (
+        encoded if len(encoded) <= _MAX_HEADER else re.sub(r"(%\w{0,2})+$", "", encoded[:_MAX_HEADER]).strip()
+    )
 
 
 def _query(text: str, given: Parameters) -> Response:

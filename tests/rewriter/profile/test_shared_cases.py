@@ -2,8 +2,6 @@
 
 import json
 
-import pytest
-
 from tests.shared import shared
 from xreconrank import Engine
 
@@ -46,6 +44,11 @@ def test_every_case_holds():
     found = []
     for name in sorted({case["file"] for case in cases}):
         with Engine(data=folder / name) as engine:
-            found += [(case["request"], fault) for case in cases if case["file"] == name for fault in faults(engine, case)]
+            found += [
+                (case["request"], fault)
+                for case in cases
+                if case["file"] == name
+                for fault in faults(engine, case)
+            ]
     assert cases
     assert found == []
