@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from benchmarks.known_items import labels_of
-from xreconrank.rewriter.parse.stop_words import LITTLE_WORDS
+from xreconrank.rewriter.parse.stop_words import STOP_WORDS
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import words
 
@@ -65,7 +65,7 @@ class Drawer:
     def _common_words(self) -> list[str]:
         sample = (self._rng.randrange(len(self._index.literals)) for _ in range(5000))
         counts = Counter(word for literal in sample for word in words(self._index.value(literal).text))
-        return [word for word, _ in counts.most_common() if word not in LITTLE_WORDS and word.isalpha()][:20]
+        return [word for word, _ in counts.most_common() if word not in STOP_WORDS and word.isalpha()][:20]
 
     def _resource(self) -> int:
         return int(self._rng.choice(self._resources))

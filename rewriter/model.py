@@ -107,7 +107,7 @@ class Findings:
     """
     Terms, ranked answers and their queries.
 
-    `dropped` holds the terms without a match or a connection, `ignored` the little words, and `notes`
+    `dropped` holds the terms without a match or a connection, `ignored` the stop words, and `notes`
     whole sentences on how the request was read. `labels` names each resource, predicate and graph
     of the answers, and `types` gives the label of each typed resource's class.
     `reading` says in one line what was looked for. If it is `doubtful`, the notes say why.

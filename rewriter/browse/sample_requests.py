@@ -115,7 +115,7 @@ class _Sampler:
         return list(islice(filter(self._is_fresh, labels), 1))
 
     def _is_fresh(self, text: str) -> bool:
-        # A short Latin word may be a code or one of the little words that a search passes over.
+        # A short Latin word may be a code or one of the stop words that a search passes over.
         telling = text[:1].isalpha() and (len(text) > 3 or not text.isascii())
         return telling and len(text) <= _LONGEST_LABEL and text not in self.used
 

@@ -85,7 +85,7 @@ def link_cost(graph: WeightedGraph, predicate: int) -> int:
 
 @borrowing
 def is_repetition(graph: WeightedGraph, node: int, rows: Ints, row: int) -> bool:
-    """Whether a row of a node's links says again what another link says: as its inverse, or as a statement."""
+    """Whether a link says again what another link says, as its inverse or as a statement node."""
     neighbour = rows[row, 0]
     predicate, is_incoming = read_link_code(rows[row, 1])
     if holds(graph.statement_values, predicate):

@@ -108,7 +108,7 @@ def _holds(result: Findings, request: Mapping[str, Any]) -> bool:
 
 
 def _f1(engine: Engine, terms: set[Any], answers: Sequence[object]) -> float:
-    """A resource counts through its label, and the reverse. Where the answers are names, namesakes count once."""
+    """A resource counts through its label, and the reverse. Among names, namesakes count once."""
     with engine.store.snapshot() as index:
         names = Names(index)
 
@@ -122,7 +122,7 @@ def _f1(engine: Engine, terms: set[Any], answers: Sequence[object]) -> float:
             for text in (str(a).lower() if isinstance(a, bool) else str(a) for a in answers)
         }
         are_names = not any(index.find(str(answer)) is not None for answer in answers)
-        found: dict[object, set[object]] = {}
+        found: dict[str, set[str]] = {}
         for term in terms:
             text = term.value if hasattr(term, "value") and not str(term).startswith("_:") else str(term)
             own = set() if isinstance(term, Literal) else labels(text)

@@ -44,7 +44,7 @@ class Filter(NamedTuple):
     condition: Call
 
 
-class Group(NamedTuple):
+class Block(NamedTuple):
     """Patterns in braces, after a keyword such as `OPTIONAL`."""
 
     keyword: str
@@ -70,7 +70,7 @@ class QueryGraph:
     limit: int | None = None
 
 
-Pattern = Triple | OneOf | Filter | Group | Union | QueryGraph
+Pattern = Triple | OneOf | Filter | Block | Union | QueryGraph
 
 
 def call(template: str, *arguments: Operand) -> Call:

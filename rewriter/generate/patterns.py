@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from xreconrank.rewriter.generate.graph import (
+    Block,
     Call,
     Filter,
-    Group,
     Iri,
     OneOf,
     Pattern,
@@ -14,7 +14,7 @@ from xreconrank.rewriter.generate.graph import (
     call,
 )
 from xreconrank.rewriter.generate.variables import Variables, stem_of
-from xreconrank.rewriter.profile.names import Names, Text
+from xreconrank.rewriter.profile.names import Names, HeldText
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of
 from xreconrank.store.index.literals import Value
 
@@ -35,7 +35,7 @@ class Patterns:
         return None if element is None else stem_of(*self.names.element(element))
 
     def along(self, start: End, path: Path, end: End) -> list[Pattern]:
-        """A path, spelt out with a variable for each node on it. A repeated step is part of a property path."""
+        """A path, with a variable for each node on it. One with a repeated step becomes a property path."""
         if any(step.repeated for step in path):
             return [Triple(start, call("/".join(["{}"] * len(path)), *map(self._step, path)), end)]
         found: list[Pattern] = []
@@ -61,12 +61,12 @@ class Patterns:
         usual = [kind for kind, part in classes.items() if part >= 0.9 and kind not in profile.classes.top]
         return self.stem(usual[0] if len(usual) == 1 else None if is_subject else predicate) or "resource"
 
-    def text_path(self, text: Text) -> Iri | Call:
+    def text_path(self, text: HeldText) -> Iri | Call:
         predicates = list(map(self.iri, text.predicates))
         return predicates[0] if len(predicates) == 1 else call("{}/{}", *predicates)
 
-    def holding(self, subject: Variable, texts: Sequence[Text]) -> tuple[list[Pattern], Variable | None]:
-        """That the subject holds one of the texts, which share their predicates; and the variable for several."""
+    def holding(self, subject: Variable, texts: Sequence[HeldText]) -> tuple[list[Pattern], Variable | None]:
+        """That the subject holds one of the texts, and their variable if there are several."""
         values = list(dict.fromkeys(self.names.value(text.literal) for text in texts))
         if len(values) == 1:
             return [Triple(subject, self.text_path(texts[0]), values[0])], None
@@ -83,14 +83,14 @@ class Patterns:
         ]
         return [self.optional(subject, *pair) for pair in zip(texts, variables, strict=True)], variables
 
-    def optional(self, subject: Variable, text: Text, variable: Variable) -> Group:
+    def optional(self, subject: Variable, text: HeldText, variable: Variable) -> Block:
         """A text if the subject has one; only in this one's language, where the data has several."""
-        return Group(
+        return Block(
             "OPTIONAL",
             [Triple(subject, self.text_path(text), variable), *self.in_language_of(text, variable)],
         )
 
-    def in_language_of(self, text: Text, variable: Variable) -> list[Pattern]:
+    def in_language_of(self, text: HeldText, variable: Variable) -> list[Pattern]:
         language, profile = self.names.value(text.literal).language, self.names.profile
         is_mixed = language and profile.is_multilingual and len(profile.usage[text.predicate].languages) > 1
         return [in_language(variable, language)] if language and is_mixed else []

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from xreconrank.rewriter.generate.graph import (
+    Block,
     Call,
     Filter,
-    Group,
     Iri,
     OneOf,
     Operand,
@@ -65,7 +65,7 @@ class _Printer:
                 return [*lines, f"{last} }}"]
             case Filter(condition):
                 return [f"FILTER {self._term(condition)}"]
-            case Group(keyword, patterns):
+            case Block(keyword, patterns):
                 return self._group(keyword, patterns)
             case Union(branches):
                 return [

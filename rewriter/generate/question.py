@@ -1,9 +1,9 @@
 """The query graph of a question. It states what the reading's set is made of, and nothing else."""
 
 from xreconrank.rewriter.generate.graph import (
+    Block,
     Call,
     Filter,
-    Group,
     Iri,
     OneOf,
     Operand,
@@ -81,7 +81,7 @@ class _Builder(Patterns):
             inner = QueryGraph([column], self.along(subject, path, column))
             self._add_label(inner, column, reached)
             query.columns += inner.columns
-            query.patterns.append(Group("OPTIONAL", inner.patterns))
+            query.patterns.append(Block("OPTIONAL", inner.patterns))
         if isinstance(ranked := owners or question.source, Extreme) and ranked.wanted is not None:
             query.order_by = self._order(ranked, measures[ranked.measure], subject)
         return query
@@ -122,7 +122,7 @@ class _Builder(Patterns):
         """What is taken away or filtered comes last, so that an engine can join the rest as it likes."""
         patterns = self._patterns(of, variable)
         patterns = [pattern for at, pattern in enumerate(patterns) if pattern not in patterns[:at]]
-        return sorted(patterns, key=lambda pattern: isinstance(pattern, Group | Filter))
+        return sorted(patterns, key=lambda pattern: isinstance(pattern, Block | Filter))
 
     def _patterns(self, of: Set, variable: Variable) -> list[Pattern]:
         self._bound[of] = variable
@@ -155,7 +155,7 @@ class _Builder(Patterns):
                 and not any(isinstance(p, QueryGraph | Union) for p in patterns)
             ):
                 return [*patterns, Filter(call("({} != {})", variable, self._bound[of.other]))]
-            return [*patterns, Group("MINUS", self._group(of.other, variable))]
+            return [*patterns, Block("MINUS", self._group(of.other, variable))]
         # Engines that join in the written order should meet the names first.
         sides = sorted(
             (of.other, of.source),
@@ -265,13 +265,13 @@ class _Builder(Patterns):
             return QueryGraph(
                 [owner, column], [QueryGraph([owner, counted, each], patterns + links)], group_by=[owner]
             )
-        return QueryGraph([owner, column], [*patterns, Group("OPTIONAL", links)], group_by=[owner])
+        return QueryGraph([owner, column], [*patterns, Block("OPTIONAL", links)], group_by=[owner])
 
     def _extreme(self, extreme: Extreme, variable: Variable) -> list[Pattern]:
         patterns, value = self._measured(extreme.source, extreme.measure, variable)
         if extreme.wanted == 0:
             return patterns
-        patterns.sort(key=lambda pattern: isinstance(pattern, Group | Filter))
+        patterns.sort(key=lambda pattern: isinstance(pattern, Block | Filter))
         query = QueryGraph([variable, value], patterns)
         self._measures[variable] = {extreme.measure: value}
         if extreme.wanted is None and len(self._evaluator.elements(extreme)) > 1:

@@ -9,9 +9,9 @@ from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.costs import FULL_NAME
 from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LITERAL, LOCAL_NAME
 from xreconrank.rewriter.profile.model import is_connector
-from xreconrank.rewriter.profile.names import Text
+from xreconrank.rewriter.profile.names import HeldText
 from xreconrank.rewriter.profile.naming import NO_NAME
-from xreconrank.rewriter.profile.paths import forwards
+from xreconrank.rewriter.profile.paths import Path, forwards
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.kernels import rows_of
 
@@ -35,7 +35,7 @@ class _TreeQuery(Patterns):
         self._said: list[list[Pattern]] = [[] for _ in self._resources]
         self._before: list[Pattern] = []
         self._after: list[Pattern] = []
-        self._matched: dict[tuple[int, int], Text] = {}
+        self._matched: dict[tuple[int, int], HeldText] = {}
 
     def graph(self) -> QueryGraph:
         # Engines that run patterns in the written order should meet the literals first.
@@ -70,7 +70,7 @@ class _TreeQuery(Patterns):
                 self._hold(at, [given for text in texts if (given := names.given_name(text))])
             self._hold(at, texts)
 
-    def _hold(self, at: int, texts: list[Text]) -> None:
+    def _hold(self, at: int, texts: list[HeldText]) -> None:
         (*values, triple), variable = self.holding(self._resources[at], texts)
         self._before += values
         self._said[at].append(triple)
@@ -103,7 +103,7 @@ class _TreeQuery(Patterns):
                 for p in classes.typing
                 if p == names.profile.type_id and names.index.types.count(tree.nodes[at])
             ]
-            path = (forwards(*(typing or classes.typing)),)
+            path: Path = (forwards(*(typing or classes.typing)),)
             if not all(kind in names.classes(other.nodes[at]) for other in self._trees):
                 path += (forwards(*classes.hierarchy)._replace(repeated=True),)
             self._said[at] += self.along(self._resources[at], path, self.iri(kind))
@@ -146,7 +146,7 @@ class _TreeQuery(Patterns):
         """A label for each resource that the request does not name, and a few attributes."""
         nodes = self._tree.nodes
         named = {at for (at, _), text in self._matched.items() if text.rank < NO_NAME}
-        attributes: dict[int, list[Text]] = {}
+        attributes: dict[int, list[HeldText]] = {}
         room = _ATTRIBUTES_A_QUERY
         for at in sorted(range(len(nodes)), key=named.__contains__):
             # What users name, they know; its attributes come in only where there is nothing else to show.
@@ -165,7 +165,7 @@ class _TreeQuery(Patterns):
                 self.optional(self._resources[at], t, self._column(at, t)) for t in attributes.get(at, ())
             ]
 
-    def _attributes(self, node: int) -> list[Text]:
+    def _attributes(self, node: int) -> list[HeldText]:
         """A resource's short, single values: numbers, dates and durations first."""
         names, profile = self.names, self.names.profile
         found: dict[int, int | None] = {}
@@ -176,7 +176,7 @@ class _TreeQuery(Patterns):
         for predicate, single in found.items():
             if single is not None and len((said := names.value(single)).text) <= _LONGEST_ATTRIBUTE:
                 keyed.append(
-                    (said.datatype is None, names.iri(predicate), Text(NO_NAME, predicate, single, node))
+                    (said.datatype is None, names.iri(predicate), HeldText(NO_NAME, predicate, single, node))
                 )
         return [text for _, _, text in sorted(keyed)]
 
@@ -189,7 +189,7 @@ class _TreeQuery(Patterns):
                 return stem
         return "resource"
 
-    def _column(self, at: int, text: Text) -> Variable:
+    def _column(self, at: int, text: HeldText) -> Variable:
         variable = self.variables.of(self._resources[at], self.stem(text.predicates[0]) or "value")
         self._columns[at].append(variable)
         return variable

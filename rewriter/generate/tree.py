@@ -119,11 +119,11 @@ def depth_first(
     branches: list[Branch] = []
     pending = [] if focus is None else [(_reading_start(neighbours, focus), -1, -1, True)]
     while pending:
-        node, *branch = pending.pop()
+        node, parent, predicate, outward = pending.pop()
         if node not in nodes:
-            pending += [(other, len(nodes), *link) for other, *link in neighbours.get(node, [])[::-1]]
+            pending += [(other, len(nodes), p, out) for other, p, out in neighbours.get(node, [])[::-1]]
             nodes.append(node)
-            branches.append(Branch._make(branch))
+            branches.append(Branch(parent, predicate, outward))
     kept = [
         (term, m)
         for term, m in dict.fromkeys(said)

@@ -58,12 +58,9 @@ def bases(word: str) -> tuple[str, ...]:
     for ending, replacement, parts in GRAMMAR.endings:
         base = word.removesuffix(ending) + replacement
         if word.endswith(ending) and len(base) > 2 and set(parts) & set(headword(base).parts_of_speech):
-            # `number` is not more numb, nor is `actors` an adjective.
-            if (
-                parts != "a"
-                or base in GRAMMAR.adjectives
-                or not headword(word).parts_of_speech.startswith("n")
-            ):
+            # `number` is a noun, and not "more numb".
+            is_noun = headword(word).parts_of_speech.startswith("n")
+            if parts != "a" or base in GRAMMAR.adjectives or not is_noun:
                 found.append(base)
     return tuple(dict.fromkeys(found))
 
@@ -74,14 +71,14 @@ def _proper_adjectives() -> dict[str, str]:
 
 
 def other_names(parts: tuple[str, ...]) -> list[tuple[str, ...]]:
-    """What else the words may stand for: `USA` for `United States`, `France` for `French`, `bug` for `bugs`."""
+    """Other forms of a name: `USA` for `United States`, `France` for `French`, `bug` for `bugs`."""
     place = _proper_adjectives().get(parts[0], "") if len(parts) == 1 else ""
     found = [*GRAMMAR.aliases.get(parts, ()), (*parts[:-1], singular(parts[-1])), tuple(place.split())]
     return [other for other in found if other and other != parts]
 
 
 def are_converse(word: str, others: tuple[str, ...]) -> bool:
-    """Whether a word sees a relation from the other side than some others do, as `reports` and `manager` do."""
+    """Whether a word and the others name opposite sides of a relation, as `reports` and `manager` do."""
     own, theirs = {word, *bases(word)}, {form for other in others for form in (other, *bases(other))}
     return any(own & one and theirs & two and not theirs & one for one, two in GRAMMAR.converses)
 
@@ -139,7 +136,7 @@ def related(word: str) -> dict[str, float]:
             if depth == 0:
                 steps += [(entry.synonyms, SYNONYM)]
             if cost <= 2 * INFLECTED + DERIVED:
-                steps += [(GRAMMAR.groups.get(form, ()), GROUPED)]
+                steps += [(tuple(GRAMMAR.groups.get(form, ())), GROUPED)]
             if not entry.frequency:
                 steps += [(entry.broader, BROADER)]
             for others, more in steps:

@@ -55,10 +55,10 @@ def schema_matches(scope: Scope, costs: Costs, span: Span, looseness: int = 0) -
             o >= 0 and any(row[0] in classes for row in scope.index.types.rows(o)) for _, o, _ in uses
         ):
             continue
-        element = _Element(scope, node, profile.classes.with_subclasses(node), reasons | looseness, costs)
-        rows, cut = element.everywhere()
-        fetch_at = (element.at,) if cut else ()
-        found.append(Matches(span.text, rows, element.cost if cut else UNLIMITED, fetch_at))
+        source = _Element(scope, node, profile.classes.with_subclasses(node), reasons | looseness, costs)
+        rows, cut = source.everywhere()
+        fetch_at = (source.at,) if cut else ()
+        found.append(Matches(span.text, rows, source.cost if cut else UNLIMITED, fetch_at))
     return found
 
 

@@ -13,7 +13,7 @@ from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.match.matches import NO_ROWS, Matches
 from xreconrank.rewriter.match.near import may_be_mistyped
 from xreconrank.rewriter.parse.sentence import Sentence
-from xreconrank.rewriter.parse.stop_words import CLITICS, LITTLE_WORDS, OPENERS
+from xreconrank.rewriter.parse.stop_words import CLITICS, OPENERS, STOP_WORDS
 
 DROPPED_WORD = 30 * UNIT
 _LONGEST_SPAN = 16
@@ -89,9 +89,9 @@ class Splitter:
         for at, word in enumerate(words):
             typed, part = text[word.start : word.end], word.parts[0]
             beside_apostrophe = word.glued or (at + 1 < len(words) and words[at + 1].glued)
-            is_stop_word = part in LITTLE_WORDS or (part in CLITICS and beside_apostrophe)
+            is_stop_word = part in STOP_WORDS or (part in CLITICS and beside_apostrophe)
             # `show` opens a question only if one follows.
-            is_opener = part in OPENERS and all(stops) and any(w.parts[0] in LITTLE_WORDS for w in words[at:])
+            is_opener = part in OPENERS and all(stops) and any(w.parts[0] in STOP_WORDS for w in words[at:])
             # `WHO` and `IT` are names, unless everything is in capitals.
             is_acronym = len(typed) > 1 and typed.isupper() and not text.isupper()
             is_plain = len(word.parts) == 1 and not word.quoted and not word.prefix and not is_acronym

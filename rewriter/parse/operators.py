@@ -45,7 +45,7 @@ class Superlative(NamedTuple):
     wanted: int | None = None
 
 
-class Comparison(NamedTuple):
+class Comparative(NamedTuple):
     """`more than 5`, `before 1900`, `longer than`. Without `bounds`, what it compares with is still to come.
 
     With an adjective, `>` means more of it, which may be a smaller value.
@@ -57,7 +57,7 @@ class Comparison(NamedTuple):
     of_dates: bool = False
 
 
-Operator = Marker | Degree | Superlative | Comparison
+Operator = Marker | Degree | Superlative | Comparative
 Found = Iterator[tuple[int, Operator]]
 
 
@@ -110,9 +110,9 @@ def _superlatives(sentence: Sentence, at: int) -> Found:
 def _comparisons(sentence: Sentence, at: int) -> Found:
     key = sentence.key(at)
     symbol = GRAMMAR.comparisons.get((sentence.punctuation_before(at),), ["="])[0]
-    begun = [(at, Comparison(symbol, ()))]
-    begun += [(end, Comparison(op, ())) for end, op in _phrases(sentence, at, GRAMMAR.comparisons)]
-    begun += [(end, Comparison(op, (), None, True)) for end, op in _phrases(sentence, at, GRAMMAR.dates)]
+    begun = [(at, Comparative(symbol, ()))]
+    begun += [(end, Comparative(op, ())) for end, op in _phrases(sentence, at, GRAMMAR.comparisons)]
+    begun += [(end, Comparative(op, (), None, True)) for end, op in _phrases(sentence, at, GRAMMAR.dates)]
     comparative = []
     if key in ("more", "less", "fewer"):
         operator = ">" if key == "more" else "<"
@@ -120,11 +120,11 @@ def _comparisons(sentence: Sentence, at: int) -> Found:
         comparative = [
             (
                 at + 1 + has_adjective,
-                Comparison(operator, (), sentence.key(at + 1) if has_adjective else None),
+                Comparative(operator, (), sentence.key(at + 1) if has_adjective else None),
             )
         ]
     elif adjective := _adjective(key, ("er", "worse")):
-        comparative = [(at + 1, Comparison(">", (), adjective))]
+        comparative = [(at + 1, Comparative(">", (), adjective))]
     begun += [(end + 1, comparison) for end, comparison in comparative if sentence.key(end) == "than"]
     for end, comparison in begun:
         yield from _bounded(sentence, end, comparison)
@@ -143,7 +143,7 @@ def _comparisons(sentence: Sentence, at: int) -> Found:
     )
 
 
-def _bounded(sentence: Sentence, at: int, comparison: Comparison) -> Found:
+def _bounded(sentence: Sentence, at: int, comparison: Comparative) -> Found:
     if sentence.key(at + 1).isdecimal() and (days := month(sentence.span(at, at + 2).text)):
         first, last_day = (Quantity(None, day) for day in days)
         bounds = {"=": (first, last_day), ">": (last_day,), "<=": (last_day,)}.get(
@@ -152,7 +152,7 @@ def _bounded(sentence: Sentence, at: int, comparison: Comparison) -> Found:
         if comparison.operator != "between":
             yield (
                 at + 2,
-                Comparison("between" if len(bounds) == 2 else comparison.operator, bounds, None, True),
+                Comparative("between" if len(bounds) == 2 else comparison.operator, bounds, None, True),
             )
     for end, low in _quantities(sentence, at):
         if comparison.of_dates and not low.may_be_date:

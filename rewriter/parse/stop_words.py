@@ -13,7 +13,7 @@ _BY_LANGUAGE = {
     "ja": "の と は が を に",
     "zh": "的 和 与 是",
 }
-LITTLE_WORDS = frozenset(word for listed in _BY_LANGUAGE.values() for word in listed.split())
+STOP_WORDS = frozenset(word for listed in _BY_LANGUAGE.values() for word in listed.split())
 # These open a request, and mean something elsewhere in one.
 OPENERS = frozenset(("all", "find", "give", "list", "show", "tell", "cari", "tampilkan"))
 # What an apostrophe leaves: Spain's, d'Ivoire, l'Europe.

@@ -9,7 +9,7 @@ import numpy as np
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.evaluator import Evaluator
 from xreconrank.rewriter.plan.sets import Named, Set
-from xreconrank.rewriter.plan.walker import CODE, FROM, TO
+from xreconrank.rewriter.plan.walker import CODE, FROM, TO, predicates_of
 from xreconrank.rewriter.profile.model import THING, is_connector
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of, reverse, turned
 from xreconrank.rewriter.profile.survey import spaced
@@ -33,7 +33,7 @@ class Bridges:
         self._known: dict[object, list[Bridge]] = {}
 
     def between(self, source: Set, target: Set, *, far: bool) -> list[Bridge]:
-        """The paths of one link from `source` into `target`, or with `far`, of several; the cheapest first."""
+        """The paths of one link, or with `far` of several, into `target`. The cheapest comes first."""
         key, shared = (source, target, far), self._evaluator.shared
         found: list[Bridge] | None = self._known.get(key, shared.get(key))
         if found is None:
@@ -62,7 +62,7 @@ class Bridges:
             is_over = bool(found) or links_left <= 1
             if is_over and not self._has_connectors:
                 break
-            levels.append(moves := moves[~among(predicate_of(moves[:, CODE]), self._bookkeeping())])
+            levels.append(moves := moves[~among(predicates_of(moves), self._bookkeeping())])
             roles = self._roles[moves[:, TO]]
             frontier = distinct(moves[(is_connector(roles)) | ((roles == THING) & (not is_over)), TO])
             frontier = spaced(frontier[~among(frontier, seen)], 5 * _MOST_STARTS)

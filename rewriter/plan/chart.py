@@ -1,8 +1,8 @@
 """Finding the cheapest readings of a question: a chart parser that joins phrases, the most promising first.
 
-A reading pays for each word that it leaves out and each link that it adds. Phrases are taken from a queue in the
-order of their excess over the least that their words could cost (Knuth's generalisation of Dijkstra's algorithm),
-and a pair of them is checked against the data only when its turn comes.
+A reading pays for each word that it leaves out and each link that it adds. Phrases are taken from a queue in
+the order of their excess over the least that their words could cost (Knuth's generalisation of Dijkstra's
+algorithm), and a pair of them is checked against the data only when its turn comes.
 """
 
 import heapq
@@ -23,7 +23,16 @@ from xreconrank.rewriter.plan.markers import (
     mark_things,
     rank_by,
 )
-from xreconrank.rewriter.plan.phrases import CLASS, Asked, Each, Mention, Phrase, Property, Selector, Things
+from xreconrank.rewriter.plan.phrases import (
+    CLASS,
+    Asked,
+    Each,
+    Mention,
+    Phrase,
+    RelationWord,
+    Selector,
+    Things,
+)
 from xreconrank.rewriter.plan.relating import relate
 from xreconrank.rewriter.plan.restricting import restrict
 from xreconrank.rewriter.plan.selecting import select, with_measure
@@ -36,7 +45,7 @@ _BEAM = 4
 _GREED = 0.12
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     """`question` is None if the request only names things."""
 
     cost: float
@@ -61,7 +70,7 @@ class Chart:
             least[start:end] = [min(least[at], cost * skip_costs[at] / total) for at in range(start, end)]
         self._skipped, self._least = [0.0, *accumulate(skip_costs)], [0.0, *accumulate(least)]
         self._greed = [0.0, *accumulate(_GREED * min(cost, 1.0) for cost in skip_costs)]
-        self._queue: list[tuple[float, int, Phrase | _Pair | Reading]] = []
+        self._queue: list[tuple[float, int, Phrase | _Pair | Interpretation]] = []
         self._turn = count()
         self._phrases: list[Phrase] = []
         self._kept: dict[tuple[int, int, int], list[object]] = {}
@@ -69,15 +78,15 @@ class Chart:
         for mention in mentions:
             self._offer(Phrase(mention.start, mention.end, mention.cost, mention.meaning, (mention,)))
 
-    def readings(self, below: float, steps: int) -> list[Reading]:
+    def readings(self, below: float, steps: int) -> list[Interpretation]:
         """The cheapest readings that cost less than `below`, within so many `steps` through the indexes."""
-        found: dict[Question | None, Reading] = {}
+        found: dict[Question | None, Interpretation] = {}
         pairs_left, floor = _MOST_PAIRS, self._least[-1]
         while self._queue and len(found) < _MOST_READINGS:
             priority, _, entry = heapq.heappop(self._queue)
             if priority + floor >= below:
                 break
-            if isinstance(entry, Reading):
+            if isinstance(entry, Interpretation):
                 if entry.cost < below and entry.question not in found:
                     found[entry.question] = entry
                     below, pairs_left = (
@@ -93,7 +102,7 @@ class Chart:
                 self.truncated |= not found
         return sorted(found.values(), key=lambda reading: reading.cost)
 
-    def _push(self, start: int, end: int, cost: float, entry: Phrase | _Pair | Reading) -> None:
+    def _push(self, start: int, end: int, cost: float, entry: Phrase | _Pair | Interpretation) -> None:
         excess = cost - (self._least[end] - self._least[start]) - (self._greed[end] - self._greed[start])
         heapq.heappush(self._queue, (excess, next(self._turn), entry))
 
@@ -123,7 +132,7 @@ class Chart:
             outside = self._skipped[left.start] + self._skipped[-1] - self._skipped[left.end]
             for more, question in ending(self._context, left):
                 total = left.cost + outside + more
-                self._push(0, self._length, total, Reading(total, question, left.mentions))
+                self._push(0, self._length, total, Interpretation(total, question, left.mentions))
             return
         cost, is_joined = self._cost_of(left, right), False
         for more, meaning in _joined(self._context, left, right, far):
@@ -139,7 +148,7 @@ def _may_join(first: object, second: object) -> bool:
     kinds = {type(first), type(second)}
     if kinds & {Asked, Each}:
         return kinds == {Asked, Each}
-    return len(kinds) > 1 or kinds in ({Things}, {Property})
+    return len(kinds) > 1 or kinds in ({Things}, {RelationWord})
 
 
 def _joined(context: Context, left: Phrase, right: Phrase, far: bool) -> Meanings:
@@ -149,7 +158,7 @@ def _joined(context: Context, left: Phrase, right: Phrase, far: bool) -> Meaning
             case Things(), Things() if first is left:
                 yield from restrict(context, left, right, far=far)
                 yield from () if far else _restated_class(context, left, right)
-            case Property() as word, Things() as things:
+            case RelationWord() as word, Things() as things:
                 yield from relate(context, first, second, far=far)
                 if things.ranking and first is right and not far:
                     yield from rank_by(context, things, word)
@@ -164,15 +173,15 @@ def _joined(context: Context, left: Phrase, right: Phrase, far: bool) -> Meaning
 def _without_data(context: Context, first: Phrase, second: Phrase) -> Meanings:
     is_before = first.start < second.start
     match first.meaning, second.meaning:
-        case Selector() as selector, Property() as word:
+        case Selector() as selector, RelationWord() as word:
             yield from with_measure(context, selector, word)
-        case Property() as left, Property() as right if first.end == second.start:
+        case RelationWord() as left, RelationWord() as right if first.end == second.start:
             yield from compound(left, right)
         case Marker() as marker, Things() as things:
             yield from mark_things(context, marker, things, first.start, is_before=is_before)
         case Marker() as marker, Selector() as selector:
             yield from mark_selector(marker, selector, is_before=is_before)
-        case Marker() as marker, Property() as word if is_before:
+        case Marker() as marker, RelationWord() as word if is_before:
             yield from mark_property(context, marker, word)
 
 

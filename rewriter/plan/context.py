@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.bridges import Bridge, Bridges
@@ -132,7 +130,7 @@ class Context:
         )
 
     def follow(self, things: Things, path: Path, relation: Relation | None = None) -> Things:
-        """The things at the end of a path. One that goes back the way it came leads to others than the name."""
+        """The things at the end of a path. A path that turns back leads to others than the named thing."""
         reached: Set = Follow(things.set, path)
         trail = (*things.trail, path)
         if (
@@ -152,7 +150,7 @@ class Context:
         return bool(others) or len(path) > 1 or is_backward(code) or usage is None or usage.per_subject > 1.02
 
     def unnarrowed_cost(self, phrase: Phrase) -> float:
-        """In `states that border states that …`, the second noun is narrowed before the first is linked to it."""
+        """In `states that border states that …`, the second noun is narrowed before it is linked."""
         things, sentence = phrase.meaning, self.sentence
         if (
             not isinstance(things, Things)
@@ -171,7 +169,7 @@ class Context:
         return map(Members, self.senses.people)
 
     def number_of(self, things: Things) -> int:
-        return int(np.size(self.elements(things)))
+        return len(self.elements(things))
 
 
 def _turns_back(trail: tuple[Path, ...]) -> bool:

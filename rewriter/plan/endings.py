@@ -16,7 +16,7 @@ from xreconrank.rewriter.plan.phrases import (
     Asked,
     Mention,
     Phrase,
-    Property,
+    RelationWord,
     Selector,
     Things,
 )
@@ -97,7 +97,7 @@ def _focus_cost(context: Context, phrase: Phrase, things: Things) -> float:
     nouns = [mention for mention in mentions if _is_noun(mention)]
     asking = [m for m in mentions if m.meaning == Marker("who") or getattr(m.meaning, "asks", None)]
     for mention in asking:
-        if isinstance(mention.meaning, Property):
+        if isinstance(mention.meaning, RelationWord):
             return 0.0 if things.heads >> mention.start & 1 else 2 * costs.OFF_FOCUS
         before = [(n, range(mention.end, n.start)) for n in nouns if n.start > mention.start][:1]
         is_complement = any(
@@ -119,7 +119,7 @@ def _focus_cost(context: Context, phrase: Phrase, things: Things) -> float:
     # `Treaty of Nice start date`
     is_trailing = (
         not sentence.is_sentence
-        and isinstance(nouns[-1].meaning, Property)
+        and isinstance(nouns[-1].meaning, RelationWord)
         and nouns[-1].end == len(sentence)
     )
     is_trailing = (
@@ -145,7 +145,7 @@ def _is_noun(mention: Mention) -> bool:
     meaning = mention.meaning
     if isinstance(meaning, Selector):
         return bool(meaning.senses)
-    if isinstance(meaning, Property):
+    if isinstance(meaning, RelationWord):
         return not meaning.is_verb and not meaning.asks
     return isinstance(meaning, Things) and meaning.said in (CLASS, NOUN)
 

@@ -40,7 +40,8 @@ class Entities:
 
     def mentions(self, is_known: list[bool]) -> list[Mention]:
         """`is_known` says which words the grammar or the schema has. Other names are looked for loosely."""
-        sentence, found = self._sentence, []
+        sentence = self._sentence
+        found: list[Mention] = []
         for start, end, spans in self.whole:
             for span in spans:
                 is_typed = span.text == sentence.span(start, end).text
@@ -79,7 +80,7 @@ class Entities:
                 )
 
     def _may_be_partial(self, start: int, end: int) -> bool:
-        """In a sentence, ordinary words are not taken for a part of some name unless they follow `with` or `in`."""
+        """In a sentence, ordinary words may be a part of some name only after a word such as `with`."""
         sentence, words = self._sentence, self._sentence.words[start:end]
         if any(sentence.is_function_word(at) or sentence.is_framing(at) for at in (start, end - 1)):
             return False

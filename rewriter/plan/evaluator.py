@@ -2,6 +2,7 @@
 
 import operator
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import reduce
 from typing import Any
@@ -37,7 +38,7 @@ _OPERATORS = {
     **{">": operator.gt, ">=": operator.ge, "<": operator.lt},
     **{"<=": operator.le, "=": operator.eq, "!=": operator.ne},
 }
-_FUNCTIONS = {"MAX": np.max, "MIN": np.min, "AVG": np.mean}
+_FUNCTIONS: dict[str, Callable[[Floats], Any]] = {"MAX": np.max, "MIN": np.min, "AVG": np.mean}
 _DATE = re.compile(r"(-?\d{4,})(?:-(\d\d))?(?:-(\d\d))?(?:T(\d\d):(\d\d):(\d\d))?")
 # A date is the number yyyymmdd, with the time of day as its fraction.
 _YEAR = 10_000
@@ -45,7 +46,7 @@ _MOST_SHARED_BYTES, _ENTRY_BYTES = 32 << 20, 2000
 
 
 class Shared(dict[object, Any]):
-    """What was worked out for sets that hold no name. It lasts as long as the snapshot, or until it is full."""
+    """The results for sets that hold no name. They last as long as the snapshot, or until this is full."""
 
     size = 0
 
@@ -94,10 +95,11 @@ class Evaluator:
         if len(path) == 1 and len(path[0].codes) == 1:
             return moves
         moves = moves[moves[:, FROM] != moves[:, TO]]
-        return moves[np.unique((moves[:, FROM] << 32) + moves[:, TO], return_index=True)[1]]
+        firsts = np.unique((moves[:, FROM] << 32) + moves[:, TO], return_index=True)[1]
+        return moves.take(firsts, axis=0)
 
     def measured(self, source: Set, measure: Measure) -> tuple[Ints, Floats]:
-        """Moves from the elements to their values, and the values as numbers. A tally's moves lead nowhere."""
+        """Moves from the elements to their values, and those as numbers. A tally's moves lead nowhere."""
         if (source, measure) not in self._measures:
             moves = self.pairs(source, measure.path)
             if isinstance(measure, Attribute):
@@ -118,9 +120,9 @@ class Evaluator:
             elements, weights = distinct(moves[:, FROM]), values[moves[:, TO]]
         places = elements.searchsorted(moves[:, FROM])
         totals = np.bincount(places, weights, len(elements)).astype(float)
-        return np.column_stack([elements] * 3), totals / np.bincount(
-            places
-        ) if tally.function == "AVG" else totals
+        if tally.function == "AVG":
+            totals /= np.bincount(places)
+        return np.column_stack([elements] * 3), totals
 
     def ranked(self, extreme: Extreme) -> tuple[Ints, Floats]:
         """As `measured`, for the chosen elements, the first first. Ties go by their IRIs."""

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from xreconrank.rewriter.language.grammar import GRAMMAR
-from xreconrank.rewriter.parse.operators import Comparison, Marker, Superlative
+from xreconrank.rewriter.parse.operators import Comparative, Marker, Superlative
 from xreconrank.rewriter.plan import costs
+from xreconrank.rewriter.plan.bridges import Bridge
 from xreconrank.rewriter.plan.context import Context
-from xreconrank.rewriter.plan.phrases import CLASS, NAME, Asked, Each, Meaning, Property, Selector, Things
+from xreconrank.rewriter.plan.phrases import CLASS, NAME, Asked, Each, Meaning, RelationWord, Selector, Things
 from xreconrank.rewriter.plan.selecting import NEGATED, apply, with_measure
 from xreconrank.rewriter.plan.sets import Attribute, Both, Extreme, Follow, Grouping, Question
 from xreconrank.rewriter.profile.paths import reverse
@@ -55,11 +56,11 @@ def mark_selector(marker: Marker, selector: Selector, *, is_before: bool) -> Mea
         yield 0.0, selector._replace(than=marker)
 
 
-def _is_more(operator: Superlative | Comparison) -> bool:
+def _is_more(operator: Superlative | Comparative) -> bool:
     return operator.adjective not in ("small", "low", "little")
 
 
-def mark_property(context: Context, marker: Marker, word: Property) -> Meanings:
+def mark_property(context: Context, marker: Marker, word: RelationWord) -> Meanings:
     """`sorted by area`, `total sales`"""
     if marker.kind in ("ascending", "descending"):
         yield from with_measure(context, Selector(Superlative(None, marker.kind == "descending", 0)), word)
@@ -67,7 +68,7 @@ def mark_property(context: Context, marker: Marker, word: Property) -> Meanings:
         yield 0.05, word._replace(function=_FUNCTIONS[marker.kind])
 
 
-def compound(left: Property, right: Property) -> Meanings:
+def compound(left: RelationWord, right: RelationWord) -> Meanings:
     """`population density` is a density."""
     if (
         not (left.is_plural or left.is_verb or left.asks or right.asks)
@@ -76,7 +77,7 @@ def compound(left: Property, right: Property) -> Meanings:
         yield costs.RESTATED, right
 
 
-def rank_by(context: Context, things: Things, word: Property) -> Meanings:
+def rank_by(context: Context, things: Things, word: RelationWord) -> Meanings:
     """`the largest city by population`"""
     assert things.ranking is not None
     for cost, selector in with_measure(context, Selector(things.ranking), word):
@@ -85,22 +86,20 @@ def rank_by(context: Context, things: Things, word: Property) -> Meanings:
 
 
 def group(context: Context, asked: Asked, each: Each, *, far: bool) -> Meanings:
-    question = asked.question
-    if question.function is not None and question.grouping is None:
-        groups, bridges = each.things.set, []
-        if isinstance(groups, Follow) and groups.source is None:
-            counted = Things(question.source, CLASS)
-            bridges = (
-                [(0.0, ())]
-                if context.has(counted, groups.path)
-                else context.reach(counted, groups.path, far=far)
-            )
-            bridges = [(cost, (*path, *groups.path)) for cost, path in bridges]
-        for cost, path in (bridges or context.bridges.between(question.source, groups, far=far))[:2]:
-            yield (
-                cost / 2,
-                asked._replace(question=replace(question, grouping=Grouping(each.things.set, path))),
-            )
+    """`number of cities per country`"""
+    question, groups = asked.question, each.things.set
+    if question.function is None or question.grouping is not None:
+        return
+    bridges = []
+    if isinstance(groups, Follow) and groups.source is None:
+        counted = Things(question.source, CLASS)
+        if context.has(counted, groups.path):
+            bridges = [Bridge(0.0, groups.path)]
+        else:
+            reached = context.reach(counted, groups.path, far=far)
+            bridges = [Bridge(cost, (*path, *groups.path)) for cost, path in reached]
+    for cost, path in (bridges or context.bridges.between(question.source, groups, far=far))[:2]:
+        yield cost / 2, asked._replace(question=replace(question, grouping=Grouping(groups, path)))
 
 
 def _same(context: Context, things: Things, position: int) -> Meanings:

@@ -13,10 +13,19 @@ from xreconrank.rewriter.language.dictionary import (
 )
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.match.near import near_schema_words
-from xreconrank.rewriter.parse.operators import Comparison, Degree, Marker, Operator, Superlative, operators
+from xreconrank.rewriter.parse.operators import Comparative, Degree, Marker, Operator, Superlative, operators
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan import costs
-from xreconrank.rewriter.plan.phrases import CLASS, NOUN, VALUE, Mention, Property, Selector, Sense, Things
+from xreconrank.rewriter.plan.phrases import (
+    CLASS,
+    NOUN,
+    VALUE,
+    Mention,
+    RelationWord,
+    Selector,
+    Sense,
+    Things,
+)
 from xreconrank.rewriter.plan.senses import Senses
 from xreconrank.rewriter.plan.sets import Follow, Members
 from xreconrank.rewriter.profile.lexicon import Fit, Hits, Kind, Lexicon
@@ -34,26 +43,30 @@ def operator_mentions(sentence: Sentence, senses: Senses) -> Iterator[Mention]:
     for start in range(len(sentence)):
         for end, operator in operators(sentence, start):
             cost = costs.CAPITALISED * sentence.is_capitalised[start]
-            if isinstance(operator, Superlative | Comparison):
+            if isinstance(operator, Superlative | Comparative):
                 yield Mention(start, end, cost, Selector(operator), _unit_note(operator))
             elif isinstance(operator, Degree):
-                yield Mention(start, end, cost, Property(senses.of_adjective(operator.adjective), asks="how"))
+                measures = senses.of_adjective(operator.adjective)
+                yield Mention(start, end, cost, RelationWord(measures, asks="how"))
             elif operator.kind not in ("who", "where", "when"):
                 yield Mention(start, end, cost, operator)
             elif _is_asking(sentence, start):
-                asking = Property(senses.asked_by(operator.kind), asks=operator.kind)
-                yield Mention(start, end, cost, operator if operator.kind == "who" else asking)
-                for kind in senses.people[:_MOST_CLASSES] if operator.kind == "who" else ():
-                    yield Mention(
-                        start,
-                        end,
-                        costs.BARE_RELATION,
-                        Things(Members(kind), CLASS, 1 << start, is_plural=True),
-                    )
+                yield from _question_word(Mention(start, end, cost, operator), operator.kind, senses)
+
+
+def _question_word(mention: Mention, word: str, senses: Senses) -> Iterator[Mention]:
+    """`where` and `when` stand for a relation, and `who` may stand for a class of people."""
+    if word != "who":
+        yield mention._replace(meaning=RelationWord(senses.asked_by(word), asks=word))
+        return
+    yield mention
+    for kind in senses.people[:_MOST_CLASSES]:
+        people = Things(Members(kind), CLASS, 1 << mention.start, is_plural=True)
+        yield mention._replace(cost=costs.BARE_RELATION, meaning=people)
 
 
 def _unit_note(operator: Operator) -> str | None:
-    unit = operator.bounds[-1].unit if isinstance(operator, Comparison) and operator.bounds else ""
+    unit = operator.bounds[-1].unit if isinstance(operator, Comparative) and operator.bounds else ""
     return f"Units are not converted: “{unit}” is taken to be the data's own unit." if unit else None
 
 
@@ -84,7 +97,7 @@ def schema_mentions(
                     yield from (
                         m._replace(end=end + 1, cost=m.cost + 0.2)
                         for m in found
-                        if isinstance(m.meaning, Property)
+                        if isinstance(m.meaning, RelationWord)
                     )
         yield from _negated(sentence, lexicon, senses, start) if not hits[start] else ()
 
@@ -151,7 +164,7 @@ def _elements(sentence: Sentence, senses: Senses, start: int, end: int, fits: li
         is_loose = min(fit.distance for _, fit in ordered) > SAME_STEM
         is_flag = found[0].relation.kind == "boolean" and sentence.is_yes_or_no
         yield Mention(
-            start, end, least + extra + is_flag, Property(relative, is_verb, is_plural, None, is_loose)
+            start, end, least + extra + is_flag, RelationWord(relative, is_verb, is_plural, None, is_loose)
         )
         for cost, meaning in _standing_alone(senses, found, sentence.keys[start], 1 << start, is_plural):
             yield Mention(start, end, cost + extra + costs.LINK * (is_loose and is_verb), meaning)
@@ -222,33 +235,26 @@ def skip_costs(sentence: Sentence, mentions: list[Mention], is_name: list[bool])
     """What leaving out each word costs."""
     found = [_skip_cost(sentence, at, is_name[at]) for at in range(len(sentence))]
     for start, end, cost, meaning, _, _ in mentions:
-        if isinstance(meaning, Marker | Selector) or (isinstance(meaning, Property) and meaning.asks):
+        if isinstance(meaning, Marker | Selector) or (isinstance(meaning, RelationWord) and meaning.asks):
+            least = _operator_skip_cost(sentence.keys[start], meaning)
             is_bare_number = isinstance(meaning, Selector) and sentence.keys[start][:1].isdigit()
-            least = (
-                _IDLE_MARKERS.get(meaning.kind, costs.OPERATOR_WORD)
-                if isinstance(meaning, Marker)
-                else costs.OPERATOR_WORD
-            )
-            if sentence.keys[start] in ("also", "together") and isinstance(meaning, Marker):
-                least = min(least, costs.LINK + 0.1)
-            found[start] = (
-                least if least < costs.ORDINARY_WORD else max(found[start], least * (not is_bare_number))
-            )
-        elif (
-            isinstance(meaning, Property) or meaning_is_class(meaning) or getattr(meaning, "quantifier", None)
-        ):
+            if not is_bare_number:
+                found[start] = least if least < costs.ORDINARY_WORD else max(found[start], least)
+        elif not isinstance(meaning, Things) or meaning.said == CLASS or meaning.quantifier:
             # The closer a word is to one of the schema, the more it costs to leave out.
             least = costs.SCHEMA_WORD - (costs.SCHEMA_WORD - costs.ORDINARY_WORD) * cost
             for at in range(start, end):
-                is_meant = found[at] >= costs.ORDINARY_WORD or (
-                    sentence.is_light(at) and not sentence.asks_for_connection
-                )
-                found[at] = max(found[at], least) if is_meant else found[at]
+                is_meant = sentence.is_light(at) and not sentence.asks_for_connection
+                if is_meant or found[at] >= costs.ORDINARY_WORD:
+                    found[at] = max(found[at], least)
     return found
 
 
-def meaning_is_class(meaning: object) -> bool:
-    return isinstance(meaning, Things) and meaning.said == CLASS
+def _operator_skip_cost(word: str, operator: Marker | Selector | RelationWord) -> float:
+    if not isinstance(operator, Marker):
+        return costs.OPERATOR_WORD
+    cost = _IDLE_MARKERS.get(operator.kind, costs.OPERATOR_WORD)
+    return min(cost, costs.LINK + 0.1) if word in ("also", "together") else cost
 
 
 def _skip_cost(sentence: Sentence, at: int, is_name: bool) -> float:

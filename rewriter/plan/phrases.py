@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from xreconrank.rewriter.parse.operators import Comparison, Degree, Marker, Superlative
+from xreconrank.rewriter.parse.operators import Comparative, Degree, Marker, Superlative
 from xreconrank.rewriter.plan.sets import Named, Question, Set
 from xreconrank.rewriter.profile.lexicon import Name
 from xreconrank.rewriter.profile.paths import Path
@@ -29,7 +29,7 @@ class Things(NamedTuple):
     said: int
     heads: int = 0
     classes: frozenset[int] = frozenset()
-    quantifier: Marker | Superlative | Comparison | None = None
+    quantifier: Marker | Superlative | Comparative | None = None
     ranking: Superlative | None = None
     anchor: Named | None = None
     trail: tuple[Path, ...] = ()
@@ -50,7 +50,7 @@ class Sense(NamedTuple):
     is_converse: bool = False
 
 
-class Property(NamedTuple):
+class RelationWord(NamedTuple):
     """A word for a relation. `asks` is the question word, if it is one: `where`, `when` or `how`.
 
     It `is_loose` if it is only a synonym. `function` is the `SUM` of `total sales`.
@@ -70,7 +70,7 @@ class Selector(NamedTuple):
     Without `senses`, the operator's adjective implies the measure. `than` is what it compares with.
     """
 
-    operator: Superlative | Comparison
+    operator: Superlative | Comparative
     senses: tuple[Sense, ...] = ()
     than: Things | Marker | None = None
     function: str | None = None
@@ -89,7 +89,7 @@ class Asked(NamedTuple):
     things: Things
 
 
-Meaning = Things | Property | Selector | Each | Asked | Marker | Degree
+Meaning = Things | RelationWord | Selector | Each | Asked | Marker | Degree
 
 
 class Mention(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan import costs
-from xreconrank.rewriter.plan.chart import Chart, Reading
+from xreconrank.rewriter.plan.chart import Chart, Interpretation
 from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.entities import Entities
 from xreconrank.rewriter.plan.evaluator import Evaluator
@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     """
 
     context: Context
-    readings: list[Reading]
+    readings: list[Interpretation]
     operators: list[Mention]
     named: list[Mention]
     skip_costs: list[float]
@@ -70,7 +70,7 @@ def warm_planner(scope: Scope) -> None:
     Evaluator(scope).walker.links(NOTHING, 1)
 
 
-def _is_far_fetched(context: Context, reading: Reading) -> bool:
+def _is_far_fetched(context: Context, reading: Interpretation) -> bool:
     """Where each word is also a name, a list with nothing in it is not what was meant."""
     assert reading.question is not None
     is_list = reading.question.function is None

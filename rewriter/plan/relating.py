@@ -7,7 +7,7 @@ from xreconrank.rewriter.language.dictionary import is_participle, parts_of_spee
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.context import Context
-from xreconrank.rewriter.plan.phrases import NAME, NOUN, VALUE, VERB, Phrase, Property, Sense, Things
+from xreconrank.rewriter.plan.phrases import NAME, NOUN, VALUE, VERB, Phrase, RelationWord, Sense, Things
 from xreconrank.rewriter.plan.sets import Both, Either, Follow, Named
 from xreconrank.rewriter.profile.paths import Path, predicates_in, reverse
 
@@ -17,9 +17,9 @@ Results = Iterator[tuple[float, Things]]
 
 
 class _Use(NamedTuple):
-    """A property word beside some things. They `hold the role` in `Austin is the capital`, not in `of Texas`."""
+    """A property word beside some things. Austin holds the role in `Austin is the capital of Texas`."""
 
-    word: Property
+    word: RelationWord
     start: int
     things: Things
     holds_role: bool
@@ -27,7 +27,7 @@ class _Use(NamedTuple):
 
 
 def relate(context: Context, word: Phrase, argument: Phrase, *, far: bool) -> Results:
-    assert isinstance(word.meaning, Property) and isinstance(argument.meaning, Things)
+    assert isinstance(word.meaning, RelationWord) and isinstance(argument.meaning, Things)
     sentence, things = context.sentence, argument.meaning
     between = sentence.keys[min(word.end, argument.end) : max(word.start, argument.start)]
     is_adjacent = word.start < argument.start and not set(between) - _WORDS["articles"]
@@ -63,7 +63,7 @@ def _answered(context: Context, use: _Use) -> Results:
 
 
 def _holds_role(context: Context, word: Phrase, argument: Phrase, between: list[str]) -> bool:
-    assert isinstance(word.meaning, Property)
+    assert isinstance(word.meaning, RelationWord)
     sentence = context.sentence
     after = {sentence.key(word.end), sentence.key(word.end - 1)}
     if word.start < argument.start:

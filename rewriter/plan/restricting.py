@@ -32,7 +32,7 @@ _WORDS = GRAMMAR.words
 _LINKING = _WORDS["prepositions"] | _WORDS["possessing"] | _WORDS["light"]
 
 
-class _Pair(NamedTuple):
+class _Sides(NamedTuple):
     """`head` says what the things are. `between` are the words that stand between it and `other`."""
 
     head: Things
@@ -51,11 +51,11 @@ def restrict(context: Context, left: Phrase, right: Phrase, *, far: bool) -> Res
         yield from _coordinated(context, left, right, between)
     orders = [
         (
-            _Pair(first, second, between, True),
+            _Sides(first, second, between, True),
             right,
             0.2 * (_is_modified(left) and not between & {"and", "but"}) + 0.3 * (between == {"s"}),
         ),
-        (_Pair(second, first, between, False), left, _head_last_cost(first, between)),
+        (_Sides(second, first, between, False), left, _head_last_cost(first, between)),
     ]
     for pair, other, order_cost in orders:
         if pair.head.quantifier is not None or (pair.head.said, pair.other.said) == (VALUE, CLASS):
@@ -72,15 +72,8 @@ def restrict(context: Context, left: Phrase, right: Phrase, *, far: bool) -> Res
 def _head_last_cost(first: Things, between: set[str]) -> float:
     """`Texas cities`, `Spain's rivers`, `Ford directed films`, `Austin is in which state`"""
     is_compound = not between - {"s"} and (first.said != CLASS or not first.is_plural)
-    return (
-        0.05
-        if is_compound
-        or (
-            between & _WORDS["interrogatives"] - _WORDS["relatives"] | between & {"which"}
-            and first.said != CLASS
-        )
-        else costs.ODD_ORDER
-    )
+    asking = (_WORDS["interrogatives"] - _WORDS["relatives"]) | {"which"}
+    return 0.05 if is_compound or (between & asking and first.said != CLASS) else costs.ODD_ORDER
 
 
 def _is_modified(phrase: Phrase) -> bool:
@@ -119,25 +112,25 @@ def _coordinated(context: Context, left: Phrase, right: Phrase, between: set[str
         )
 
 
-def _same_things(context: Context, pair: _Pair) -> Results:
+def _same_things(context: Context, pair: _Sides) -> Results:
     """Both say what the things are: `the river Ebro`, `states [that border Texas]`, `French films`."""
     head, other, between, _ = pair
     if "or" in between or context.are_values(head) or context.are_values(other):
         return
     cost = _apposition_cost(context, pair)
-    if context.overlap(head.set, other.set):
+    if context.overlap(head.set, other.set) or _may_share_nothing(context, head, other):
         yield from _narrowed(context, head, other, cost)
-    elif context.classes(head) & context.classes(other) and {head.said, other.said} != {NAME}:
-        if (
-            other.said in (VERB, VALUE)
-            or other.quantifier
-            or context.is_empty(other)
-            or context.sentence.is_yes_or_no
-        ):
-            yield from _narrowed(context, head, other, cost)
 
 
-def _apposition_cost(context: Context, pair: _Pair) -> float:
+def _may_share_nothing(context: Context, head: Things, other: Things) -> bool:
+    """Whether two sets without a common element can still be meant together, so that the answer is none."""
+    if not context.classes(head) & context.classes(other) or head.said == other.said == NAME:
+        return False
+    is_condition = other.said in (VERB, VALUE) or other.quantifier is not None
+    return is_condition or context.is_empty(other) or context.sentence.is_yes_or_no
+
+
+def _apposition_cost(context: Context, pair: _Sides) -> float:
     head, other, between, is_head_first = pair
     if other.said in (VERB, VALUE) or other.quantifier == Marker("except"):
         return 0.0
@@ -163,7 +156,7 @@ def _apposition_cost(context: Context, pair: _Pair) -> float:
     )
 
 
-def _linked_things(context: Context, pair: _Pair, far: bool) -> Results:
+def _linked_things(context: Context, pair: _Sides, far: bool) -> Results:
     """A link that no word names joins them."""
     head, other, between, _ = pair
     if context.are_values(head) or other.quantifier == Marker("except") or "or" in between:
@@ -203,7 +196,7 @@ def _is_namesake(context: Context, path: Path, *sides: Things) -> bool:
     return len(path) == 1 and any(said == {*called.get(kind, ())} for kind in kinds)
 
 
-def _over(context: Context, pair: _Pair, bridge: Bridge) -> Results:
+def _over(context: Context, pair: _Sides, bridge: Bridge) -> Results:
     head, other = pair.head, pair.other
     linked = context.follow(other, bridge.path)
     yield from _narrowed(context, head, linked, bridge.cost)
@@ -229,46 +222,46 @@ def _narrowed(context: Context, head: Things, other: Things, cost: float) -> Res
     # The largest city in Texas is the largest of those in Texas.
     if isinstance(head.set, Extreme):
         narrowed = replace(head.set, source=narrowed)
-    source = (
-        other
-        if other.quantifier is None and (other.anchor or not head.anchor) and other.said != CLASS
-        else head
-    )
+    things = _described(context, head, other, _simplest(context, head, other, narrowed))
+    if context.is_empty(things):
+        cost += context.empty_cost * (not context.is_empty(head) and not context.is_empty(other))
+        things = things._replace(classes=context.classes(head))
+    elif isinstance(narrowed, Except) and not context.overlap(inner, other.set):
+        cost += context.empty_cost
+    yield cost, things
+
+
+def _simplest(context: Context, head: Things, other: Things, narrowed: Set) -> Set:
+    """A class adds nothing to a name whose things all belong to it."""
     is_named = other.said == NAME and other.quantifier is None
-    things = head._replace(
-        set=other.set
-        if is_named and isinstance(head.set, Members) and _is_within(context, other.set, inner)
-        else narrowed,
-        said=NAME
-        if is_named
-        else other.said
-        if head.said == VERB and other.said in (CLASS, NOUN)
-        else head.said,
-        heads=head.heads | (other.heads if other.quantifier is None else 0),
+    if is_named and isinstance(head.set, Members) and _is_within(context, other.set, head.set):
+        return other.set
+    is_titled = isinstance(head.set, Named) and isinstance(other.set, Members)
+    return head.set if is_titled and _is_within(context, head.set, other.set) else narrowed
+
+
+def _described(context: Context, head: Things, other: Things, narrowed: Set) -> Things:
+    """The narrowed set, with what later rules need to know from either side."""
+    is_plain = other.quantifier is None
+    is_named = is_plain and other.said == NAME
+    source = other if is_plain and (other.anchor or not head.anchor) and other.said != CLASS else head
+    said = head.said
+    if is_named:
+        # Several things of a class that have some words in their names are a list, not one name.
+        is_class = isinstance(head.set.source if isinstance(head.set, Extreme) else head.set, Members)
+        is_list = head.is_plural and is_class and len(context.evaluator.elements(narrowed)) > 1
+        said = CLASS if is_list else NAME
+    elif head.said == VERB and other.said in (CLASS, NOUN):
+        said = other.said
+    return head._replace(
+        set=narrowed,
+        said=said,
+        heads=head.heads | (other.heads if is_plain else 0),
         anchor=source.anchor,
         trail=source.trail or head.trail,
         relation=head.relation or other.relation,
         is_plural=head.is_plural and not is_named,
     )
-    # Several things of a class that have some words in their names are a list, not one name.
-    if is_named and head.is_plural and isinstance(inner, Members) and context.number_of(things) > 1:
-        things = things._replace(said=CLASS)
-    if (
-        isinstance(head.set, Named)
-        and isinstance(other.set, Members)
-        and _is_within(context, head.set, other.set)
-    ):
-        things = things._replace(set=head.set)
-    if context.is_empty(things):
-        cost += context.empty_cost * (not context.is_empty(head) and not context.is_empty(other))
-        things = things._replace(classes=context.classes(head))
-    elif (
-        other.quantifier is not None
-        and isinstance(narrowed, Except)
-        and not context.overlap(inner, other.set)
-    ):
-        cost += context.empty_cost
-    yield cost, things
 
 
 def _is_within(context: Context, part: Set, whole: Set) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from xreconrank.rewriter.language.dictionary import singular
 from xreconrank.rewriter.language.grammar import GRAMMAR
-from xreconrank.rewriter.parse.operators import Comparison, Marker, Quantity, Superlative
+from xreconrank.rewriter.parse.operators import Comparative, Marker, Quantity, Superlative
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.phrases import (
@@ -14,7 +14,7 @@ from xreconrank.rewriter.plan.phrases import (
     VERB,
     Meaning,
     Phrase,
-    Property,
+    RelationWord,
     Selector,
     Sense,
     Things,
@@ -25,14 +25,13 @@ from xreconrank.rewriter.profile.relations import Relation
 
 _OPPOSITE = {">": "<", ">=": "<=", "<": ">", "<=": ">="}
 NEGATED = {">": "<=", ">=": "<", "<": ">=", "<=": ">", "=": "!=", "!=": "="}
-_MOST_APPLIED = 2
-_WORDS = GRAMMAR.words
+_MOST_APPLIED, _MOST_WANTED = 2, 1000
 
 
 def selected(
     source: Set,
     measure: Measure,
-    operator: Superlative | Comparison,
+    operator: Superlative | Comparative,
     *,
     rises: bool = True,
     wanted: int | None = None,
@@ -51,7 +50,7 @@ def selected(
     return Compare(source, measure, _turned(operator.operator, rises), operator.bounds[0])
 
 
-def with_measure(context: Context, selector: Selector, word: Property) -> Iterator[tuple[float, Meaning]]:
+def with_measure(context: Context, selector: Selector, word: RelationWord) -> Iterator[tuple[float, Meaning]]:
     """`largest population`"""
     operator = selector.operator
     fitting = [sense for sense in word.senses if _is_comparable(context, operator, sense.relation)]
@@ -79,7 +78,7 @@ def select(context: Context, word: Phrase, argument: Phrase, *, far: bool) -> It
     between = set(context.sentence.keys[min(word.end, argument.end) : max(word.start, argument.start)])
     if things.quantifier or things.ranking:
         return
-    if isinstance(operator, Comparison) and not operator.bounds and selector.than is None:
+    if isinstance(operator, Comparative) and not operator.bounds and selector.than is None:
         if is_before and ("than" in between or operator.of_dates) and not far:
             yield 0.0, selector._replace(than=things)
         return
@@ -88,51 +87,52 @@ def select(context: Context, word: Phrase, argument: Phrase, *, far: bool) -> It
         return
     if is_before and not selector.senses and not far:
         yield from _waiting(operator, things)
-    # One thing that is named is not the largest of anything.
-    extra = (
-        2
-        * costs.LINK
-        * (things.said == NAME and context.number_of(things) == 1 and not context.sentence.is_yes_or_no)
-    )
-    extra += 0.2 * (things.said in (VERB, VALUE)) + costs.ODD_ORDER * (
-        isinstance(things.set, Extreme) and not is_before
-    )
-    # In `the state with the largest city`, the superlative belongs to the noun after it.
-    is_attributive = word.end < len(context.sentence) and not context.sentence.is_function_word(word.end)
-    if not is_before and isinstance(operator, Superlative) and not selector.senses and is_attributive:
-        extra += 2 * costs.LINK
-    if is_before and selector.senses and things.relation is None:
-        extra += 0.1
+    extra = _attachment_cost(context, word, things, is_before)
     yield from ((cost + extra, found) for cost, found in apply(context, selector, things, far=far))
 
 
-def _waiting(operator: Superlative | Comparison, things: Things) -> Results:
+def _attachment_cost(context: Context, word: Phrase, things: Things, is_before: bool) -> float:
+    """How unlikely it is that the selector picks from these things, and not from others in the request."""
+    selector, sentence, cost = word.meaning, context.sentence, 0.0
+    assert isinstance(selector, Selector)
+    # One thing that is named is not the largest of anything.
+    if things.said == NAME and context.number_of(things) == 1 and not sentence.is_yes_or_no:
+        cost += 2 * costs.LINK
+    if things.said in (VERB, VALUE):
+        cost += 0.2
+    if is_before:
+        return cost + (0.1 if selector.senses and things.relation is None else 0.0)
+    if isinstance(things.set, Extreme):
+        cost += costs.ODD_ORDER
+    # In `the state with the largest city`, the superlative belongs to the noun after it.
+    is_attributive = word.end < len(sentence) and not sentence.is_function_word(word.end)
+    if isinstance(selector.operator, Superlative) and not selector.senses and is_attributive:
+        cost += 2 * costs.LINK
+    return cost
+
+
+def _waiting(operator: Superlative | Comparative, things: Things) -> Results:
     """`most rivers` waits for the states that have them, and `top 3 cities` for `by population`."""
     if isinstance(operator, Superlative):
         yield 0.0, things._replace(ranking=operator)
-    elif (
-        operator.operator == "="
-        and things.is_plural
-        and things.word < 0
-        and 1 < (operator.bounds[0].number or 0) < 1000
-    ):
-        wanted = int(operator.bounds[0].number or 0)
-        is_picked = isinstance(things.set, Extreme)
-        yield (
-            0.1,
-            things._replace(set=replace(things.set, wanted=wanted))
-            if is_picked
-            else things._replace(wanted=wanted),
-        )
-    is_quantity = isinstance(operator, Superlative) or all(b.number is not None for b in operator.bounds)
-    if (
-        operator.adjective is None
-        and is_quantity
-        and things.said != NAME
-        and not getattr(operator, "of_dates", False)
-    ):
-        if isinstance(operator, Superlative) or operator.bounds:
-            yield 0.0, things._replace(quantifier=operator)
+        is_quantity = True
+    else:
+        numbers = [bound.number for bound in operator.bounds]
+        is_quantity = bool(numbers) and None not in numbers and not operator.of_dates
+        if operator.operator == "=" and things.is_plural and things.word < 0:
+            yield from _so_many(things, numbers[0] or 0)
+    if operator.adjective is None and is_quantity and things.said != NAME:
+        yield 0.0, things._replace(quantifier=operator)
+
+
+def _so_many(things: Things, number: float) -> Results:
+    """`the 3 longest rivers`"""
+    if not 1 < number < _MOST_WANTED:
+        return
+    if isinstance(things.set, Extreme):
+        yield 0.1, things._replace(set=replace(things.set, wanted=int(number)))
+    else:
+        yield 0.1, things._replace(wanted=int(number))
 
 
 def apply(context: Context, selector: Selector, things: Things, *, far: bool = False) -> Results:
@@ -170,7 +170,7 @@ def apply(context: Context, selector: Selector, things: Things, *, far: bool = F
 
 
 def _totalled(context: Context, things: Things, measure: Attribute, function: str | None) -> Measure:
-    """Where each thing has many nameless records with a quantity, as a product has order lines, their sum is meant."""
+    """Where each thing has many nameless records, as a product has order lines, their sum is meant."""
     link = measure.path[: -len(measure.relation.path)]
     if not link or measure.relation.kind != "number":
         return measure
@@ -188,15 +188,15 @@ def _has(context: Context, things: Things, relation: Relation) -> bool:
     return context.has(things, relation.path)
 
 
-def _implied(context: Context, operator: Superlative | Comparison) -> tuple[tuple[Sense, ...], float]:
+def _implied(context: Context, operator: Superlative | Comparative) -> tuple[tuple[Sense, ...], float]:
     senses, cost = context.senses, costs.IMPLIED_MEASURE
     if operator.adjective:
         found = senses.of_adjective(operator.adjective)
-    elif isinstance(operator, Comparison) and (
+    elif isinstance(operator, Comparative) and (
         operator.of_dates or all(b.may_be_date for b in operator.bounds)
     ):
         found, cost = senses.asked_by("when"), cost + costs.RESTATED * (operator.operator == "=")
-    elif isinstance(operator, Comparison) and operator.operator != "=":
+    elif isinstance(operator, Comparative) and operator.operator != "=":
         unit = (
             GRAMMAR.units.get(singular((operator.bounds[-1].unit.split() or [""])[0]))
             if operator.bounds
@@ -208,7 +208,7 @@ def _implied(context: Context, operator: Superlative | Comparison) -> tuple[tupl
     return tuple(sense for sense in found if _is_comparable(context, operator, sense.relation)), cost
 
 
-def _is_comparable(context: Context, operator: Superlative | Comparison, relation: Relation) -> bool:
+def _is_comparable(context: Context, operator: Superlative | Comparative, relation: Relation) -> bool:
     if not context.senses.is_measure(relation) or isinstance(operator, Superlative):
         return context.senses.is_measure(relation)
     if operator.of_dates or any(bound.day for bound in operator.bounds):
@@ -216,14 +216,14 @@ def _is_comparable(context: Context, operator: Superlative | Comparison, relatio
     return relation.kind == "number" or all(bound.may_be_date for bound in operator.bounds)
 
 
-def _as_years(operator: Superlative | Comparison, relation: Relation) -> Superlative | Comparison:
+def _as_years(operator: Superlative | Comparative, relation: Relation) -> Superlative | Comparative:
     """Where the data holds years as numbers, a day counts as its year."""
     if isinstance(operator, Superlative) or relation.kind == "date":
         return operator
     return operator._replace(bounds=tuple(Quantity(int(b.day[:4])) if b.day else b for b in operator.bounds))
 
 
-def _rises(context: Context, operator: Superlative | Comparison, sense: Sense) -> bool:
+def _rises(context: Context, operator: Superlative | Comparative, sense: Sense) -> bool:
     if operator.adjective is None or sense.rises is not None:
         return operator.adjective is None or bool(sense.rises)
     measures = GRAMMAR.adjectives.get(operator.adjective, [])
@@ -238,7 +238,7 @@ def _compared_with(
     context: Context, selector: Selector, things: Things, measure: Attribute, rises: bool
 ) -> Set | None:
     """`longer than the Rhine`, `than the average`, `than the population of Ohio`"""
-    assert isinstance(selector.operator, Comparison)
+    assert isinstance(selector.operator, Comparative)
     operator, than = _turned(selector.operator.operator, rises), selector.than
     if isinstance(than, Marker) or than is None:
         return Compare(things.set, measure, operator, Benchmark("AVG", things.set, measure))

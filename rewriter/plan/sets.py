@@ -30,8 +30,12 @@ class _Part:
     def _hash(self) -> int:
         return hash((type(self), *(getattr(self, each.name) for each in fields(self) if each.compare)))  # type: ignore[arg-type]
 
+    def __hash__(self) -> int:
+        return self._hash
+
     def __init_subclass__(cls) -> None:
-        cls.__hash__ = lambda self: self._hash  # type: ignore[method-assign]
+        # A dataclass replaces an inherited hash, but keeps one that its class has itself.
+        cls.__hash__ = _Part.__hash__  # type: ignore[method-assign]
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,7 @@ Measure = Attribute | Tally
 
 @dataclass(frozen=True)
 class Extreme(_Part):
-    """The `wanted` elements with the greatest or least measure. None is the first with its ties, and 0 all."""
+    """The `wanted` elements with the greatest or least measure: None is the first and its ties, 0 all."""
 
     source: Set
     measure: Measure
@@ -172,5 +176,6 @@ def owners_of(values: Set, elements: Ints) -> Set | None:
 
 def head_parts(whole: Set) -> list[Set]:
     """A set and the wider ones that it is a part of, the narrowest first."""
-    is_narrowed = isinstance(whole, Both | Except | Extreme | Compare | InLanguage)
-    return [whole, *(head_parts(whole.source) if is_narrowed else ())]
+    if isinstance(whole, Both | Except | Extreme | Compare | InLanguage):
+        return [whole, *head_parts(whole.source)]
+    return [whole]

@@ -29,7 +29,7 @@ class Walker:
     def links(self, nodes: Ints, limit: int) -> Ints:
         """The first `limit` moves along any link."""
         moves = self._rows(self._index.links, nodes, 1, -1, limit)
-        return moves[~among(predicate_of(moves[:, CODE]), self._unlinked)] if len(self._unlinked) else moves
+        return moves[~among(predicates_of(moves), self._unlinked)] if len(self._unlinked) else moves
 
     def codes(self, nodes: Ints, limit: int) -> set[int]:
         """The codes of the links and literals that some of the nodes have."""
@@ -103,9 +103,13 @@ def joined(first: Ints, second: Ints) -> Ints:
     counts = second[:, FROM].searchsorted(first[:, TO], "right") - starts
     ends = counts.cumsum()
     counts[ends > MOST_MOVES] = 0
-    moves = second[np.arange(counts.sum()) + np.repeat(starts - ends + counts, counts)]
+    moves: Ints = second[np.arange(counts.sum()) + np.repeat(starts - ends + counts, counts)]
     moves[:, FROM] = np.repeat(first[:, FROM], counts)
     return moves
+
+
+def predicates_of(moves: Ints) -> Ints:
+    return moves[:, CODE] >> 1
 
 
 def statement(move: list[int]) -> tuple[int, int, int]:
@@ -123,7 +127,7 @@ def _with_code(rows: Ints, code: int) -> Ints:
 def _select(
     table: TableArrays, keys: Ints, graphs: Ints, column: int, wanted: int, limit: int
 ) -> tuple[Ints, int]:
-    """Each key with the first two cells of its rows whose `column` is `wanted` (any, if -1); and the rows read."""
+    """Each key with two cells of its rows whose `column` is `wanted` (any, if -1), and the rows read."""
     steps = 0
     for key in keys:
         steps += count_rows(table, key) if key >= 0 else 0

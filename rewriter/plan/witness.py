@@ -7,7 +7,7 @@ import numpy as np
 from xreconrank.rewriter.generate.tree import Tree, depth_first
 from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LINK_OUT, NO_GRAPH, MatchRow
 from xreconrank.rewriter.plan.evaluator import Evaluator
-from xreconrank.rewriter.plan.phrases import Mention, Property, Selector, Things
+from xreconrank.rewriter.plan.phrases import Mention, RelationWord, Selector, Things
 from xreconrank.rewriter.plan.rows import ResultRow
 from xreconrank.rewriter.plan.sets import (
     Attribute,
@@ -42,7 +42,7 @@ class Witnesses:
                     self._words[kind] = text
                 case Things(relation=relation) if relation is not None:
                     self._words[relation.last] = text
-                case Property(senses) | Selector(_, senses):
+                case RelationWord(senses) | Selector(_, senses):
                     self._words = {sense.relation.last: text for sense in senses} | self._words
         self._statements: list[tuple[int, int, int]] = []
         self._matches: list[tuple[str, MatchRow]] = []

@@ -1,4 +1,4 @@
-"""The columns of a search's result as a table: `rank size score summary node1… match1… sparql answer answerLabel`."""
+"""The columns of a result's table: `rank size score summary node1… match1… sparql answer answerLabel`."""
 
 from collections.abc import Callable
 from typing import Any

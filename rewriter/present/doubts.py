@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 
 from xreconrank.rewriter.language.grammar import GRAMMAR
-from xreconrank.rewriter.parse.operators import Comparison, Marker
+from xreconrank.rewriter.parse.operators import Comparative, Marker
 from xreconrank.rewriter.parse.sentence import Sentence
-from xreconrank.rewriter.plan.phrases import Mention, Property, Selector
+from xreconrank.rewriter.plan.phrases import Mention, RelationWord, Selector
 
 _CONSEQUENCES = {
     "not": "The negation “{}” was not understood, so these answers may be the opposite of what was asked.",
@@ -53,10 +53,10 @@ def _kind(sentence: Sentence, mention: Mention) -> str:
     if isinstance(meaning, Marker):
         is_idle = meaning.kind == "each" and sentence.key(mention.end - 1) in ("all", "every")
         return "" if is_idle else meaning.kind
-    if isinstance(meaning, Property):
+    if isinstance(meaning, RelationWord):
         return "question"
     if not isinstance(meaning, Selector):
         return ""
-    if isinstance(meaning.operator, Comparison):
+    if isinstance(meaning.operator, Comparative):
         return "comparison" if meaning.operator.operator != "=" else ""
     return "superlative"

@@ -133,7 +133,8 @@ class _Words:
         measure = self.measure(of.measure)
         is_date = isinstance(of.measure, Attribute) and of.measure.relation.kind == "date"
         if isinstance(of, Compare):
-            return f"whose {measure} is {(_DATES if is_date else _COMPARED)[of.operator]} {self._bound(of.bound)}"
+            compared = (_DATES if is_date else _COMPARED)[of.operator]
+            return f"whose {measure} is {compared} {self._bound(of.bound)}"
         end = ("earliest", "latest")[of.greatest] if is_date else ("least", "greatest")[of.greatest]
         if of.wanted == 0:
             return f"in the order of {measure}, the {end} first"

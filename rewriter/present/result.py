@@ -15,7 +15,7 @@ class Result(Findings):
     __doc__ = Findings.__doc__
 
     def to_pandas(self) -> Any:
-        """One row an answer, with the columns of a searched SPARQL query: rank … node1… match1… sparql answer…"""
+        """One row an answer, with the columns of a searched SPARQL query."""
         value = attrgetter("value")
         columns, rows = as_table(self, plain=lambda v: v, resource=str, matched=value, focus=value)
         return library("pandas").DataFrame(rows, columns=columns)

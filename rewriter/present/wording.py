@@ -97,7 +97,8 @@ def _links(names: Names, tree: Tree, kept: set[int]) -> list[_Link]:
     found = []
     for child, branch in enumerate(tree.branches, 1):
         if child not in hidden:
-            chain, between = [branch], []
+            chain = [branch]
+            between: list[int] = []
             while chain[0].parent in hidden:
                 between.insert(0, tree.nodes[chain[0].parent])
                 chain.insert(0, tree.branches[chain[0].parent - 1])

@@ -1,4 +1,4 @@
-"""What the profile's choices are made from: statistics, the words in the schema, and published vocabularies."""
+"""What the profile's choices rest on: statistics, the words in the schema, and published vocabularies."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -64,7 +64,7 @@ class Evidence:
         return self._words[node]
 
     def namesakes(self, predicate: int) -> list[int]:
-        """The other predicates of the same name. Of Wikibase's simple and full values, the simple comes first."""
+        """The other predicates of the same name. Wikibase's simple value comes before its full one."""
         others = [other for other in self._by_name[tuple(self.words(predicate))] if other != predicate]
         return sorted(others, key=lambda other: len(self.index.nodes[other]))
 
@@ -77,7 +77,7 @@ class Evidence:
         return members
 
     def override(self, part: str) -> tuple[list[list[int]], set[int]]:
-        """The nodes of each entry that is added, and those removed. What the data lacks may be written later."""
+        """The nodes of each added entry, and those removed. What the data lacks may be written later."""
         add, remove = self._overrides.get(part, Override())
         found = [[self._find(name) for name in entry.split()] for entry in add]
         added = [[node for node in entry if node is not None] for entry in found if None not in entry]
@@ -90,7 +90,7 @@ class Evidence:
         return {node: why for node, why in chosen.items() if node not in removed}
 
     def _statement_values(self) -> dict[int, int]:
-        """For a link to a statement node, the predicate of the same name that leads on to the statement's value."""
+        """For a link to a statement node, the predicate of the same name that leads on to its value."""
         index, found = self.index, {}
         for link, usage in self.links.items():
             namesakes = self.namesakes(link)

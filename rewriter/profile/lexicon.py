@@ -8,7 +8,6 @@ import numpy as np
 
 from xreconrank.rewriter.language.dictionary import (
     INFLECTED,
-    SAME_STEM,
     forms,
     is_common,
     is_ordinary,
@@ -106,9 +105,6 @@ class Lexicon:
         hits = [self.hits(part, loosely=False) for part in parts if part not in _LINKING]
         return [fit for fit in self.fits(parts, hits) if len(parts) == 1 or not fit.lacking]
 
-    def spells(self, parts: Sequence[str]) -> bool:
-        return whole_key(parts) in self._by_key
-
     def _fit(self, name: Name, places: Sequence[Mapping[int, float]]) -> Fit | None:
         taken: list[int] = []
         distance = 0.0
@@ -136,11 +132,6 @@ class Lexicon:
             for position, word in enumerate(content if cost < 2 * _OTHER_NAME else ()):
                 for form, distance in (forms(word) if is_english else {word: 0.0}).items():
                     self._by_form[form].append((number, position, distance))
-
-
-def is_same_word(fit: Fit) -> bool:
-    """Whether the words are the name's own, in any form."""
-    return fit.distance <= SAME_STEM
 
 
 def _names_of(names: Names, node: int) -> dict[tuple[str, ...], tuple[float, bool]]:

@@ -1,4 +1,4 @@
-"""What this data's links are: facts, mirror images of each other, bookkeeping, or parts of one longer link."""
+"""What this data's links are: facts, inverses of each other, bookkeeping, or parts of a longer link."""
 
 import re
 from collections import defaultdict

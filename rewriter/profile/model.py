@@ -16,8 +16,8 @@ from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import rows_of
 
-# The role of a node: a thing; a term of the ontology; a node that holds a name or a value; one that stands for
-# a relation; and of those, a statement that repeats a direct claim.
+# The role of a node: a thing; a term of the ontology; a node that holds a name or a value; one that
+# stands for a relation; and of those, a statement that repeats a direct claim.
 THING, ONTOLOGY, VALUE_NODE, CONNECTOR, REPEATED_CLAIM = range(5)
 # The choices are made again when the schema changes, or this share of the statements.
 _DRIFT = 0.01
@@ -99,7 +99,7 @@ def is_connector(role: Any) -> Any:
 
 def _direct_claims(evidence: Evidence) -> dict[int, int]:
     """For a link to statement nodes, the predicate of the same name that links to their values directly."""
-    found = {}
+    found: dict[int, int] = {}
     for link, value in evidence.statement_values.items():
         subjects = evidence.usage[link].subjects
         for other in evidence.namesakes(link):
@@ -115,4 +115,5 @@ def _repeating(index: Index, link: int, value: int, direct: int) -> Ints:
         return claims[:0, 1]
     held = values[values[:, 0].searchsorted(claims[:, 1]).clip(max=len(values) - 1)]
     is_stated = np.isin((claims[:, 0] << 32) + held[:, 1], (stated[:, 0] << 32) + stated[:, 1])
-    return claims[is_stated & (held[:, 0] == claims[:, 1]), 1]
+    repeating: Ints = claims[is_stated & (held[:, 0] == claims[:, 1]), 1]
+    return repeating

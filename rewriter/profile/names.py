@@ -26,7 +26,7 @@ class Element(NamedTuple):
     label: str
 
 
-class Text(NamedTuple):
+class HeldText(NamedTuple):
     """A literal of a resource: its own, or that of the value node `holder`, to which `link` leads."""
 
     rank: int
@@ -90,7 +90,7 @@ class Names:
         return self._within(self.index.links.rows(node, limit))
 
     def reified(self, node: int) -> tuple[int, int] | None:
-        """If the node stands for a link, as an OWL restriction does: the predicate that says which, and its value."""
+        """For a node such as an OWL restriction: the predicate that names its link, and that link."""
         keys = self.profile.reifying
         linked = self.links(node, 20) if keys else []
         return next(
@@ -109,20 +109,20 @@ class Names:
             ]
         return found
 
-    def texts(self, node: int) -> list[Text]:
+    def texts(self, node: int) -> list[HeldText]:
         """The node's literals, with those that its value nodes hold."""
         ranks = self._naming.ranks
-        own = [Text(ranks.get(p, NO_NAME), p, literal, node) for p, literal, _ in self.values(node)]
+        own = [HeldText(ranks.get(p, NO_NAME), p, literal, node) for p, literal, _ in self.values(node)]
         return own + self._held_texts(node)
 
-    def text_of(self, node: int, predicate: int, literal: int) -> Text:
+    def text_of(self, node: int, predicate: int, literal: int) -> HeldText:
         """How a resource holds a literal that matched."""
-        own = Text(self._naming.ranks.get(predicate, NO_NAME), predicate, literal, node)
+        own = HeldText(self._naming.ranks.get(predicate, NO_NAME), predicate, literal, node)
         held = self._held_texts(node) if predicate in self._naming.held_by_value_nodes else []
         fitting = (text for text in held if (text.predicate, text.literal) == (predicate, literal))
         return min(fitting, default=own)
 
-    def plainest(self, node: int, predicate: int, literal: int) -> Text:
+    def plainest(self, node: int, predicate: int, literal: int) -> HeldText:
         """Of a resource's names that are spelt as the one that matched, the preferred."""
         text = self.text_of(node, predicate, literal)
         value = self.value(literal)
@@ -135,7 +135,7 @@ class Names:
         return min(alike, key=self.preference, default=text)
 
     def language_of(self, matched: Iterable[tuple[int, int, int]]) -> str | None:
-        """The language that the matched names are in, if they agree. Each is a resource, predicate and literal."""
+        """The language of the matched names, if they agree. Each is a resource, predicate and literal."""
         if not self.profile.is_multilingual:
             return None
         texts = (self.plainest(*match) for match in matched)
@@ -151,7 +151,7 @@ class Names:
             return _ASKED if value.language == self.lang else _RELATED
         return _FOREIGN if language != "en" else _ENGLISH if value.language == "en" else _ENGLISH_VARIANT
 
-    def preference(self, text: Text) -> tuple[object, ...]:
+    def preference(self, text: HeldText) -> tuple[object, ...]:
         """The better name sorts first."""
         value = self.value(text.literal)
         language = self.language_rank(value)
@@ -159,7 +159,7 @@ class Names:
         first = text.rank >= FAMILY, text.rank >= ALTERNATIVE, is_foreign, text.link is not None
         return *first, text.rank, language, self.iri(text.predicate), value.text, value.language or ""
 
-    def given_name(self, name: Text) -> Text | None:
+    def given_name(self, name: HeldText) -> HeldText | None:
         """The given name that goes before a family name."""
         if name.rank != FAMILY:
             return None
@@ -192,7 +192,7 @@ class Names:
         """The node's rows of predicate, literal and graph."""
         return self._within(self.index.values.rows(node, _MOST_VALUES))
 
-    def _held_texts(self, node: int) -> list[Text]:
+    def _held_texts(self, node: int) -> list[HeldText]:
         naming, found = self._naming, []
         for holder, code, _ in self.links(node) if naming.value_links else ():
             if not is_backward(code) and (link := predicate_of(code)) in naming.value_links:
@@ -200,13 +200,13 @@ class Names:
                 held = [row for row in rows if row[0] in naming.contents] or [
                     r for r in rows if r[0] in naming.names
                 ]
-                found += [Text(rank, predicate, literal, holder, link) for predicate, literal, _ in held]
+                found += [HeldText(rank, predicate, literal, holder, link) for predicate, literal, _ in held]
         return found
 
-    def _name(self, node: int) -> Text | None:
+    def _name(self, node: int) -> HeldText | None:
         """The text that names the node best."""
         ranks = self._naming.ranks
-        named = [Text(ranks[p], p, literal, node) for p, literal, _ in self.values(node) if p in ranks]
+        named = [HeldText(ranks[p], p, literal, node) for p, literal, _ in self.values(node) if p in ranks]
         if self._naming.value_links and (self.lang or all(text.rank >= FAMILY for text in named)):
             named += [text for text in self._held_texts(node) if text.rank < NO_NAME]
         return named[0] if len(named) == 1 else min(named, key=self.preference, default=None)
@@ -235,7 +235,7 @@ class Names:
         return is_unreadable, members, -len(self.profile.classes.superclasses.get(kind, ())), iri
 
     def _stand_in(self, node: int) -> str:
-        """For a node without a name: its local name, or where that is only a key, a short value or its class."""
+        """For a node without a name: its local name, or if that is a key, a short value or its class."""
         iri, role = self.iri(node), self.role(node)
         local = "" if iri.startswith("_:") else local_name(iri)
         if local and self.index.uses.count(node):

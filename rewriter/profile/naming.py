@@ -132,12 +132,10 @@ class Naming:
             rank, _ = _rank(evidence, link)
             # A link called `title` may lead to a node whose text is in a label.
             texts = self.contents.keys() | (self.names.keys() if rank < QUALIFIED else set())
-            if texts and usage.distinct > 0.3 and not usage.chained:
-                if (
-                    share(any(row[0] in texts for row in index.values.rows(o, 50)) for o in usage.objects)
-                    >= 0.5
-                ):
-                    found[link] = "it leads to nodes that hold one text"
+            if not texts or usage.distinct <= 0.3 or usage.chained:
+                continue
+            if share(any(row[0] in texts for row in index.values.rows(o, 50)) for o in usage.objects) >= 0.5:
+                found[link] = "it leads to nodes that hold one text"
         self.value_links = evidence.settled("value_links", found)
         for link in self.value_links.keys() & evidence.usage.keys():
             classes = {
@@ -153,7 +151,7 @@ class Naming:
         self.value_links = {link: why for link, why in self.value_links.items() if link in self.link_ranks}
 
     def _by_statistics(self, evidence: Evidence, fitting: list[int], why: str) -> Chosen:
-        """Those of the `fitting` predicates that most things of a nameless class have, the most used first."""
+        """The `fitting` predicates that most things of a nameless class have, the most used first."""
         found: Chosen = {}
         named = self.named(evidence.index) if fitting else np.empty(0, bool)
         for predicate in sorted(

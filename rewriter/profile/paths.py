@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Step(NamedTuple):
-    """Along any of some links. As in the index, a code is twice a predicate, plus one if it is read backwards.
+    """Along any of some links. A code is twice a predicate, plus one if it is read backwards.
 
     A `repeated` step is taken any number of times. One with a `target` stays where it is, and requires a link
     from there to that node.

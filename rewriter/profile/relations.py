@@ -49,7 +49,7 @@ def _is_mirrored(evidence: Evidence, link: int, by: int) -> bool:
 
 
 def _contents(evidence: Evidence, naming: Naming, link: int) -> list[int]:
-    """The predicates that hold the value, where a link leads to a node for a name, a price or a measurement."""
+    """The predicates that hold the value, where a link leads to a node for a name or a quantity."""
     objects = evidence.usage[link].objects[:12]
     held = [{row[0] for row in evidence.index.values.rows(node, 50)} for node in objects]
     usual = sorted(p for p in set().union(*held) if share(p in some for some in held) >= 0.5)
@@ -78,7 +78,7 @@ def _reified(evidence: Evidence) -> Iterator[Relation]:
 
 
 def _by_role(evidence: Evidence, links: Links) -> Iterator[Relation]:
-    """A contribution or a membership with the role `author` is a link called so, which leads to who has it."""
+    """A contribution with the role `author` is a link called `author`, to whoever has that role."""
     index = evidence.index
     for link, usage in evidence.links.items():
         if (

@@ -13,7 +13,7 @@ _MOST_ENDS = 3
 
 
 def report(index: Index) -> dict[str, Any]:
-    """The size of the data, the choices by the parts that can be overridden, and the classes and properties."""
+    """The size of the data, the choices in each part of the profile, and the classes and properties."""
     names = Names(index)
     naming, classes, links = names.profile.naming, names.profile.classes, names.profile.links
 

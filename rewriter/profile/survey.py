@@ -58,7 +58,7 @@ class Usage(NamedTuple):
 
 
 def survey(index: Index) -> dict[int, Usage]:
-    """The usage of each predicate: as it was saved with the index if nothing has changed, else counted now."""
+    """The usage of each predicate: as saved with the index if nothing has changed, else counted now."""
     if not index.pending:
         # The file only saves time, so a missing, damaged or foreign one is passed over.
         with suppress(OSError, ValueError, KeyError, TypeError):
@@ -145,7 +145,7 @@ def _classes(index: Index, nodes: Ints) -> dict[int, float]:
 
 @compiled
 def _doubled(table: TableArrays, links: Ints, code: int) -> tuple[Ints, int]:
-    """The codes of the other links between each subject and object, and how many objects have this link too."""
+    """The codes of the other links between each pair, and how many of the objects have this link too."""
     found, count, chained = np.empty(8 * len(links), np.int64), 0, 0
     for position in range(len(links)):
         rows, last = rows_of(table, links[position, 0]), -1

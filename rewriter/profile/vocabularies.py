@@ -9,7 +9,7 @@ PREFIXES: dict[str, str] = _FACTS["prefixes"]
 
 
 class Reification(NamedTuple):
-    """The predicates around a node that stands for a link. If `points_back`, the node links to its subject."""
+    """The predicates around a node that stands for a link. One that `points_back` links to its subject."""
 
     subject: str
     points_back: bool

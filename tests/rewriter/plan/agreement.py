@@ -1,4 +1,4 @@
-"""Whether a question's answers, which come from the indexes, are what an engine returns for its first query."""
+"""Whether a question's answers, which come from the indexes, are what its first query returns."""
 
 import pytest
 from pyoxigraph import BlankNode
