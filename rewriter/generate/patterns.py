@@ -14,7 +14,7 @@ from xreconrank.rewriter.generate.graph import (
     call,
 )
 from xreconrank.rewriter.generate.variables import Variables, stem_of
-from xreconrank.rewriter.profile.names import Names, HeldText
+from xreconrank.rewriter.profile.names import HeldText, Names
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of
 from xreconrank.store.index.literals import Value
 

@@ -91,7 +91,7 @@ class Evaluator:
 
     def pairs(self, source: Set, path: Path) -> Ints:
         """Moves from each element to where the whole path leads, each once. None ends where it began."""
-        moves = reduce(joined, self.moves(source, path))
+        moves: Ints = reduce(joined, self.moves(source, path))
         if len(path) == 1 and len(path[0].codes) == 1:
             return moves
         moves = moves[moves[:, FROM] != moves[:, TO]]

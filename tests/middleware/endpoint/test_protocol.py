@@ -23,7 +23,7 @@ def test_free_text_gives_the_fixed_result_set(client):
     response = get(client, "danube vienna")
     variables = response.json["head"]["vars"]
     assert variables[:6] == ["rank", "size", "score", "summary", "node1", "node2"]
-    assert variables[-3:] == ["match1", "match2", "sparql"]
+    assert variables[-5:] == ["match1", "match2", "sparql", "answer", "answerLabel"]
     first = dict(zip(variables, rows(response)[0], strict=True))
     assert (first["rank"], first["size"], first["match1"], first["match2"]) == ("1", "4", "Danube", "Vienna")
     assert {first["node1"], first["node2"]} == {"danube", "vienna"}

@@ -79,7 +79,7 @@ def test_a_diagram_draws_the_resources_in_the_order_of_the_summary(result):
 
 def test_nothing_found_converts_to_empty_things(engine):
     result = engine.search("xyzzy")
-    assert list(result.to_pandas()) == ["rank", "size", "score", "summary", "sparql"]
+    assert list(result.to_pandas()) == ["rank", "size", "score", "summary", "sparql", "answer", "answerLabel"]
     assert len(result.to_pandas()) == len(result.to_rdflib()) == len(result.to_networkx()) == 0
     assert "Dropped: xyzzy" in result._repr_html_()
 
