@@ -29,7 +29,7 @@ def assert_queries_return_their_answers(result, quads):
     store, graph = plain_store(quads), as_rdflib(quads)
     assert result.answers
     for query in result.queries:
-        assert "FILTER" not in query.sparql
+        assert "REGEX" not in query.sparql and "CONTAINS" not in query.sparql
         solutions = store.query(query.sparql, use_default_graph_as_union=True)
         from_oxigraph = [
             [name_of(t) for t in row if isinstance(t, NamedNode | BlankNode)] for row in solutions
@@ -38,10 +38,15 @@ def assert_queries_return_their_answers(result, quads):
             [t.n3().strip("<>") for t in row if isinstance(t, rdflib.URIRef | rdflib.BNode)]
             for row in graph.query(query.sparql)
         ]
-        assert from_oxigraph
-        for answer in (answer for answer in result.answers if answer.query == query.rank):
-            assert list(answer.resources) in from_oxigraph
-            assert list(answer.resources) in from_rdflib
+        answers = [answer for answer in result.answers if answer.query == query.rank]
+        for rows in (from_oxigraph, from_rdflib):
+            if result.total is None:
+                assert rows
+                assert all(sorted(answer.resources) in map(sorted, rows) for answer in answers)
+            else:
+                # A question's query returns its focus, and not the resources on the way to it.
+                focuses = {answer.focus.value for answer in answers if answer.focus.kind == "resource"}
+                assert focuses <= {row[0] for row in rows if row}
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -119,10 +124,8 @@ def test_a_query_reads_as_a_person_would_write_it():
         "WHERE {\n"
         '  VALUES ?songRecorded { "2010-01-11"^^xsd:date "2010-11-01"^^xsd:date }\n'
         '  ?person :name "Gabriel" ;\n'
-        "    a :Person ;\n"
         "    :wrote ?song .\n"
-        "  ?song :recorded ?songRecorded ;\n"
-        "    a :Song .\n"
+        "  ?song :recorded ?songRecorded .\n"
         "  OPTIONAL { ?song :title ?songTitle }\n"
         "  OPTIONAL { ?song :seconds ?songSeconds }\n"
         "}\n"

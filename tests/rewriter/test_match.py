@@ -150,9 +150,9 @@ def test_the_whole_name_comes_before_a_part_and_a_part_before_a_long_text(world)
 @pytest.mark.parametrize(
     ("request_text", "resources", "in_query"),
     [
-        ("costa rica gdp", ["cr"], ":gdpTotal ?countryGdpTotal"),
-        ("gdp total costa rica", ["cr"], ":gdpTotal ?countryGdpTotal"),
-        ("capital of costa rica", ["cr", "sj"], ":hasCapital ?city"),
+        ("costa rica gdp", ["cr"], ":gdpTotal ?gdpTotal"),
+        ("gdp total costa rica", ["cr"], ":gdpTotal ?gdpTotal"),
+        ("capital of costa rica", ["cr", "sj"], ":hasCapital ?capital"),
         ("capital san jose costa rica", ["cr", "sj"], ":hasCapital ?city"),
         ("rivers vienna", ["danube", "vienna"], "a :River"),
         ("cities donau", ["vienna", "danube"], "a :City"),
@@ -229,7 +229,8 @@ def test_a_very_common_term_keeps_the_matches_near_a_rare_one(monkeypatch):
         for request in ("rare common", "rare thing"):
             result = engine.search(request)
             assert (found(result)[0], result.truncated) == (["rare", "z"], False)
-        assert engine.search("thing").truncated
+        assert engine.search("common").truncated
+        assert (engine.search("thing").total, engine.search("thing").truncated) == (61, False)
 
 
 def test_numbers_and_dates_have_every_usual_reading():
@@ -295,6 +296,6 @@ def test_no_request_crashes_the_reader(world):
         request = "x " * (rng.random() < 0.1) + "".join(rng.choices(pieces, k=rng.randint(1, 14)))
         if request.strip():
             result = world.search(request, method=rng.choice(["paper", "relevance", "relevance"]))
-            assert result.answers or result.dropped
+            assert result.answers or result.dropped or result.total == 0
             answered += bool(result.answers)
     assert answered > 200

@@ -39,7 +39,7 @@ def faults(engine, case):
 
 
 def test_every_case_holds():
-    folder = shared("../cases/modelling")
+    folder = shared("modelling", "cases")
     cases = list(map(json.loads, (folder / "cases.jsonl").read_text("utf-8").splitlines()))
     found = []
     for name in sorted({case["file"] for case in cases}):
