@@ -15,7 +15,7 @@ from xreconrank.rewriter.generate.graph import (
 )
 from xreconrank.rewriter.generate.variables import Variables, stem_of
 from xreconrank.rewriter.profile.names import HeldText, Names
-from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of
+from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of, reverse
 from xreconrank.store.index.literals import Value
 
 End = Variable | Iri | Value
@@ -37,6 +37,8 @@ class Patterns:
     def along(self, start: End, path: Path, end: End) -> list[Pattern]:
         """A path, with a variable for each node on it. One with a repeated step becomes a property path."""
         if any(step.repeated for step in path):
+            if all(is_backward(code) for step in path for code in step.codes):
+                start, path, end = end, reverse(path), start
             return [Triple(start, call("/".join(["{}"] * len(path)), *map(self._step, path)), end)]
         found: list[Pattern] = []
         last = max(at for at, step in enumerate(path) if step.target is None)

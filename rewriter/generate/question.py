@@ -34,6 +34,7 @@ from xreconrank.rewriter.plan.sets import (
     Question,
     Set,
     Tally,
+    has_only,
     owners_of,
     parts_of,
 )
@@ -224,7 +225,7 @@ class _Builder(Patterns):
 
     def _measured(self, source: Set, measure: Measure, variable: Variable) -> tuple[list[Pattern], Variable]:
         if isinstance(measure, Attribute):
-            patterns = self._patterns(source, variable)
+            patterns = [] if has_only(source, measure) else self._patterns(source, variable)
             value = self._measures.get(variable, {}).get(measure) or self._attribute(
                 source, measure, variable, patterns
             )

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import accumulate, count
 from typing import NamedTuple
 
-from xreconrank.rewriter.parse.operators import Marker
+from xreconrank.rewriter.parse.operators import Marker, Superlative
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.endings import ending
@@ -115,7 +115,7 @@ class Chart:
             return
         kept.append(phrase.meaning)
         outside = self._skipped[phrase.start] + self._skipped[-1] - self._skipped[phrase.end]
-        if isinstance(phrase.meaning, Things | Asked):
+        if isinstance(phrase.meaning, Things | Asked) or len(phrase.mentions) > 1:
             self._push(0, self._length, phrase.cost + outside, _Pair(phrase, phrase, False))
         for other in self._phrases:
             left, right = (other, phrase) if other.end <= phrase.start else (phrase, other)
@@ -174,7 +174,10 @@ def _without_data(context: Context, first: Phrase, second: Phrase) -> Meanings:
     is_before = first.start < second.start
     match first.meaning, second.meaning:
         case Selector() as selector, RelationWord() as word:
-            yield from with_measure(context, selector, word)
+            # In `the density of the smallest state`, it is not the density that is smallest.
+            is_owned = isinstance(selector.operator, Superlative) and not is_before
+            is_owned = is_owned and context.sentence.key(second.end) == "of"
+            yield from ((c + costs.LINK * is_owned, m) for c, m in with_measure(context, selector, word))
         case RelationWord() as left, RelationWord() as right if first.end == second.start:
             yield from compound(left, right)
         case Marker() as marker, Things() as things:

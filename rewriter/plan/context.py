@@ -8,17 +8,17 @@ from xreconrank.rewriter.plan.bridges import Bridge, Bridges
 from xreconrank.rewriter.plan.evaluator import Evaluator, common
 from xreconrank.rewriter.plan.phrases import CLASS, VERB, Phrase, Things
 from xreconrank.rewriter.plan.senses import Senses
-from xreconrank.rewriter.plan.sets import Except, Follow, Members, Set
+from xreconrank.rewriter.plan.sets import Both, Except, Follow, Members, Set
 from xreconrank.rewriter.plan.walker import MOST_MOVES
 from xreconrank.rewriter.profile.model import is_connector
-from xreconrank.rewriter.profile.paths import Path, is_backward, predicate_of, reverse, turned
+from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of, reverse, turned
 from xreconrank.rewriter.profile.relations import Relation
 from xreconrank.rewriter.profile.survey import spaced
 from xreconrank.store.index.arrays import Ints
 
 _TYPED, _SAMPLED = 6, 60
 # A thing is expected to have a link if this share of its class has.
-_USUAL = 0.2
+_USUAL, _NEARLY_ONE = 0.2, 1.02
 
 
 class Context:
@@ -121,6 +121,33 @@ class Context:
                 if bridge.path[-1] != reverse(path)[-1] or len(bridge.path) > 1 or things.anchor is not None:
                     yield Bridge(self.unsaid_cost(things, bridge), bridge.path)
 
+    def through_parts(self, whole: Things, target: Set) -> Iterator[Bridge]:
+        """Paths into the target by way of what lies in `whole`: hotels in a town that is a part of Bali."""
+        codes = self.senses.inwards
+        if not codes or self.is_empty(whole) or not self.has(whole, (Step(codes),)):
+            return
+        parts = Follow(whole.set, (Step(codes), Step(codes, repeated=True)))
+        for _, last in self.bridges.between(parts, target, far=False)[:1]:
+            # A query with one link to repeat is easier to read, if it finds as much.
+            paths = [(Step(some, repeated=True), *last) for some in (*((code,) for code in codes), codes)]
+            sizes = [len(self.evaluator.elements(Both(target, Follow(whole.set, path)))) for path in paths]
+            is_more = sizes[-1] > len(self.evaluator.elements(Both(target, Follow(whole.set, last))))
+            if is_more and all(map(self.leads_inwards, last)):
+                yield Bridge(costs.LINK + costs.INSIDE, paths[sizes.index(sizes[-1])])
+
+    def through_members(self, whole: Things, target: Set) -> Iterator[Bridge]:
+        """Paths of several links, along which each thing of the target belongs to one thing only."""
+        for _, path in self.bridges.between(whole.set, target, far=True):
+            if len(path) > 1 and all(map(self.leads_inwards, path)):
+                yield Bridge(costs.LINK + costs.INSIDE * len(path), path)
+
+    def leads_inwards(self, step: Step) -> bool:
+        """Whether it leads from one thing to the many that belong to it."""
+        code = step.codes[0]
+        usage = self.profile.usage.get(predicate_of(code))
+        is_single = usage is not None and usage.per_subject <= _NEARLY_ONE
+        return code in self.senses.inwards or (is_backward(code) and is_single)
+
     def unsaid_cost(self, things: Things, bridge: Bridge) -> float:
         if things.trail and bridge.path == reverse(things.trail[-1]):
             return min(bridge.cost, costs.RETURNING_LINK)
@@ -147,7 +174,13 @@ class Context:
         """Whether the last link can lead to several things. The state of a city in Ohio can only be Ohio."""
         code, *others = path[-1].codes
         usage = self.profile.usage.get(predicate_of(code))
-        return bool(others) or len(path) > 1 or is_backward(code) or usage is None or usage.per_subject > 1.02
+        return (
+            bool(others)
+            or len(path) > 1
+            or is_backward(code)
+            or usage is None
+            or usage.per_subject > _NEARLY_ONE
+        )
 
     def unnarrowed_cost(self, phrase: Phrase) -> float:
         """In `states that border states that …`, the second noun is narrowed before it is linked."""

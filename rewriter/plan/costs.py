@@ -12,6 +12,10 @@ CAPITALISED = 0.4
 
 # A link that no word names, each further one, and passing a connector or a bookkeeping link on the way.
 LINK, FURTHER_LINK, CONNECTOR, BOOKKEEPING = 0.5, 0.9, 0.1, 0.9
+# Taking `in Bali` to include the places that lie in Bali.
+INSIDE = 0.1
+# A link that only a synonym names, against taking the word to say again what another word says.
+LOOSE_LINK = 0.15
 # A link that no word names, where it goes back along the last one.
 RETURNING_LINK = 0.25
 # Each halving of the things that a link reaches, against another link between the same two sets.

@@ -20,6 +20,7 @@ from xreconrank.rewriter.plan.phrases import (
     Selector,
     Things,
 )
+from xreconrank.rewriter.plan.selecting import holders
 from xreconrank.rewriter.plan.sets import (
     Follow,
     InLanguage,
@@ -42,6 +43,8 @@ _MOST_DETAILS = 4
 def ending(context: Context, phrase: Phrase) -> Iterator[tuple[float, Question | None]]:
     """None stands for a request that only names things, which the search for trees answers better."""
     meaning = phrase.meaning
+    if isinstance(meaning, Selector):
+        yield from ((cost, Question(found.set)) for cost, found in holders(context, meaning))
     things = meaning.things if isinstance(meaning, Asked) else meaning
     if not isinstance(things, Things) or things.quantifier or things.ranking:
         return

@@ -31,7 +31,7 @@ def mark_things(
     elif kind == "each" and is_before:
         yield 0.0, Each(things)
     elif kind == "name":
-        yield 0.0, things
+        yield 0.0, _with_names(context, things, position)
     elif kind in ("ascending", "descending") and isinstance(things.set, Extreme) and things.set.wanted == 0:
         yield (
             0.0,
@@ -43,6 +43,15 @@ def mark_things(
         )
     elif kind in _FUNCTIONS or (kind == "count" and is_before):
         yield from _total(context, kind, things)
+
+
+def _with_names(context: Context, things: Things, position: int) -> Things:
+    """`the name and area of the deserts` lists the deserts, and their areas beside them."""
+    values, sentence = things.set, context.sentence
+    is_listed = sentence.key(position + 1) == "and" or sentence.punctuation_before(position + 1) == ","
+    if is_listed and context.are_values(things) and isinstance(values, Follow) and values.source:
+        return Things(values.source, CLASS, things.heads, columns=(values.path, *things.columns))
+    return things
 
 
 def mark_selector(marker: Marker, selector: Selector, *, is_before: bool) -> Meanings:

@@ -6,6 +6,7 @@ from xreconrank.rewriter.language.dictionary import (
     DERIVED,
     SAME_STEM,
     are_converse,
+    bases,
     is_ordinary,
     is_participle,
     parts_of_speech,
@@ -123,6 +124,8 @@ def _hits(sentence: Sentence, lexicon: Lexicon, at: int, is_name: bool) -> Hits 
         return {}
     # Among keywords, a word that names something means that, and no synonym.
     is_strict = sentence.is_framing(at) or sentence.is_light(at) or (is_name and not sentence.is_sentence)
+    # `longest` picks by a length, and is no word for one.
+    is_strict = is_strict or (key.endswith("est") and any(base in GRAMMAR.adjectives for base in bases(key)))
     found = lexicon.hits(key, loosely=not is_strict and not sentence.is_capitalised[at])
     if not found and not is_name and not is_ordinary(key):
         for spelling in near_schema_words(lexicon, key):
@@ -247,6 +250,10 @@ def skip_costs(sentence: Sentence, mentions: list[Mention], is_name: list[bool])
                 is_meant = sentence.is_light(at) and not sentence.asks_for_connection
                 if is_meant or found[at] >= costs.ORDINARY_WORD:
                     found[at] = max(found[at], least)
+    for start, _, cost, meaning, _, _ in mentions:
+        is_kind_of = sentence.key(start - 1) == "of" and sentence.key(start - 2) in _WORDS["kinds"]
+        if is_kind_of and isinstance(meaning, RelationWord) and cost < DERIVED:
+            found[start - 2] = costs.LINK
     return found
 
 

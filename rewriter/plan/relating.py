@@ -7,7 +7,17 @@ from xreconrank.rewriter.language.dictionary import is_participle, parts_of_spee
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.context import Context
-from xreconrank.rewriter.plan.phrases import NAME, NOUN, VALUE, VERB, Phrase, RelationWord, Sense, Things
+from xreconrank.rewriter.plan.phrases import (
+    CLASS,
+    NAME,
+    NOUN,
+    VALUE,
+    VERB,
+    Phrase,
+    RelationWord,
+    Sense,
+    Things,
+)
 from xreconrank.rewriter.plan.sets import Both, Either, Follow, Named
 from xreconrank.rewriter.profile.paths import Path, predicates_in, reverse
 
@@ -45,6 +55,8 @@ def relate(context: Context, word: Phrase, argument: Phrase, *, far: bool) -> Re
     found = [] if far else found
     for sense in [sense for sense in use.word.senses if sense.cost + costs.CONNECTOR < least][:_MOST_BRIDGED]:
         found += _through_a_link(context, use, sense, far)
+    for sense in () if far else use.word.senses[:_MOST_BRIDGED]:
+        found += _of_parts(context, use, sense) if sense.cost <= least else ()
     yield from ((cost + waiting, reached) for cost, reached in found)
 
 
@@ -54,7 +66,7 @@ def _answered(context: Context, use: _Use) -> Results:
     if things.relation is None or use.word.asks == "how" or context.are_connectors(things):
         return
     if senses.is_date(things.relation) == (use.word.asks == "when") and things.relation.kind != "boolean":
-        is_sure = use.word.asks == "when" or things.said == VERB or senses.is_place(things.relation)
+        is_sure = use.word.asks == "when" or things.said == VERB or senses.is_place(things.relation.predicate)
         is_number = use.word.asks == "where" and things.relation.kind == "number"
         yield (
             (-0.1 if is_sure and not is_number else costs.LINK),
@@ -121,7 +133,8 @@ def _directly(context: Context, use: _Use) -> Results:
             turning = costs.AGAINST_THE_WORDS if is_expected else costs.TURNED
             options += [(turning + if_empty * (not context.has(things, path)), path) for path in turnable]
         for cost, path in options:
-            yield from _followed(context, use, things, sense, path, sense.cost + cost)
+            more = sense.cost + cost + costs.LOOSE_LINK * use.word.is_loose
+            yield from _followed(context, use, things, sense, path, more)
         applied += bool(options)
         if applied == _MOST_APPLIED:
             return
@@ -155,15 +168,31 @@ def _through_a_link(context: Context, use: _Use, sense: Sense, far: bool) -> Res
         return
     for cost, unsaid in list(context.reach(use.things, path, far=far))[:3]:
         between = context.follow(use.things, unsaid)
-        if context.has(between, path):
-            yield from _followed(
-                context,
-                use._replace(holds_role=False),
-                between,
-                sense,
-                path,
-                sense.cost + cost + costs.RESTATED * use.word.is_loose * (cost >= costs.RETURNING_LINK),
-            )
+        if not context.has(between, path):
+            continue
+        # A thing is not high because another thing that it is linked to is.
+        if use.word.asks == "how" and (far or context.names.has_name(int(context.elements(between)[0]))):
+            continue
+        cost += sense.cost + costs.RESTATED * use.word.is_loose * (cost >= costs.RETURNING_LINK)
+        yield from _followed(context, use._replace(holds_role=False), between, sense, path, cost)
+
+
+def _of_parts(context: Context, use: _Use, sense: Sense) -> Results:
+    """`born in Peru` is born in one of its towns, and what `serves Bali` serves a place on it."""
+    things, path = use.things, reverse(sense.relation.path)
+    if sense.relation.kind != "link" or things.said == CLASS or _directions(context, use, sense)[0] != path:
+        return
+    if context.has(things, path) and not context.senses.is_place(sense.relation.predicate):
+        return
+    for _, unsaid in context.through_parts(things, Follow(None, path)):
+        if unsaid[1:] == path:
+            yield from _followed(context, use, things, sense, unsaid, sense.cost - 0.01)
+            return
+    if not context.has(things, path):
+        for cost, unsaid in context.reach(things, path, far=False):
+            if all(map(context.leads_inwards, unsaid)):
+                yield from _followed(context, use, things, sense, (*unsaid, *path), sense.cost + cost)
+                return
 
 
 def _restated(context: Context, use: _Use) -> Results:

@@ -176,16 +176,33 @@ def _linked_things(context: Context, pair: _Sides, far: bool) -> Results:
         return
     if context.are_values(other):
         return
-    bridges = context.bridges.between(other.set, head.set, far=far)
-    if not far and not bridges:
-        bridges = list(context.expected_links(other, head))
-    for bridge in bridges:
+    for bridge in context.bridges.between(other.set, head.set, far=True) if far else _links(context, pair):
         is_said = (
             head.trail[-1:] == (bridge.path,) and isinstance(head.set, Follow | Both) and head.anchor is None
         )
         cost = costs.RETURNING_LINK if is_said else context.unsaid_cost(other, bridge)
         cost += 0.2 * (head.said == NAME) - 0.1 * _is_namesake(context, bridge.path, head, other)
         yield from _over(context, pair, Bridge(cost, bridge.path))
+
+
+def _links(context: Context, pair: _Sides) -> list[Bridge]:
+    """The single links between the two. Where one lies in the other, the link may be to a part of it."""
+    head, other, between, _ = pair
+    direct = context.bridges.between(other.set, head.set, far=False)
+    is_inside = other.said != CLASS and (not between or bool(between & _WORDS["inside"]))
+    for bridge in context.through_parts(other, head.set) if is_inside else ():
+        # What is in a town is in its country, but a team's members need not count as its department's.
+        is_place = context.senses.is_place(predicate_of(bridge.path[-1].codes[0]))
+        is_widened = is_place and bool(direct) and direct[0].path == bridge.path[1:]
+        return [bridge._replace(cost=direct[0].cost - 0.01) if is_widened else bridge, *direct]
+    if direct or not (expected := list(context.expected_links(other, head))):
+        return direct
+    # Before "none" is the answer, look whether one of them lies in the other further off.
+    for search in (context.through_parts, context.through_members):
+        outwards = [Bridge(cost, reverse(path)) for cost, path in search(head, other.set)]
+        if found := [*search(other, head.set), *outwards]:
+            return found
+    return expected
 
 
 def _is_namesake(context: Context, path: Path, *sides: Things) -> bool:

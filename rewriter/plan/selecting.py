@@ -9,6 +9,7 @@ from xreconrank.rewriter.parse.operators import Comparative, Marker, Quantity, S
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.phrases import (
+    CLASS,
     NAME,
     VALUE,
     VERB,
@@ -21,6 +22,7 @@ from xreconrank.rewriter.plan.phrases import (
 )
 from xreconrank.rewriter.plan.relating import Results
 from xreconrank.rewriter.plan.sets import Attribute, Benchmark, Compare, Extreme, Follow, Measure, Set, Tally
+from xreconrank.rewriter.profile.paths import reverse
 from xreconrank.rewriter.profile.relations import Relation
 
 _OPPOSITE = {">": "<", ">=": "<=", "<": ">", "<=": ">="}
@@ -89,6 +91,14 @@ def select(context: Context, word: Phrase, argument: Phrase, *, far: bool) -> It
         yield from _waiting(operator, things)
     extra = _attachment_cost(context, word, things, is_before)
     yield from ((cost + extra, found) for cost, found in apply(context, selector, things, far=far))
+
+
+def holders(context: Context, selector: Selector) -> Results:
+    """`population > 100000` by itself asks for whatever has such a population."""
+    operator = selector.operator
+    if selector.senses and isinstance(operator, Comparative) and (operator.bounds or selector.than):
+        things = Things(Follow(None, reverse(selector.senses[0].relation.path)), CLASS)
+        yield from ((cost + costs.LINK, found) for cost, found in apply(context, selector, things))
 
 
 def _attachment_cost(context: Context, word: Phrase, things: Things, is_before: bool) -> float:
@@ -253,12 +263,13 @@ def _compared_with(
 def _of_values(context: Context, selector: Selector, things: Things) -> Results:
     """`the highest price of all products` is that of the dearest."""
     values, relation = things.set, things.relation
-    if selector.senses or not isinstance(values, Follow) or relation is None or values.source is None:
+    if selector.senses or not isinstance(values, Follow) or relation is None:
         return
     if isinstance(selector.operator, Superlative) and context.senses.is_measure(relation):
         sense = Sense(0.0, relation, context.senses.name_of(relation))
         measure = Attribute(values.path, relation)
-        owners = selected(
-            values.source, measure, selector.operator, rises=_rises(context, selector.operator, sense)
-        )
-        yield 0.05, things._replace(set=Follow(owners, values.path))
+        source = values.source or Follow(None, reverse(values.path))
+        owners = selected(source, measure, selector.operator, rises=_rises(context, selector.operator, sense))
+        # Any noun in the request is likelier to say whose value it is.
+        cost = 0.05 if values.source else costs.LINK
+        yield cost, things._replace(set=Follow(owners, values.path))

@@ -11,8 +11,9 @@ from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.phrases import Selector, Sense
 from xreconrank.rewriter.plan.sets import Attribute, Extreme, Named, Set
 from xreconrank.rewriter.profile.lexicon import Kind, Lexicon, Name
+from xreconrank.rewriter.profile.model import Profile
 from xreconrank.rewriter.profile.names import Names
-from xreconrank.rewriter.profile.paths import predicates_in
+from xreconrank.rewriter.profile.paths import backwards, forwards, predicates_in
 from xreconrank.rewriter.profile.relations import Relation
 from xreconrank.store.index.vocabulary import XSD
 
@@ -30,6 +31,7 @@ class Senses:
         self._known: dict[str, tuple[Sense, ...]] = {}
         fits = [fit for word in GRAMMAR.asks["who"] for fit in self._lexicon.named([word]) if not fit.lacking]
         self.people = list(dict.fromkeys(f.name.element for f in fits if isinstance(f.name.element, Kind)))
+        self.inwards = _inwards(self._profile)
 
     @classmethod
     def of(cls, names: Names) -> "Senses":
@@ -81,8 +83,8 @@ class Senses:
             relation.kind != "boolean" and not said.isdisjoint(GRAMMAR.asks["when"])
         )
 
-    def is_place(self, relation: Relation) -> bool:
-        said = self._profile.words.get(relation.predicate, [])
+    def is_place(self, predicate: int) -> bool:
+        said = self._profile.words.get(predicate, [])
         return any(not related(word).keys().isdisjoint(GRAMMAR.asks["where"][:5]) for word in said)
 
     def of_adjective(self, adjective: str) -> tuple[Sense, ...]:
@@ -174,6 +176,18 @@ class Senses:
             is_clerical = not GRAMMAR.schema["clerical"].isdisjoint(name.words)
             found.append(Sense(self.prior(relation) + costs.RESTATED * is_clerical, relation, name))
         return found
+
+
+def _inwards(profile: Profile) -> tuple[int, ...]:
+    """The codes of the links that lead from a place or a whole to what lies in it."""
+    codes = []
+    for link, usage in profile.usage.items():
+        name = " ".join(word for word in profile.words[link] if word not in ("has", "is"))
+        if usage.kind == "link" and name in GRAMMAR.schema["inside"]:
+            codes += backwards(link).codes
+        elif usage.kind == "link" and name in GRAMMAR.schema["around"]:
+            codes += forwards(link).codes
+    return tuple(sorted(codes))
 
 
 def _cheapest(senses: Iterable[Sense]) -> tuple[Sense, ...]:

@@ -12,7 +12,7 @@ from functools import cached_property
 from xreconrank.rewriter.match.matches import MatchRow
 from xreconrank.rewriter.parse.operators import Quantity
 from xreconrank.rewriter.profile.lexicon import Kind
-from xreconrank.rewriter.profile.paths import Path
+from xreconrank.rewriter.profile.paths import Path, reverse
 from xreconrank.rewriter.profile.relations import Relation
 from xreconrank.store.index.arrays import Ints
 
@@ -172,6 +172,11 @@ def owners_of(values: Set, elements: Ints) -> Set | None:
     """If a set's `elements` are values, the set of the things that they are the values of."""
     inner = values.source if isinstance(values, InLanguage) else values
     return inner.source if isinstance(inner, Follow) and len(elements) and elements[0] < 0 else None
+
+
+def has_only(source: Set, measure: Measure) -> bool:
+    """Whether all that a set says of its elements is that they have the measure."""
+    return source == Follow(None, reverse(measure.path))
 
 
 def head_parts(whole: Set) -> list[Set]:

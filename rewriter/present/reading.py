@@ -1,6 +1,6 @@
 """A reading in one plain line: `the River that flows through Spain with the greatest length`."""
 
-from xreconrank.rewriter.language.dictionary import is_participle, parts_of_speech
+from xreconrank.rewriter.language.dictionary import bases, headword, is_participle, parts_of_speech
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.parse.operators import Quantity
 from xreconrank.rewriter.plan.sets import (
@@ -18,6 +18,7 @@ from xreconrank.rewriter.plan.sets import (
     Named,
     Question,
     Set,
+    has_only,
 )
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.paths import Path, is_backward, predicate_of, reverse
@@ -68,19 +69,16 @@ class _Words:
                 return f"{self.things(source)}{joint}{self._clause(other, isinstance(of, Except))}"
             case InLanguage(source, language):
                 return f"{self.things(source)}, in {language}"
-        return f"{self.things(of.source)} {self._selection(of)}"
+        source = "anything" if has_only(of.source, of.measure) else self.things(of.source)
+        return f"{source}{' and ' if isinstance(of.source, Compare) else ' '}{self._selection(of)}"
 
     def measure(self, measure: Measure) -> str:
         if isinstance(measure, Attribute):
-            return self._names.element(measure.relation.predicate).label
+            return _as_noun(self._names.element(measure.relation.predicate).label)
         if measure.of is not None:
             return f"{_FUNCTIONS[measure.function]} {self.measure(measure.of)}"
-        among = self.things(measure.among).removeprefix("the ") if measure.among else ""
-        return (
-            f"number of {among} by {self._link(measure.path)[0]}"
-            if among
-            else f"number of {self._link(measure.path)[0]}"
-        )
+        among = self.things(measure.among).removeprefix("the ") if measure.among else "things"
+        return f"number of {among} {self._linked(measure.path, 'it', is_negated=False)}"
 
     def _named(self, named: Named) -> str:
         names = self._names
@@ -91,43 +89,44 @@ class _Words:
 
     def _reached(self, source: Set | None, path: Path) -> str:
         label, is_forward = self._link(path)
-        if is_forward and not _is_predicative(label):
-            return f"the {label.removeprefix('has ')}" + (f" of {self.things(source)}" if source else "")
-        return f"anything {self._clause(Follow(source, path), False)}"
+        if not is_forward:
+            return f"anything {self._clause(Follow(source, path), False)}"
+        if doer := _doer(label):
+            label = doer
+        elif _is_predicative(label):
+            return f"what {self.things(source) if source else 'anything'} {_as_verb(label)}"
+        return f"the {_as_noun(label)}" + (f" of {self.things(source)}" if source else "")
 
     def _clause(self, of: Set, is_negated: bool) -> str:
         """What follows a noun and narrows it."""
-        no = "not " * is_negated
-        if not isinstance(of, Follow):
-            if isinstance(of, Except) and not is_negated:
-                return f"{self._clause(of.source, False)}, {self._clause(of.other, True)}"
-            return f"other than {self.things(of)}" if is_negated else f"that is {self.things(of)}"
-        label, is_forward = self._link(of.path)
-        other = self.things(of.source) if of.source else "anything"
-        if is_forward:
-            said = (
-                f"{other} {_as_verb(label)}"
-                if _is_predicative(label)
-                else f"is the {label.removeprefix('has ')} of {other}"
-            )
-            return (
-                f"that is not one {'that ' * _is_predicative(label)}{said}".replace("one is ", "")
-                if is_negated
-                else f"that {said}"
-            )
+        if isinstance(of, Follow):
+            other = self.things(of.source) if of.source else None
+            return self._linked(of.path, other, is_negated=is_negated)
+        if isinstance(of, Except) and not is_negated:
+            return f"{self._clause(of.source, False)}, {self._clause(of.other, True)}"
+        return f"other than {self.things(of)}" if is_negated else f"that is {self.things(of)}"
+
+    def _linked(self, path: Path, start: str | None, *, is_negated: bool) -> str:
+        """That a path leads to the noun from `start`, or from anything."""
+        if len(path) > 1 and path[-1].repeated and start:
+            return f"{self._linked(path[:-1], start, is_negated=is_negated)}, directly or not"
+        if len(path) > 1 and path[0].repeated and start:
+            return self._linked(path[1:], f"{start} or a part of it", is_negated=is_negated)
+        label, is_forward = self._link(path)
+        no, other = "not " * is_negated, start or "anything"
         if not _is_predicative(label):
-            noun = label.removeprefix("has ")
+            noun = _as_noun(label)
+            if is_forward:
+                return f"that is {no}its {noun}" if start == "it" else f"that is {no}the {noun} of {other}"
             return (
-                f"with {'no' if is_negated else 'some'} {noun}"
-                if of.source is None
-                else f"whose {noun} is {no}{other}"
+                f"whose {noun} is {no}{other}" if start else f"with {'no' if is_negated else 'some'} {noun}"
             )
         verb = _as_verb(label)
-        return (
-            f"{no}{verb.removeprefix('is ')} {other}"
-            if verb.startswith("is ")
-            else f"that {'never ' * is_negated}{verb} {other}"
-        )
+        if is_forward:
+            return f"{'other than what' if is_negated else 'that'} {other} {verb}"
+        if verb.startswith("is "):
+            return f"{no}{verb.removeprefix('is ')} {other}"
+        return f"that {'never ' * is_negated}{verb} {other}"
 
     def _selection(self, of: Extreme | Compare) -> str:
         measure = self.measure(of.measure)
@@ -193,6 +192,19 @@ def _is_predicative(label: str) -> bool:
         or words[0] in ("is", "was")
         or (len(words) == 1 and words[0].endswith("s") and parts_of_speech(words[0]).startswith("v"))
     )
+
+
+def _doer(label: str) -> str | None:
+    """`director` for `directed by`."""
+    verb, _, rest = label.lower().partition(" ")
+    nouns = (noun for base in bases(verb) for noun in headword(base).derivations)
+    return next((noun for noun in nouns if noun.endswith(("er", "or"))), None) if rest == "by" else None
+
+
+def _as_noun(label: str) -> str:
+    """A label such as `opened` can stand as a noun only in quotes."""
+    noun = label.removeprefix("has ")
+    return f"“{noun}”" if noun.endswith("ed") and is_participle(noun) else noun
 
 
 def _as_verb(label: str) -> str:

@@ -1,6 +1,5 @@
-"""Whether a question's answers, which come from the indexes, are what its first query returns."""
+"""A question's answers, which come from the indexes, and its query's rows, in a form that can be compared."""
 
-import pytest
 from pyoxigraph import BlankNode
 
 
@@ -20,10 +19,3 @@ def returned(rows):
         return {str(rows).lower()}
     column = [row[rows.variables[0]] for row in rows]
     return {comparable(str(term) if isinstance(term, BlankNode) else term.value) for term in column if term}
-
-
-def assert_agrees(engine, result):
-    """`result` holds all of its answers."""
-    if result.total is not None and result.queries:
-        assert answered(result) == returned(engine.query(result.queries[0])), result.queries[0].sparql
-        assert result.total == pytest.approx(len(result.answers))
