@@ -21,7 +21,7 @@ from xreconrank.rewriter.model import Term
 from xreconrank.rewriter.options import MAX_TERMS
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan.planner import plan
-from xreconrank.rewriter.present.doubts import left_out, unheeded
+from xreconrank.rewriter.present.doubts import left_out, loose_words, unheeded
 from xreconrank.rewriter.present.presenter import MOST_ROWS_FOR_READINGS, Presenter, Shown
 from xreconrank.rewriter.present.questions import answered
 from xreconrank.rewriter.present.reading import connection
@@ -82,11 +82,11 @@ def _run(scope: Scope, text: str, settings: SearchSettings, store: Store | None)
         return answered(planned, settings.ranking, store)
     joined = _without_detours(scope, sentence, _read_and_join(scope, sentence, settings), settings)
     result = _connections(scope, joined, settings, store)
-    if planned and (
-        notes := [note for _, note in unheeded(sentence, planned.operators, _firm_words(joined))]
-    ):
-        return replace(result, notes=(*notes, *result.notes), doubtful=True)
-    return result
+    notes = (
+        [note for _, note in unheeded(sentence, planned.operators, _firm_words(joined))] if planned else []
+    )
+    notes += loose_words(sentence, result)
+    return replace(result, notes=(*notes, *result.notes), doubtful=True) if notes else result
 
 
 def _connections(scope: Scope, joined: _JoinedSplit, settings: SearchSettings, store: Store | None) -> Result:

@@ -7,16 +7,17 @@ from itertools import cycle, islice
 import numpy as np
 
 from xreconrank.rewriter.browse.labels import as_term, check_options, is_offered
+from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.profile.evidence import statements_of
-from xreconrank.rewriter.profile.model import THING, is_connector
+from xreconrank.rewriter.profile.model import ONTOLOGY, THING, VALUE_NODE, is_connector
 from xreconrank.rewriter.profile.names import Names
-from xreconrank.rewriter.profile.paths import predicate_of
+from xreconrank.rewriter.profile.paths import is_backward, predicate_of
 from xreconrank.store.index import Index
 from xreconrank.store.index.vocabulary import local_name
 
 MOST_EXAMPLES = 20
-_CENTRES, _NEIGHBOURS, _VISITS = 300, 30, 200
-_LONGEST_LABEL = 28
+_CENTRES, _NEIGHBOURS, _VISITS = 1000, 30, 200
+_LONGEST_LABEL = 40
 _MOST_NAMESAKES = 5
 
 
@@ -73,7 +74,7 @@ class _Sampler:
     def fresh_name(self, node: int) -> str | None:
         """A short text that few other resources hold, and that no earlier example has."""
         index, names = self._index, self._names
-        if names.role(node) != THING:
+        if not self._is_thing(node):
             return None
         name, choices = names.name(node), []
         for text in [name] if name else names.texts(node)[:50]:
@@ -88,6 +89,13 @@ class _Sampler:
         if not name and not index.values.count(node) and not index.nodes[node].startswith("_:"):
             choices = [(0, 0, local_name(index.nodes[node]))]
         return next((text for _, _, text in sorted(choices) if self._is_fresh(text)), None)
+
+    def _is_thing(self, node: int) -> bool:
+        """A tag of the ontology's terms, or a status of labels, is nothing that people know."""
+        names = self._names
+        users = [names.role(other) for other, code, _ in names.links(node, _NEIGHBOURS) if is_backward(code)]
+        plumbing = sum(role in (ONTOLOGY, VALUE_NODE) for role in users)
+        return names.role(node) == THING and 2 * plumbing <= len(users)
 
     def pair(self, centre: int) -> list[str]:
         return list(islice(self._names_near(centre), 1))
@@ -108,11 +116,18 @@ class _Sampler:
     def with_attribute(self, centre: int) -> list[str]:
         index = self._index
         predicates = {row[0] for row in index.values.rows(centre, 50)}
-        attributes = [p for p in predicates if p not in self._names.profile.naming.names]
+        attributes = filter(self._is_fact, predicates)
         labels = (
             self._names.element(p).label for p in sorted(attributes, key=lambda p: (-index.uses.count(p), p))
         )
         return list(islice(filter(self._is_fresh, labels), 1))
+
+    def _is_fact(self, attribute: int) -> bool:
+        """As opposed to a name, a description, a key or a date of the record."""
+        profile, schema = self._names.profile, GRAMMAR.schema
+        is_text = attribute in profile.naming.names or attribute in profile.naming.descriptions
+        clerical = schema["identifier"] | schema["clerical"] | schema["bookkeeping"]
+        return not is_text and clerical.isdisjoint(profile.words.get(attribute, ()))
 
     def _is_fresh(self, text: str) -> bool:
         # A short Latin word may be a code or one of the stop words that a search passes over.

@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 
-from xreconrank.rewriter.language.dictionary import is_ordinary
+from xreconrank.rewriter.language.dictionary import is_ordinary, is_participle
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.parse.request import Request
 
@@ -73,6 +73,11 @@ class Sentence(Request):
     def is_namelike(self, at: int) -> bool:
         word = self.words[at]
         return word.quoted or self.is_capitalised[at] or not all(map(is_ordinary, word.parts))
+
+    def is_verb_phrase(self, at: int) -> bool:
+        """As `born` is in `people born in Peru`, although it is also a name."""
+        is_followed = self.key(at + 1) in _WORDS["prepositions"] or (self.key(at + 1),) in GRAMMAR.dates
+        return is_followed and not self.is_capitalised[at] and is_participle(self.keys[at])
 
     def word_before(self, at: int) -> str:
         """The word before, articles aside."""

@@ -118,8 +118,23 @@ class Context:
         if not self.is_empty(things):
             for bridge in self.bridges.between(things.set, Follow(None, reverse(path)), far=far):
                 # Going out and straight back says nothing.
-                if bridge.path[-1] != reverse(path)[-1] or len(bridge.path) > 1 or things.anchor is not None:
+                is_back = bridge.path == reverse(path)[-1:] and things.anchor is None
+                if not is_back and not self._leads_astray(bridge.path):
                     yield Bridge(self.unsaid_cost(things, bridge), bridge.path)
+
+    def _leads_astray(self, path: Path) -> bool:
+        """A thing does not have what its peers have: Chile has no capital through a neighbour."""
+        for code in (step.codes[0] for step in path):
+            link, inwards = predicate_of(code), self.senses.inwards
+            if link in self.profile.links.bookkeeping or link in self.profile.classes.typing:
+                return True
+            if (
+                self.profile.usage[link].chained > _USUAL
+                and code not in inwards
+                and turned(code) not in inwards
+            ):
+                return True
+        return False
 
     def through_parts(self, whole: Things, target: Set) -> Iterator[Bridge]:
         """Paths into the target by way of what lies in `whole`: hotels in a town that is a part of Bali."""

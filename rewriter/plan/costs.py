@@ -5,6 +5,8 @@ FUNCTION_WORD, LIGHT_WORD, ORDINARY_WORD, SCHEMA_WORD, OPERATOR_WORD, NAME_WORD 
 
 # Taking words for a name: ordinary words in a sentence, a part of a name, and a near spelling.
 NAME, ORDINARY_NAME, PARTIAL_NAME, NEAR_NAME = 0.1, 0.6, 0.8, 0.9
+# Leaving out what follows a name in brackets or after a comma.
+UNQUALIFIED_NAME = 0.2
 # What a name saves if its class stands beside it, as in `the Red river`.
 CONFIRMED = 0.25
 # Taking a word with a capital for a word of the schema or the grammar.
@@ -33,6 +35,9 @@ UNNARROWED = 0.4
 # Words that are joined in an order that the language seldom has.
 ODD_ORDER = 0.6
 
+# Going back and forth along one link for a third time.
+ROUND_TRIP = 0.6
+
 # A result that is empty. It is less than a further link, so that "none" beats a detour.
 EMPTY = 0.65
 # A result that is not what the question word, or the first noun, asks for.
@@ -42,3 +47,5 @@ LARGE_QUERY, LARGE_QUERY_ROWS = 1.5, 300_000
 
 # Other readings are offered up to this much dearer than the first. One that costs this much is doubtful.
 OTHER_READINGS, DOUBTFUL = 0.45, 2.5
+# So is one that takes a word for a class or property this far from it.
+DOUBTFUL_MEANING = 0.85

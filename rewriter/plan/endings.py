@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.parse.operators import Marker
@@ -62,7 +63,19 @@ def ending(context: Context, phrase: Phrase) -> Iterator[tuple[float, Question |
         )
     else:
         cost += costs.LARGE_QUERY * (context.evaluator.join_size(question.source) > costs.LARGE_QUERY_ROWS)
+        cost += _unlikeliness(context, phrase, things)
         yield cost, question if question.function else _completed(context, question, things)
+
+
+def _unlikeliness(context: Context, phrase: Phrase, things: Things) -> float:
+    """What only the whole reading shows: it goes round in circles, or a doubtful name has emptied it."""
+    steps = [path[-1].codes for path in things.trail]
+    turns = sum(len(a) == 1 and (turned(a[0]),) == b for a, b in pairwise(steps))
+    is_emptied = context.is_empty(things) and any(
+        isinstance(m.meaning, Things) and m.meaning.said == NAME and m.cost > costs.ORDINARY_WORD
+        for m in phrase.mentions
+    )
+    return costs.ROUND_TRIP * (turns > 1) + costs.ORDINARY_WORD * is_emptied
 
 
 def _only_names(context: Context, phrase: Phrase) -> bool:

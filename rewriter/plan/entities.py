@@ -1,8 +1,10 @@
 """The resources and values that a question names."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import dropwhile
 
 from xreconrank.rewriter.language.dictionary import other_names, singular
 from xreconrank.rewriter.language.grammar import GRAMMAR
@@ -16,9 +18,11 @@ from xreconrank.rewriter.plan.phrases import CLASS, NAME, VALUE, Mention, Things
 from xreconrank.rewriter.plan.sets import Follow, Named
 from xreconrank.rewriter.profile.model import ONTOLOGY
 from xreconrank.rewriter.profile.paths import backwards
+from xreconrank.store.index.analysis import words
 
 _LONGEST_NAME, _LONGEST_PARTIAL_NAME = 16, 4
 _MOST_ROWS, _MOST_NAMESAKES, _MOST_GROUPS = 400, 50, 4
+_QUALIFIER, _ARTICLES = re.compile(r" \(|, "), GRAMMAR.words["articles"]
 
 
 class Entities:
@@ -56,11 +60,30 @@ class Entities:
             for at in range(len(sentence))
         ]
         wanted = [is_stray[at] and not is_found[at] for at in range(len(sentence))]
+        covered = {(m.start, m.end) for m in found}
         for start in range(len(sentence)):
             for end in range(start + 1, min(start + _LONGEST_PARTIAL_NAME, len(sentence)) + 1):
+                if not self._is_trimmed(start, end):
+                    continue
+                span = sentence.span(start, end)
                 if any(wanted[start:end]) and self._may_be_partial(start, end):
-                    found += self._mentions(start, end, self._finder.loosely(sentence.span(start, end)))
+                    found += self._mentions(start, end, self._finder.loosely(span))
+                elif any(wanted[start:end]) or (any(is_stray[start:end]) and _is_new(start, end, covered)):
+                    found += self._unqualified(start, end) if self._finder.is_phrase(span) else ()
         return found
+
+    def _unqualified(self, start: int, end: int) -> Iterator[Mention]:
+        matches = self._finder.find(self._sentence.span(start, end))
+        rows = matches.rows[:_MOST_NAMESAKES]
+        rows = rows.compress([self._is_unqualified(start, end, row) for row in listed(rows)])
+        return self._mentions(start, end, Matches(matches.text, rows))
+
+    def _is_unqualified(self, start: int, end: int, row: MatchRow) -> bool:
+        """Whether the words are a name but for what follows in brackets or after a comma: `Paris, Texas`."""
+        if row.kind == LOCAL_NAME or row.reasons & (PART | NOT_A_NAME) != PART:
+            return False
+        name = _QUALIFIER.split(self._names.value(row.value).text, maxsplit=1)[0]
+        return tuple(dropwhile(_ARTICLES.__contains__, words(name))) == self._sentence.span(start, end).parts
 
     def _by_another_name(self, mention: Mention) -> Iterator[Mention]:
         """The plural of a concept's name asks for the narrower concepts too."""
@@ -79,13 +102,16 @@ class Entities:
                     meaning=Things(kinds, CLASS, things.heads, is_plural=True),
                 )
 
-    def _may_be_partial(self, start: int, end: int) -> bool:
-        """In a sentence, ordinary words may be a part of some name only after a word such as `with`."""
-        sentence, words = self._sentence, self._sentence.words[start:end]
+    def _is_trimmed(self, start: int, end: int) -> bool:
+        """Whether the words begin and end as a name may."""
+        sentence = self._sentence
         if any(sentence.is_function_word(at) or sentence.is_framing(at) for at in (start, end - 1)):
             return False
-        if len(words) > 1 and any(word.quoted for word in words):
-            return False
+        return end == start + 1 or not any(word.quoted for word in sentence.words[start:end])
+
+    def _may_be_partial(self, start: int, end: int) -> bool:
+        """In a sentence, ordinary words may be a part of some name only after a word such as `with`."""
+        sentence = self._sentence
         is_object = sentence.word_before(start) in GRAMMAR.words["prepositions"] | GRAMMAR.words["naming"]
         return any(map(sentence.is_namelike, range(start, end))) or is_object or not sentence.is_sentence
 
@@ -132,35 +158,38 @@ class Entities:
             else []
         )
         groups: defaultdict[object, list[MatchRow]] = defaultdict(list)
-        for row in pinned or rows:
+        for number, row in enumerate(pinned or rows):
             if row.cost > (pinned or rows)[0].cost + UNIT + 2:
                 break
             if not row.reasons & NOT_A_NAME:
-                groups[row.kind, names.type_of(row.resource), row.reasons & PART].append(row)
+                is_plain = number < _MOST_NAMESAKES and self._is_unqualified(start, end, row)
+                groups[row.kind, names.type_of(row.resource), row.reasons & PART, is_plain].append(row)
             elif not row.reasons & PART or names.profile.usage[row.predicate].length < 60:
                 groups[row.predicate].append(row)
-        words = self._sentence.span(start, end).text
+        typed = self._sentence.span(start, end).text
         links = {
             key: max(names.index.links.count(row.resource) for row in group[:20])
             for key, group in groups.items()
         }
         for key in sorted(groups, key=lambda key: (groups[key][0].cost, -links[key]))[:_MOST_GROUPS]:
             first = groups[key][0]
-            group = tuple(row for row in groups[key] if row.cost <= first.cost + 2)
+            # Namesakes may differ in case or language. `The Wolfman` is not a namesake of `The Wolf Man`.
+            close = (row for row in groups[key] if row.cost <= first.cost + 2)
+            group = tuple(row for row in close if row.reasons & SPELLING <= first.reasons & SPELLING)
             cost = self._cost(start, end, first) + min(
                 0.03 * math.log2((max(links.values()) + 1) / (links[key] + 1)), 0.15
             )
-            if things := self._things(group, words, start):
+            if things := self._things(group, typed, start):
                 yield Mention(start, end, cost, things, matches.note, matches.searched)
 
-    def _things(self, rows: tuple[MatchRow, ...], words: str, start: int) -> Things | None:
+    def _things(self, rows: tuple[MatchRow, ...], typed: str, start: int) -> Things | None:
         first = rows[0]
         if first.reasons & NOT_A_NAME:
             text = self._names.text_of(first.resource, first.predicate, first.value)
             path = tuple(backwards(predicate) for predicate in text.predicates[::-1])
-            values = Named(tuple(sorted({~row.value for row in rows})), rows, words)
+            values = Named(tuple(sorted({~row.value for row in rows})), rows, typed)
             return Things(Follow(values, path), VALUE, trail=(path,))
-        named = Named(tuple(sorted({row.resource for row in rows})), rows, words)
+        named = Named(tuple(sorted({row.resource for row in rows})), rows, typed)
         return (
             Things(named, NAME, 1 << start, anchor=named) if len(named.elements) <= _MOST_NAMESAKES else None
         )
@@ -170,7 +199,9 @@ class Entities:
         cost = (
             costs.NAME + 0.05 * bool(row.reasons & (CASE | SPELLING)) + 0.05 * bool(row.reasons & NOT_A_NAME)
         )
-        cost += costs.PARTIAL_NAME * bool(row.reasons & PART) + costs.NEAR_NAME * bool(row.reasons & NEAR)
+        if row.reasons & PART:
+            cost += costs.UNQUALIFIED_NAME if self._is_unqualified(start, end, row) else costs.PARTIAL_NAME
+        cost += costs.NEAR_NAME * bool(row.reasons & NEAR)
         cost += 0.1 * bool(row.reasons & STEM) + 0.02 * (row.kind == LOCAL_NAME)
         cost += costs.LINK * (self._names.role(row.resource) == ONTOLOGY)
         # A status or a type is an ordinary word as a rule.
@@ -178,10 +209,18 @@ class Entities:
             row.reasons & (NOT_A_NAME | PART) == NOT_A_NAME
             and self._names.profile.usage[row.predicate].distinct < 0.35
         )
-        if sentence.is_sentence and not is_option and not any(map(sentence.is_namelike, range(start, end))):
+        is_worded = sentence.is_sentence or (end == start + 1 and sentence.is_verb_phrase(start))
+        if is_worded and not is_option and not any(map(sentence.is_namelike, range(start, end))):
             is_alias = tuple(sentence.keys[start:end]) in GRAMMAR.aliases
             is_long = sum(not sentence.is_function_word(at) for at in range(start, end)) > 1
             cost += costs.LINK * (bool(row.reasons & CASE) and any(sentence.is_capitalised))
             cost += 0 if is_alias else (costs.ORDINARY_NAME - costs.NAME) / (1 + is_long)
             cost += 0.3 * (sentence.is_function_word(start) and not is_long and not is_alias)
         return cost
+
+
+def _is_new(start: int, end: int, names: set[tuple[int, int]]) -> bool:
+    """Whether the words are several, cut no name in two, and are no whole name themselves."""
+    inside = [(first, last) for first, last in names if first < end and start < last]
+    is_clean = all(start <= first and last <= end for first, last in inside)
+    return end > start + 1 and is_clean and (start, end) not in names

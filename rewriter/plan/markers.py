@@ -128,10 +128,9 @@ def _total(context: Context, kind: str, things: Things) -> Meanings:
     is_number = relation is not None and relation.kind == "number" and not context.senses.is_date(relation)
     if not is_number or relation is None or not isinstance(values, Follow):
         if kind == "count":
-            yield (
-                costs.OFF_FOCUS * (things.said == NAME and context.number_of(things) == 1),
-                Asked(Question(values, "COUNT"), things),
-            )
+            # One named thing is not worth counting: `number of the Nice treaty` asks for something else.
+            is_one = things.said == NAME and context.number_of(things) == 1
+            yield 3 * costs.OFF_FOCUS * is_one, Asked(Question(values, "COUNT"), things)
         return
     owners = values.source or Follow(None, reverse(values.path))
     if kind == "count" and len(context.evaluator.elements(owners)) <= 1:

@@ -123,7 +123,8 @@ def _hits(sentence: Sentence, lexicon: Lexicon, at: int, is_name: bool) -> Hits 
     if not key or (sentence.is_framing(at) and singular(key) == key):
         return {}
     # Among keywords, a word that names something means that, and no synonym.
-    is_strict = sentence.is_framing(at) or sentence.is_light(at) or (is_name and not sentence.is_sentence)
+    is_keyword = is_name and not sentence.is_sentence and not sentence.is_verb_phrase(at)
+    is_strict = sentence.is_framing(at) or sentence.is_light(at) or is_keyword
     # `longest` picks by a length, and is no word for one.
     is_strict = is_strict or (key.endswith("est") and any(base in GRAMMAR.adjectives for base in bases(key)))
     found = lexicon.hits(key, loosely=not is_strict and not sentence.is_capitalised[at])

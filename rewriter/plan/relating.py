@@ -86,7 +86,8 @@ def _holds_role(context: Context, word: Phrase, argument: Phrase, between: list[
         return "by" in after or (
             is_bare and not word.meaning.is_verb and bool(before & (_WORDS["possessing"] | {"the"}))
         )
-    if word.meaning.is_verb or sentence.key(word.end - 1) in _WORDS["prepositions"]:
+    is_stranded = word.end == len(sentence) - 1 and sentence.key(word.end) in _WORDS["prepositions"]
+    if word.meaning.is_verb or is_stranded or sentence.key(word.end - 1) in _WORDS["prepositions"]:
         return "by" not in after
     return bool(set(between) & (_WORDS["copulas"] - {"s"} | {"as"}))
 

@@ -25,11 +25,12 @@ from xreconrank.rewriter.plan.sets import (
     Tally,
     head_parts,
 )
-from xreconrank.rewriter.profile.paths import Path, predicate_of, reverse
+from xreconrank.rewriter.profile.paths import Path, backwards, forwards, predicate_of, reverse
 from xreconrank.store.index.analysis import words
 
 _WORDS = GRAMMAR.words
 _LINKING = _WORDS["prepositions"] | _WORDS["possessing"] | _WORDS["light"]
+_A_KIND_OF = {"a", "an", "of"}
 
 
 class _Sides(NamedTuple):
@@ -49,6 +50,7 @@ def restrict(context: Context, left: Phrase, right: Phrase, *, far: bool) -> Res
         return
     if not far:
         yield from _coordinated(context, left, right, between)
+        yield from _kind_of(context, first, second, between)
     orders = [
         (
             _Sides(first, second, between, True),
@@ -110,6 +112,22 @@ def _coordinated(context: Context, left: Phrase, right: Phrase, between: set[str
                 classes=classes[0] | classes[1], anchor=None, is_plural=is_and and first.said == NAME
             ),
         )
+
+
+def _kind_of(context: Context, first: Things, second: Things, between: set[str]) -> Results:
+    """`is the nucleus an organelle`, where both are concepts."""
+    broader = context.profile.classes.broader
+    is_asked = (
+        context.sentence.is_yes_or_no and between & {"a", "an"} and between <= _WORDS["kinds"] | _A_KIND_OF
+    )
+    if (
+        is_asked
+        and broader
+        and first.said == second.said == NAME
+        and context.has(first, (forwards(*broader),))
+    ):
+        kinds = Follow(second.set, (backwards(*broader), backwards(*broader)._replace(repeated=True)))
+        yield 0.0, first._replace(set=Both(first.set, kinds))
 
 
 def _same_things(context: Context, pair: _Sides) -> Results:

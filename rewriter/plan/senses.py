@@ -48,6 +48,7 @@ class Senses:
             )
         usage = profile.usage[element.last]
         cost = 0.02 / math.log2(usage.statements + 2) + 0.05 * (element.predicate in profile.statement_values)
+        cost += 0.01 * (len(element.path) > 1)
         is_naming = element.predicate in profile.naming.names or element.predicate in profile.classes.typing
         return cost + 0.3 * (element.predicate in profile.links.bookkeeping) + 0.1 * is_naming
 

@@ -1,11 +1,16 @@
 """What a reply must own up to: the words that its reading leaves out, and what that changes."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from xreconrank.rewriter.language.grammar import GRAMMAR
+from xreconrank.rewriter.match.costs import REASONS
+from xreconrank.rewriter.model import Findings
 from xreconrank.rewriter.parse.operators import Comparative, Marker
 from xreconrank.rewriter.parse.sentence import Sentence
-from xreconrank.rewriter.plan.phrases import Mention, RelationWord, Selector
+from xreconrank.rewriter.plan import costs
+from xreconrank.rewriter.plan.phrases import Mention, RelationWord, Selector, Things
+from xreconrank.rewriter.plan.sets import Members
+from xreconrank.rewriter.profile.names import Names
 
 _CONSEQUENCES = {
     "not": "The negation “{}” was not understood, so these answers may be the opposite of what was asked.",
@@ -46,6 +51,27 @@ def left_out(words: str) -> str:
     if words.lower() in GRAMMAR.vague:
         return f"The data does not say what counts as “{words}”, so the word was left out."
     return f"Found no meaning for “{words}” here, so it was left out."
+
+
+def far_meanings(names: Names, said: Iterable[tuple[str, Mention]]) -> Iterator[str]:
+    """A note for each word that is taken for a class or property which it hardly resembles."""
+    for text, (_, _, cost, meaning, _, _) in said:
+        match meaning:
+            case Things(Members(kind)) if cost >= costs.DOUBTFUL_MEANING:
+                yield f"“{text}” was taken to mean “{names.element(kind.node).label}”."
+            case RelationWord(is_loose=True) if cost >= costs.DOUBTFUL_MEANING:
+                yield f"Found no property called “{text}”, so the nearest in meaning was taken."
+
+
+def loose_words(sentence: Sentence, result: Findings) -> list[str]:
+    """In a phrase, a note for each ordinary word that the first answer holds only in some longer text."""
+    if not result.answers or not result.ignored or len(matches := result.answers[0].matches) < 2:
+        return []
+    plain = {key for at, key in enumerate(sentence.keys) if not sentence.is_namelike(at)}
+    loose = [m.term for m in matches if REASONS["part"] in m.why and m.term.lower() in plain]
+    return [
+        f"“{term}” was found only as a part of some text, which may not be what was meant." for term in loose
+    ]
 
 
 def _kind(sentence: Sentence, mention: Mention) -> str:

@@ -14,10 +14,10 @@ from xreconrank.rewriter.plan.endings import language_of
 from xreconrank.rewriter.plan.phrases import NAME, Mention, Things
 from xreconrank.rewriter.plan.planner import Plan
 from xreconrank.rewriter.plan.rows import ResultRow, result_rows
-from xreconrank.rewriter.plan.sets import Extreme, Named, Question, Tally, parts_of
+from xreconrank.rewriter.plan.sets import Extreme, Follow, Named, Question, Tally, parts_of
 from xreconrank.rewriter.plan.walker import FROM
 from xreconrank.rewriter.plan.witness import Witnesses
-from xreconrank.rewriter.present.doubts import left_out, unheeded
+from xreconrank.rewriter.present.doubts import far_meanings, left_out, unheeded
 from xreconrank.rewriter.present.presenter import Presenter, Shown
 from xreconrank.rewriter.present.reading import reading
 from xreconrank.rewriter.present.result import Result
@@ -38,11 +38,12 @@ def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
     said = [(sentence.span(mention.start, mention.end).text, mention) for mention in best.mentions]
     terms = {mention.start: _term(plan, presenter, text, mention) for text, mention in said}
     notes, dropped, ignored = _leavings(plan)
+    notes += far_meanings(names, said)
     terms |= {start: Term(text, 0) for start, text in dropped.items()}
     # Without its name, a question is about everything, and the answer would be nonsense.
-    is_lost = any(map(sentence.is_namelike, dropped)) and not any(
-        isinstance(p, Named) for p in parts_of(question.source)
-    )
+    is_bare = isinstance(question.source, Follow) and question.source.source is None
+    is_unnamed = not any(isinstance(part, Named) for part in parts_of(question.source))
+    is_lost = is_unnamed and any(sentence.is_namelike(at) or is_bare for at in dropped)
     questions = [] if is_lost else [other.question for other in plan.readings if other.question]
     rows, total = ([], 0) if is_lost else result_rows(question, evaluator, ranking)
     queries: dict[str, Query] = {}

@@ -65,6 +65,8 @@ class _Words:
             case Either(source, other):
                 return f"{self.things(source)} or {self.things(other)}"
             case Both(source, other) | Except(source, other):
+                if isinstance(of, Both) and self._says_class(other, source):
+                    return self.things(other)
                 joint = " and " if isinstance(source, Both | Except | Compare) else " "
                 return f"{self.things(source)}{joint}{self._clause(other, isinstance(of, Except))}"
             case InLanguage(source, language):
@@ -79,6 +81,11 @@ class _Words:
             return f"{_FUNCTIONS[measure.function]} {self.measure(measure.of)}"
         among = self.things(measure.among).removeprefix("the ") if measure.among else "things"
         return f"number of {among} {self._linked(measure.path, 'it', is_negated=False)}"
+
+    def _says_class(self, linked: Set, members: Set) -> bool:
+        """`the genre of Brazil` needs no `the Genre that is`."""
+        are_fitting = isinstance(linked, Follow) and isinstance(members, Members)
+        return are_fitting and self.things(linked).lower().startswith(f"{self.things(members).lower()} of ")
 
     def _named(self, named: Named) -> str:
         names = self._names

@@ -22,6 +22,7 @@ from xreconrank.rewriter.profile.naming import ALTERNATIVE, NO_NAME
 from xreconrank.rewriter.profile.paths import Path, forwards, is_backward, predicate_of
 from xreconrank.rewriter.profile.relations import Relation
 from xreconrank.rewriter.profile.survey import spaced
+from xreconrank.rewriter.profile.vocabularies import TERMS
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.text import primary_language
@@ -130,7 +131,8 @@ class Lexicon:
                 self._by_key[key].append(number)
             # A name that only comes from the element's part in the profile counts whole or not at all.
             for position, word in enumerate(content if cost < 2 * _OTHER_NAME else ()):
-                for form, distance in (forms(word) if is_english else {word: 0.0}).items():
+                spelt = forms(GRAMMAR.abbreviations.get(word, word)) | forms(word)
+                for form, distance in (spelt if is_english else {word: 0.0}).items():
                     self._by_form[form].append((number, position, distance))
 
 
@@ -146,6 +148,8 @@ def _names_of(names: Names, node: int) -> dict[tuple[str, ...], tuple[float, boo
             is_english,
         )
     found = dict.fromkeys(_by_part(names, node), (2 * _OTHER_NAME, True)) | found
+    for other in _equivalents(names, node):
+        found.setdefault(tuple(words(names.element(other).label)), (_OTHER_NAME, True))
     # The nodes that a link leads to may all be called the same, as in …/1632/birth.
     usage = names.profile.usage.get(node)
     if (
@@ -167,10 +171,17 @@ def _names_of(names: Names, node: int) -> dict[tuple[str, ...], tuple[float, boo
     }
 
 
+def _equivalents(names: Names, node: int) -> list[int]:
+    """The classes or properties that the data declares to be the same, and that are not in use themselves."""
+    index, links = names.index, set(map(names.index.find, TERMS["equivalent"]))
+    same = (other for other, code, _ in names.links(node, 200) if predicate_of(code) in links)
+    return [n for n in same if names.name(n) and not index.members.count(n) and not index.uses.count(n)]
+
+
 def _by_part(names: Names, node: int) -> Iterator[tuple[str, ...]]:
     profile = names.profile
     for part, has_it in (
-        ("hierarchy", node in profile.classes.hierarchy),
+        ("hierarchy", node in profile.classes.broader),
         ("description", node in profile.naming.descriptions),
         ("alternative", ALTERNATIVE in (profile.naming.ranks.get(node), profile.naming.link_ranks.get(node))),
         ("symmetric", profile.links.inverses.get(node) == node),

@@ -11,7 +11,7 @@ from xreconrank.rewriter.profile.evidence import Evidence, statements_of
 from xreconrank.rewriter.profile.links import MOST_CONNECTOR_LINKS, Links
 from xreconrank.rewriter.profile.naming import Naming
 from xreconrank.rewriter.profile.relations import relations_of
-from xreconrank.rewriter.profile.vocabularies import REIFICATIONS
+from xreconrank.rewriter.profile.vocabularies import LIST_END, REIFICATIONS
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import rows_of
@@ -21,6 +21,7 @@ from xreconrank.store.index.kernels import rows_of
 THING, ONTOLOGY, VALUE_NODE, CONNECTOR, REPEATED_CLAIM = range(5)
 # The choices are made again when the schema changes, or this share of the statements.
 _DRIFT = 0.01
+_FEW_INSTANCES = 0.05
 _Derived = TypeVar("_Derived")
 
 
@@ -39,9 +40,7 @@ class Profile:
         self.reified_objects = {index.find(iri) for r in REIFICATIONS for iri in r.objects}
         self.direct_claims = _direct_claims(evidence)
         self.words = {node: evidence.words(node) for node in (*evidence.usage, *evidence.classes)}
-        self.has_instances = bool(
-            set(evidence.classes) - self.classes.ontology - self.links.connectors.keys()
-        )
+        self._ontology = _ontology(evidence, self.classes, self.links)
         self.is_multilingual = len({tag for usage in self.usage.values() for tag in usage.languages}) > 1
         self._pending = index.pending
         self._derived: dict[object, Any] = {}
@@ -75,7 +74,7 @@ class Profile:
 
     def _roles(self, index: Index) -> NDArray[np.int8]:
         roles = np.zeros(index.node_count, np.int8)
-        for kind in self.classes.ontology if self.has_instances else ():
+        for kind in self._ontology:
             roles[rows_of(index.members.arrays, kind)[:, 0]] = ONTOLOGY
         candidates = [index.blank_nodes()]
         for chosen in self.links.connectors:
@@ -84,6 +83,9 @@ class Profile:
         if len(nodes := nodes[nodes >= 0]):
             is_small = index.links.counts(index.node_count)[nodes] <= MOST_CONNECTOR_LINKS
             roles[nodes[is_small & ~self.naming.named(index)[nodes]]] = CONNECTOR
+        # All lists end at the same node, which joins nothing.
+        if (end := index.find(LIST_END)) is not None:
+            roles[end] = ONTOLOGY
         for link in self.naming.value_links:
             nodes = statements_of(index, link)[:, 1]
             roles[nodes[nodes >= 0]] = VALUE_NODE
@@ -95,6 +97,14 @@ class Profile:
 def is_connector(role: Any) -> Any:
     """For a role, or an array of them."""
     return role >= CONNECTOR
+
+
+def _ontology(evidence: Evidence, classes: Classes, links: Links) -> set[int]:
+    """The classes of the ontology's terms. Classes that have hardly any instances are the data itself."""
+    concepts, size = evidence.listed("concept", evidence.classes).keys(), evidence.index.members.count
+    others = set(evidence.classes) - classes.ontology - classes.top - links.connectors.keys()
+    has_instances = sum(map(size, others)) > _FEW_INSTANCES * sum(map(size, concepts))
+    return classes.ontology if has_instances else classes.ontology - concepts
 
 
 def _direct_claims(evidence: Evidence) -> dict[int, int]:

@@ -23,7 +23,7 @@ def _iri(name: str) -> str:
 
 
 TERMS = {part: list(map(_iri, names.split())) for part, names in _FACTS["terms"].items()}
-FIRST, REST = _iri(_FACTS["lists"]["first"]), _iri(_FACTS["lists"]["rest"])
+FIRST, REST, LIST_END = (_iri(_FACTS["lists"][part]) for part in ("first", "rest", "end"))
 INVERSES = {_iri(one): _iri(other) for one, other in _FACTS["inverses"].items()}
 REIFICATIONS = [
     Reification(
