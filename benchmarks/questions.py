@@ -5,7 +5,9 @@ docs/profile.md.
 """
 
 import hashlib
+import logging
 import random
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -20,7 +22,6 @@ from pyoxigraph import NamedNode, RdfFormat
 from benchmarks.requests_drawn import Drawer
 from xreconrank import Engine, ReadOptions, open_store
 from xreconrank.rewriter.evaluate import evaluate_requests
-from xreconrank.store.index.vocabulary import local_name
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 _READING = ReadOptions(lenient=True, base="http://example.org/nobel/")
@@ -40,8 +41,8 @@ def opened(folder: Path) -> Iterator[Engine]:
 
 def unknown(iri: str) -> str:
     """The same local name, in a namespace that nobody has published."""
-    local = local_name(iri)
-    if iri.startswith(_CORE) or not local or not iri.endswith(local):
+    local = re.split("[/#]", iri)[-1]
+    if iri.startswith(_CORE) or not local:
         return iri
     namespace = hashlib.sha256(iri.removesuffix(local).encode()).hexdigest()[:6]
     return f"http://renamed.example/{namespace}/{local}"
@@ -109,6 +110,8 @@ def print_real() -> None:
 @click.command()
 @click.argument("table", type=click.Choice(["questions", "real"]), required=False)
 def main(table: str | None) -> None:
+    # The real data has faulty statements, which are passed over with a warning each.
+    logging.disable(logging.WARNING)
     if table != "real":
         print_questions()
     if table != "questions":

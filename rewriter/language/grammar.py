@@ -62,7 +62,7 @@ class Grammar:
                 self.groups.setdefault(word, []).extend(group)
         pairs = [[set(side.split()) for side in pair] for pair in facts["thesaurus"]["converses"]]
         self.converses = [*pairs, *(pair[::-1] for pair in pairs)]
-        self.abbreviations = {short: full for short, full in _phrases(facts["thesaurus"]["abbreviations"])}
+        self.abbreviations = {pair[0]: pair[1] for pair in _phrases(facts["thesaurus"]["abbreviations"])}
         self.also_called = {part: _phrases(listed) for part, listed in facts["also_called"].items()}
         self.units = {
             unit: adjective for adjective, listed in facts["units"].items() for unit in listed.split()

@@ -95,8 +95,9 @@ class Evaluator:
         if len(path) == 1 and len(path[0].codes) == 1:
             return moves
         moves = moves[moves[:, FROM] != moves[:, TO]]
-        firsts = np.unique((moves[:, FROM] << 32) + moves[:, TO], return_index=True)[1]
-        return moves.take(firsts, axis=0)
+        firsts: Ints = np.unique((moves[:, FROM] << 32) + moves[:, TO], return_index=True)[1]
+        pairs: Ints = moves.take(firsts, axis=0)
+        return pairs
 
     def measured(self, source: Set, measure: Measure) -> tuple[Ints, Floats]:
         """Moves from the elements to their values, and those as numbers. A tally's moves lead nowhere."""

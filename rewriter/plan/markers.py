@@ -130,6 +130,7 @@ def _total(context: Context, kind: str, things: Things) -> Meanings:
         if kind == "count":
             # One named thing is not worth counting: `number of the Nice treaty` asks for something else.
             is_one = things.said == NAME and context.number_of(things) == 1
+            is_one = is_one and "many" not in context.sentence.keys
             yield 3 * costs.OFF_FOCUS * is_one, Asked(Question(values, "COUNT"), things)
         return
     owners = values.source or Follow(None, reverse(values.path))

@@ -252,7 +252,7 @@ def skip_costs(sentence: Sentence, mentions: list[Mention], is_name: list[bool])
                 if is_meant or found[at] >= costs.ORDINARY_WORD:
                     found[at] = max(found[at], least)
     for start, _, cost, meaning, _, _ in mentions:
-        is_kind_of = sentence.key(start - 1) == "of" and sentence.key(start - 2) in _WORDS["kinds"]
+        is_kind_of = sentence.key(start - 1) == "of" and singular(sentence.key(start - 2)) in _WORDS["kinds"]
         if is_kind_of and isinstance(meaning, RelationWord) and cost < DERIVED:
             found[start - 2] = costs.LINK
     return found

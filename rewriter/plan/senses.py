@@ -181,7 +181,7 @@ class Senses:
 
 def _inwards(profile: Profile) -> tuple[int, ...]:
     """The codes of the links that lead from a place or a whole to what lies in it."""
-    codes = []
+    codes: list[int] = []
     for link, usage in profile.usage.items():
         name = " ".join(word for word in profile.words[link] if word not in ("has", "is"))
         if usage.kind == "link" and name in GRAMMAR.schema["inside"]:

@@ -1,12 +1,13 @@
 """The reply to a question: the rows of its first reading as answers, and a query for each reading."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
 
 from xreconrank.rewriter.generate.confirm import held_answers
 from xreconrank.rewriter.generate.printer import sparql
 from xreconrank.rewriter.generate.question import question_graph
+from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.match.matches import LITERAL, LOCAL_NAME
 from xreconrank.rewriter.model import Focus, Query, Term
 from xreconrank.rewriter.plan import costs
@@ -40,10 +41,7 @@ def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
     notes, dropped, ignored = _leavings(plan)
     notes += far_meanings(names, said)
     terms |= {start: Term(text, 0) for start, text in dropped.items()}
-    # Without its name, a question is about everything, and the answer would be nonsense.
-    is_bare = isinstance(question.source, Follow) and question.source.source is None
-    is_unnamed = not any(isinstance(part, Named) for part in parts_of(question.source))
-    is_lost = is_unnamed and any(sentence.is_namelike(at) or is_bare for at in dropped)
+    is_lost = _is_lost(plan, question, dropped)
     questions = [] if is_lost else [other.question for other in plan.readings if other.question]
     rows, total = ([], 0) if is_lost else result_rows(question, evaluator, ranking)
     queries: dict[str, Query] = {}
@@ -68,6 +66,18 @@ def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
         reading="" if is_lost else line,
         doubtful=bool(notes) or best.cost >= costs.DOUBTFUL,
         total=total,
+    )
+
+
+def _is_lost(plan: Plan, question: Question, dropped: Collection[int]) -> bool:
+    """Without its name, a question is about everything, and the answer would be nonsense."""
+    if any(isinstance(part, Named) for part in parts_of(question.source)):
+        return False
+    is_bare = isinstance(question.source, Follow) and question.source.source is None
+    sentence = plan.context.sentence
+    return any(
+        sentence.is_namelike(at) or (is_bare and sentence.word_before(at) in GRAMMAR.words["prepositions"])
+        for at in dropped
     )
 
 

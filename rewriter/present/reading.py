@@ -71,8 +71,8 @@ class _Words:
                 return f"{self.things(source)}{joint}{self._clause(other, isinstance(of, Except))}"
             case InLanguage(source, language):
                 return f"{self.things(source)}, in {language}"
-        source = "anything" if has_only(of.source, of.measure) else self.things(of.source)
-        return f"{source}{' and ' if isinstance(of.source, Compare) else ' '}{self._selection(of)}"
+        chosen = "anything" if has_only(of.source, of.measure) else self.things(of.source)
+        return f"{chosen}{' and ' if isinstance(of.source, Compare) else ' '}{self._selection(of)}"
 
     def measure(self, measure: Measure) -> str:
         if isinstance(measure, Attribute):
