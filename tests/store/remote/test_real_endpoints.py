@@ -71,7 +71,9 @@ def test_each_generated_query_runs_on_virtuoso_and_returns_its_answers(embedded_
             rows = [{term["value"] for term in row.values()} for row in reply.json()["results"]["bindings"]]
             for answer in result.answers:
                 if answer.query == query.rank:
-                    assert any(row >= set(answer.resources) for row in rows), query.sparql
+                    # A question's query selects what was asked for, and not each resource on the way.
+                    wanted = set(answer.resources) if result.total is None else {answer.focus.value}
+                    assert any(row >= wanted for row in rows), query.sparql
 
 
 def test_virtuosos_cut_is_passed_on_but_does_not_reach_a_graph(mondial_on_virtuoso, tmp_path):
@@ -167,12 +169,11 @@ def check_europe(store, europe):
     results = searched(store, EUROPE_REQUESTS)
     for text in EUROPE_REQUESTS:
         assert comparable(results[text]) == comparable(expected[text]) != [], text
-    ((country, predicate, census, _),) = results["albania 1214489"].answers[0].links
-    assert (
-        country.endswith("/countries/AL/")
-        and predicate.endswith("#hadPopulation")
-        and census.startswith("_:")
-    )
+    (answer, *_) = results["albania 1214489"].answers
+    (country,), (predicate, census) = answer.resources, answer.matches[1].through
+    assert country.endswith("/countries/AL/")
+    assert predicate.endswith("#hadPopulation")
+    assert census.startswith("_:")
 
 
 @pytest.mark.parametrize("name", ["oxigraph-server", "virtuoso"])
