@@ -17,7 +17,7 @@ from xreconrank.rewriter.generate.graph import (
 from xreconrank.rewriter.generate.patterns import End, Patterns, in_language
 from xreconrank.rewriter.match.matches import LOCAL_NAME
 from xreconrank.rewriter.parse.operators import Quantity
-from xreconrank.rewriter.plan.evaluator import Evaluator, is_cast
+from xreconrank.rewriter.plan.evaluator import COMPARISONS, Evaluator, is_cast
 from xreconrank.rewriter.plan.sets import (
     Attribute,
     Benchmark,
@@ -38,7 +38,6 @@ from xreconrank.rewriter.plan.sets import (
     owners_of,
     parts_of,
 )
-from xreconrank.rewriter.plan.walker import TO
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.paths import Path, backwards, forwards, is_backward, predicate_of, reverse
 from xreconrank.rewriter.profile.survey import spaced
@@ -223,7 +222,10 @@ class _Builder(Patterns):
         wider = forwards(*classes.hierarchy)._replace(repeated=True)
         return self.along(variable, (*kind.path, wider), self.iri(kind.node))
 
-    def _measured(self, source: Set, measure: Measure, variable: Variable) -> tuple[list[Pattern], Variable]:
+    def _measured(
+        self, source: Set, measure: Measure, variable: Variable, *, with_zeros: bool
+    ) -> tuple[list[Pattern], Variable]:
+        """A count needs the slow OPTIONAL only `with_zeros`: if a thing that has none can be chosen."""
         if isinstance(measure, Attribute):
             patterns = [] if has_only(source, measure) else self._patterns(source, variable)
             value = self._measures.get(variable, {}).get(measure) or self._attribute(
@@ -231,7 +233,7 @@ class _Builder(Patterns):
             )
         else:
             value = self.variables.new(_RESULTS[measure.function])
-            patterns = [self._tally(source, measure, variable, value)]
+            patterns = [self._tally(source, measure, variable, value, with_zeros=with_zeros)]
         self._measures.setdefault(variable, {})[measure] = value
         return patterns, value
 
@@ -248,7 +250,9 @@ class _Builder(Patterns):
             patterns.append(Filter(call(template, value if is_date else self._comparable(measure, value))))
         return value
 
-    def _tally(self, source: Set, tally: Tally, owner: Variable, value: Variable) -> QueryGraph:
+    def _tally(
+        self, source: Set, tally: Tally, owner: Variable, value: Variable, *, with_zeros: bool
+    ) -> QueryGraph:
         patterns = self._group(source, owner)
         counted = (
             self._variable(tally.among) if tally.among else self.variables.new(self._stem_of_path(tally.path))
@@ -266,10 +270,13 @@ class _Builder(Patterns):
             return QueryGraph(
                 [owner, column], [QueryGraph([owner, counted, each], patterns + links)], group_by=[owner]
             )
-        return QueryGraph([owner, column], [*patterns, Block("OPTIONAL", links)], group_by=[owner])
+        patterns += [Block("OPTIONAL", links)] if with_zeros else links
+        patterns.sort(key=lambda pattern: isinstance(pattern, Block | Filter))
+        return QueryGraph([owner, column], patterns, group_by=[owner])
 
     def _extreme(self, extreme: Extreme, variable: Variable) -> list[Pattern]:
-        patterns, value = self._measured(extreme.source, extreme.measure, variable)
+        with_zeros = not extreme.greatest or not self._evaluator.ranked(extreme)[1].all()
+        patterns, value = self._measured(extreme.source, extreme.measure, variable, with_zeros=with_zeros)
         if extreme.wanted == 0:
             return patterns
         patterns.sort(key=lambda pattern: isinstance(pattern, Block | Filter))
@@ -295,7 +302,8 @@ class _Builder(Patterns):
 
     def _benchmark(self, function: str, source: Set, measure: Measure) -> tuple[QueryGraph, Variable]:
         other = self._variable(source)
-        patterns, value = self._measured(source, measure, other)
+        with_zeros = function != "MAX" or not self._evaluator.measured(source, measure)[1].any()
+        patterns, value = self._measured(source, measure, other, with_zeros=with_zeros)
         result = self.variables.new(_RESULTS[function])
         patterns = [QueryGraph([other, value], patterns)] if function == "AVG" else patterns
         return QueryGraph(
@@ -303,7 +311,9 @@ class _Builder(Patterns):
         ), result
 
     def _compare(self, compare: Compare, variable: Variable) -> list[Pattern]:
-        patterns, value = self._measured(compare.source, compare.measure, variable)
+        patterns, value = self._measured(
+            compare.source, compare.measure, variable, with_zeros=_passes_zero(compare)
+        )
         tested: Operand = self._comparable(compare.measure, value)
         bound: Operand
         if isinstance(compare.bound, Benchmark):
@@ -346,14 +356,11 @@ class _Builder(Patterns):
                 return "value" if elements[0] < 0 else self.stem(self.names.type_of(elements[0]))
             case Members(kind):
                 return self.stem(kind.node)
-            case Follow(source, path):
-                reached = self._evaluator.moves(source, path)[-1][:1, TO].tolist()
-                stem = self._stem_of_path(path)
-                return (
-                    self.stem(self.names.type_of(reached[0]))
-                    if stem == "resource" and reached and reached[0] >= 0
-                    else stem
-                )
+            case Follow(_, path):
+                stem, reached = self._stem_of_path(path), self._evaluator.elements(of)[:_LOOKED_AT].tolist()
+                if stem == "resource" and reached and reached[0] >= 0:
+                    return self.stem(self.names.type_of(min(reached, key=self.names.iri)))
+                return stem
         return self._stem_of_set(of.source)
 
     def _stem_of_path(self, path: Path) -> str:
@@ -369,6 +376,11 @@ class _Builder(Patterns):
         ):
             return self.stem_after(path[-1])
         return self.stem(predicate_of(code) if named is None else named) or "resource"
+
+
+def _passes_zero(compare: Compare) -> bool:
+    bound = compare.bound
+    return isinstance(bound, Benchmark) or bool(COMPARISONS[compare.operator](0, bound.number or 0))
 
 
 def _number(number: float) -> Call:

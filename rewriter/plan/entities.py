@@ -16,6 +16,7 @@ from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.phrases import CLASS, NAME, VALUE, Mention, Things
 from xreconrank.rewriter.plan.sets import Follow, Named
+from xreconrank.rewriter.profile.lexicon import Lexicon
 from xreconrank.rewriter.profile.model import ONTOLOGY
 from xreconrank.rewriter.profile.paths import backwards
 from xreconrank.store.index.analysis import words
@@ -28,28 +29,48 @@ _QUALIFIER, _ARTICLES = re.compile(r" \(|, "), GRAMMAR.words["articles"]
 class Entities:
     def __init__(self, sentence: Sentence, finder: Finder) -> None:
         self._sentence, self._finder, self._names = sentence, finder, finder.scope.names
-        self.whole = list(self._whole_spans())
+        self._lexicon = Lexicon.of(self._names)
+        self._whole = list(self._whole_spans())
+        self._matches: dict[Span, Matches] = {}
         self.has_other_names = any(
-            span.text != sentence.span(a, b).text for a, b, spans in self.whole for span in spans[:1]
+            span.text != sentence.span(a, b).text for a, b, spans in self._whole for span in spans[:1]
         )
-        self.is_name = [False] * len(sentence)
-        for start, end, _ in self.whole:
+        self.is_name = self._words_in_names()
+
+    def confirm(self) -> bool:
+        """Look the names up, and say whether `is_name` stands. The text index also holds deleted texts."""
+        self._matches = {span: self._finder.whole(span) for _, _, spans in self._whole for span in spans}
+        self._whole = [entry for entry in self._whole if any(map(self._is_confirmed, entry[2]))]
+        before, self.is_name = self.is_name, self._words_in_names()
+        return before == self.is_name
+
+    def _is_confirmed(self, span: Span) -> bool:
+        return bool(len(self._matches[span].rows)) or self._lexicon.is_class_name(span.parts)
+
+    def _has_whole(self, parts: tuple[str, ...]) -> bool:
+        return self._lexicon.is_class_name(parts) or self._finder.has_whole(parts)
+
+    def _words_in_names(self) -> list[bool]:
+        sentence = self._sentence
+        found = [False] * len(sentence)
+        for start, end, _ in self._whole:
             content = [at for at in range(start, end) if not sentence.is_function_word(at)]
             if (
                 (len(content) <= 1 and sentence.key(start) != "the")
                 or any(map(sentence.is_namelike, range(start, end)))
                 or not sentence.is_sentence
             ):
-                self.is_name[start:end] = [True] * (end - start)
+                found[start:end] = [True] * (end - start)
+        return found
 
     def mentions(self, is_known: list[bool]) -> list[Mention]:
         """`is_known` says which words the grammar or the schema has. Other names are looked for loosely."""
         sentence = self._sentence
         found: list[Mention] = []
-        for start, end, spans in self.whole:
+        for start, end, spans in self._whole:
             for span in spans:
                 is_typed = span.text == sentence.span(start, end).text
-                named = self._mentions(start, end, self._finder.whole(span))
+                named = self._mentions(start, end, self._matches[span])
                 for mention in named:
                     found += [mention] if is_typed else self._by_another_name(mention)
         if not sentence.is_sentence and 1 < len(sentence) <= _LONGEST_PARTIAL_NAME and all(sentence.keys):
@@ -117,7 +138,7 @@ class Entities:
 
     def _whole_spans(self) -> Iterator[tuple[int, int, list[Span]]]:
         """The words that are, as they stand or by another name, the whole of some literal."""
-        sentence, has_whole = self._sentence, self._finder.has_whole
+        sentence, has_whole = self._sentence, self._has_whole
         for start in range(len(sentence)):
             parts: tuple[str, ...] = ()
             for end in range(start + 1, min(start + _LONGEST_NAME, len(sentence)) + 1):
@@ -171,7 +192,9 @@ class Entities:
             key: max(names.index.links.count(row.resource) for row in group[:20])
             for key, group in groups.items()
         }
-        for key in sorted(groups, key=lambda key: (groups[key][0].cost, -links[key]))[:_MOST_GROUPS]:
+        for key in sorted(
+            groups, key=lambda key: (groups[key][0].cost, -links[key], names.iri(groups[key][0].resource))
+        )[:_MOST_GROUPS]:
             first = groups[key][0]
             # Namesakes may differ in case or language. `The Wolfman` is not a namesake of `The Wolf Man`.
             close = (row for row in groups[key] if row.cost <= first.cost + 2)

@@ -34,7 +34,7 @@ from xreconrank.rewriter.scope import Scope, among, distinct
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.literals import Value
 
-_OPERATORS = {
+COMPARISONS = {
     **{">": operator.gt, ">=": operator.ge, "<": operator.lt},
     **{"<=": operator.le, "=": operator.eq, "!=": operator.ne},
 }
@@ -147,7 +147,7 @@ class Evaluator:
                 tested, bound = values // 1, _as_date(day)
             case Quantity(number):
                 tested, bound = values // _YEAR if is_date else values, number
-        passes = _OPERATORS[compare.operator](tested, bound)
+        passes = COMPARISONS[compare.operator](tested, bound)
         return moves[passes], values[passes]
 
     def classes_under(self, kind: Kind) -> list[int]:

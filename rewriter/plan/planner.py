@@ -43,6 +43,8 @@ def plan(sentence: Sentence, finder: Finder, budget: int) -> Plan | None:
     mentions = [*operators, *schema_mentions(sentence, names, senses, entities.is_name)]
     if not mentions and not sentence.is_yes_or_no and not entities.has_other_names:
         return None
+    if not entities.confirm():
+        mentions = [*operators, *schema_mentions(sentence, names, senses, entities.is_name)]
     is_known = [
         any(m.start <= at < m.end and m.cost < costs.LINK for m in mentions) for at in range(len(sentence))
     ]

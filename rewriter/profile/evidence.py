@@ -7,7 +7,7 @@ import numpy as np
 
 from xreconrank.rewriter.profile.overrides import Override, Overrides
 from xreconrank.rewriter.profile.prefixes import expand
-from xreconrank.rewriter.profile.survey import spaced, survey
+from xreconrank.rewriter.profile.survey import keys_in_use, spaced, survey
 from xreconrank.rewriter.profile.vocabularies import is_listed
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words
@@ -43,7 +43,7 @@ class Evidence:
         self.type_id = index.find(RDF_TYPE)
         self.links = {p: usage for p, usage in self.usage.items() if usage.kind == "link"}
         self.texts = {p: usage for p, usage in self.usage.items() if usage.kind == "text"}
-        self.classes = np.flatnonzero(index.members.counts(index.node_count)).tolist()
+        self.classes = keys_in_use(index, index.members)
         self._labels = {p for p in self.texts if name_rank(index.nodes[p]) < NOT_A_NAME - 1}
         self.definitions = {p: node for p in self.usage if (node := self._definition(p)) is not None}
         self._words: dict[int, list[str]] = {}

@@ -21,7 +21,7 @@ from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.naming import ALTERNATIVE, NO_NAME
 from xreconrank.rewriter.profile.paths import Path, forwards, is_backward, predicate_of
 from xreconrank.rewriter.profile.relations import Relation
-from xreconrank.rewriter.profile.survey import spaced
+from xreconrank.rewriter.profile.survey import keys_in_use, spaced
 from xreconrank.rewriter.profile.vocabularies import TERMS
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import whole_key, words
@@ -105,6 +105,10 @@ class Lexicon:
             return self.fits(parts, [])
         hits = [self.hits(part, loosely=False) for part in parts if part not in _LINKING]
         return [fit for fit in self.fits(parts, hits) if len(parts) == 1 or not fit.lacking]
+
+    def is_class_name(self, parts: Sequence[str]) -> bool:
+        named = (self._names[number] for number in self._by_key.get(whole_key(parts), ()))
+        return any(isinstance(name.element, Kind) and not name.cost for name in named)
 
     def _fit(self, name: Name, places: Sequence[Mapping[int, float]]) -> Fit | None:
         taken: list[int] = []
@@ -205,14 +209,17 @@ def _kinds(names: Names) -> Iterator[Kind]:
     classes = profile.classes
     for link in (*classes.typing, *classes.categories):
         if link == profile.type_id:
-            used = np.flatnonzero(index.members.counts(index.node_count)).tolist()
+            used = keys_in_use(index, index.members)
         else:
             targets, counts = np.unique(statements_of(index, link)[:, 1], return_counts=True)
             used = [
                 n for n in targets[np.argsort(-counts, kind="stable")[:_MOST_CATEGORIES]].tolist() if n >= 0
             ]
         if link in classes.typing:
-            yield from (Kind(node, (forwards(link),)) for node in sorted(classes.with_superclasses(*used)))
+            yield from (
+                Kind(node, (forwards(link),))
+                for node in sorted(classes.with_superclasses(*used), key=names.iri)
+            )
         elif used and not any(
             forwards(link).codes == s.codes and s.target is not None
             for r in profile.relations

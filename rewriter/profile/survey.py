@@ -14,7 +14,7 @@ from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import compiled, gather, lower_bound, rows_of
 from xreconrank.store.index.literals import Value
-from xreconrank.store.index.table import TableArrays
+from xreconrank.store.index.table import Table, TableArrays
 from xreconrank.store.index.vocabulary import XSD
 
 FORMAT = 1
@@ -65,8 +65,12 @@ def survey(index: Index) -> dict[int, Usage]:
             saved = orjson.loads((index.directory / _NAME).read_bytes())
             if saved["format"] == FORMAT and saved["index"] == index.checksum:
                 return {int(predicate): _read(fields) for predicate, fields in saved["usage"].items()}
-    in_use = np.flatnonzero(index.uses.counts(index.node_count)).tolist()
-    return {predicate: _usage(index, predicate) for predicate in in_use}
+    return {predicate: _usage(index, predicate) for predicate in keys_in_use(index, index.uses)}
+
+
+def keys_in_use(index: Index, table: Table) -> list[int]:
+    """In the order of their IRIs, so that ties fall the same way however the data was written."""
+    return sorted(np.flatnonzero(table.counts(index.node_count)).tolist(), key=index.nodes.__getitem__)
 
 
 def save_survey(index: Index, usage: dict[int, Usage]) -> None:
