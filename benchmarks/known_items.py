@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from benchmarks.sentences import in_a_sentence
 from xreconrank.rewriter import Answer
 from xreconrank.store.index import Index
 from xreconrank.store.index.vocabulary import NOT_A_NAME, name_rank
@@ -35,7 +36,7 @@ def labels_of(index: Index, node: int) -> list[str]:
 
 def known_items(index: Index, seed: int) -> Iterator[KnownItem]:
     """Trees of two to four resources with labelled leaves. An inner label is typed half the time."""
-    rng = random.Random(seed)
+    rng, wording = random.Random(seed), random.Random(seed)
     named = [node for node in index.resources().tolist() if not index.nodes[node].startswith("_:")]
     while True:
         degrees = {rng.choice(named): 0}
@@ -54,7 +55,7 @@ def known_items(index: Index, seed: int) -> Iterator[KnownItem]:
         ]
         rng.shuffle(typed)
         clean = " ".join(typed)
-        question = f"what is between {' and the '.join(typed)}?"
+        question = in_a_sentence(typed, wording)
         # The first label of several words loses its last.
         cut = next((label for label in typed if " " in label), "")
         partial = clean.replace(cut, cut.rpartition(" ")[0], 1)

@@ -19,6 +19,7 @@ from xreconrank.rewriter.match.splits import DROPPED_WORD, Split, Splitter
 from xreconrank.rewriter.match.synonyms import Synonyms
 from xreconrank.rewriter.model import Term
 from xreconrank.rewriter.options import MAX_TERMS
+from xreconrank.rewriter.parse.frame import unframed
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan.planner import plan
 from xreconrank.rewriter.present.doubts import left_out, loose_words, unheeded
@@ -74,10 +75,14 @@ def _run(scope: Scope, text: str, settings: SearchSettings, store: Store | None)
         return _connections(
             scope, _join(scope, word_by_word(scope, text), settings.budget, NO_COSTS), settings, store
         )
-    sentence = Sentence(text)
-    planned = plan(
-        sentence, Finder(scope, settings.costs, settings.synonyms, resources_only=True), settings.budget
-    )
+    finder = Finder(scope, settings.costs, settings.synonyms, resources_only=True)
+    sentence, frame = unframed(Sentence(text), finder.has_whole, finder.is_in_schema)
+    result = _read(finder, sentence, settings, store)
+    return replace(result, ignored=(*frame, *result.ignored)) if frame else result
+
+
+def _read(finder: Finder, sentence: Sentence, settings: SearchSettings, store: Store | None) -> Result:
+    scope, planned = finder.scope, plan(sentence, finder, settings.budget)
     if planned and planned.readings:
         return answered(planned, settings.ranking, store)
     joined = _without_detours(scope, sentence, _read_and_join(scope, sentence, settings), settings)

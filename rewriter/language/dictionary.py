@@ -85,12 +85,13 @@ def are_converse(word: str, others: tuple[str, ...]) -> bool:
 
 def is_ordinary(word: str) -> bool:
     """Whether the word belongs to the language, as opposed to a name, a code or a slip of the finger."""
-    return word in GRAMMAR.function_words or headword(word) is not _UNKNOWN or bool(bases(word))
+    is_listed = word in GRAMMAR.ordinary or (len(word) > 3 and word.removesuffix("s") in GRAMMAR.ordinary)
+    return is_listed or headword(word) is not _UNKNOWN or bool(bases(word))
 
 
 def is_common(word: str) -> bool:
     """Whether the word is ordinary, and not one of the dictionary's rarities."""
-    return word in GRAMMAR.function_words or any(headword(form).frequency for form in (word, *bases(word)))
+    return word in GRAMMAR.ordinary or any(headword(form).frequency for form in (word, *bases(word)))
 
 
 def parts_of_speech(word: str) -> str:

@@ -37,8 +37,16 @@ class Grammar:
         self.words = {kind: frozenset(listed.split()) for kind, listed in facts["words"].items()}
         content = ("framing", "light", "openers", "generic", "kinds")
         self.function_words = frozenset().union(*(v for k, v in self.words.items() if k not in content))
+        self.frame = {kind: frozenset(listed.split()) for kind, listed in facts["frame"].items()}
         self.operators, self.extremes = _meanings(facts["operators"]), _meanings(facts["extremes"])
         self.comparisons, self.dates = _meanings(facts["comparisons"]), _meanings(facts["dates"])
+        said = (
+            word
+            for table in (self.operators, self.comparisons, self.dates)
+            for phrase in table
+            for word in phrase
+        )
+        self.ordinary = self.function_words | {*facts["ordinary"].split(), *filter(str.isalpha, said)}
         self.numbers: dict[str, int] = facts["numbers"]
         self.scales: dict[str, float] = facts["scales"]
         self.vague = frozenset(facts["vague"]["words"].split())

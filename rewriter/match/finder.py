@@ -46,6 +46,10 @@ class Finder:
         """Whether some text is these words and nothing else."""
         return self._text.has(whole_key(parts), "whole")
 
+    def is_in_schema(self, parts: Sequence[str]) -> bool:
+        """Whether the words are the whole name of a class or a property."""
+        return any(not fit.lacking for fit in Lexicon.of(self.scope.names).named(parts))
+
     def is_value(self, span: Span) -> bool:
         """Whether the span spells a number or a date that the data holds."""
         return any(self._text.has(key, "whole") for key in value_keys(span.text))

@@ -16,6 +16,7 @@ _VERBS = (_WORDS["copulas"] | _WORDS["auxiliaries"]) - {"s", "re"}
 class Sentence(Request):
     """
     keys: each word, folded; "" for a quoted one, which is never a word of the grammar.
+    idioms: the positions of the words in phrases that add nothing, such as `by the way`.
     is_sentence: whether the request is a question or an order, as opposed to keywords.
     """
 
@@ -30,7 +31,7 @@ class Sentence(Request):
         marks = {*plain} & (_WORDS["interrogatives"] | _VERBS | _PERSONAL)
         is_order = {*plain[:1]} & _WORDS["openers"] and {*plain} & GRAMMAR.function_words
         self.is_sentence = len(self.keys) > 1 and bool(marks or is_order or self.text.rstrip().endswith("?"))
-        self._idle = {
+        self.idioms = {
             at
             for idiom in GRAMMAR.idioms
             for start in (range(len(self.keys)) if idiom[-1] in self.keys else ())
@@ -59,7 +60,7 @@ class Sentence(Request):
     def is_framing(self, at: int) -> bool:
         """Whether the word only frames the request, as `tell` and `know` do in a sentence."""
         key = self.keys[at]
-        is_listed = key in _WORDS["framing"] or at in self._idle or (at == 0 and key in _WORDS["openers"])
+        is_listed = key in _WORDS["framing"] or at in self.idioms or (at == 0 and key in _WORDS["openers"])
         return self.is_sentence and is_listed and not self.is_capitalised[at] and not self._is_object(at)
 
     def is_light(self, at: int) -> bool:
@@ -88,6 +89,8 @@ class Sentence(Request):
         """`Is …`, `does …`; not `can you tell me …`, nor `do you have anything on …`."""
         if {"whether", "if"} & set(self.keys[1:6]) and self.key(1) in {"you", "me", "i", "wonder"}:
             return True
+        if self.key(1) == "there" and "between" in self.keys and self.asks_for_connection:
+            return False
         is_polite = self.key(1) in _PERSONAL - {"we"} or any(
             map(self.is_framing, range(1, min(len(self), 4)))
         )
@@ -100,7 +103,8 @@ class Sentence(Request):
     @cached_property
     def asks_for_connection(self) -> bool:
         """`How are A and B related?`"""
-        return "and" in self.keys and any(map(self.is_light, range(len(self))))
+        is_mutual = any(self.keys[at] in ("other", "another") for at in self.idioms)
+        return "and" in self.keys and (is_mutual or any(map(self.is_light, range(len(self)))))
 
     def _is_object(self, at: int) -> bool:
         """As `love` is in `what links love and war`, and `data` in `tell me about data`."""

@@ -23,6 +23,7 @@ from xreconrank.rewriter.plan.phrases import (
 )
 from xreconrank.rewriter.plan.selecting import holders
 from xreconrank.rewriter.plan.sets import (
+    Either,
     Follow,
     InLanguage,
     Members,
@@ -54,7 +55,7 @@ def ending(context: Context, phrase: Phrase) -> Iterator[tuple[float, Question |
     )
     cost = _focus_cost(context, phrase, things)
     if context.sentence.is_yes_or_no and question.function is None:
-        is_bare = isinstance(things.set, Named)
+        is_bare = all(isinstance(part, Named | Either) for part in parts_of(things.set))
         yield (costs.OFF_FOCUS, None) if is_bare else (0.0, Question(things.set, "ASK"))
     elif question.function is None and (_only_names(context, phrase) or _is_named(phrase, things)):
         yield (

@@ -41,7 +41,7 @@ _IDLE_MARKERS = {"same": 0.7, "name": 0.2, "each": 0.4, "who": 0.95, "ascending"
 
 
 def operator_mentions(sentence: Sentence, senses: Senses) -> Iterator[Mention]:
-    for start in range(len(sentence)):
+    for start in sorted({*range(len(sentence))} - sentence.idioms):
         for end, operator in operators(sentence, start):
             cost = costs.CAPITALISED * sentence.is_capitalised[start]
             if isinstance(operator, Superlative | Comparative):
@@ -86,7 +86,8 @@ def schema_mentions(
     for start in range(len(sentence)):
         for end in range(start + 1, min(start + _LONGEST_SCHEMA_NAME, len(sentence)) + 1):
             content = [found for found in hits[start:end] if found is not None]
-            if not content or (end > start + 1 and sentence.punctuation_before(end - 1) in (",", "?", ";")):
+            is_parted = end > start + 1 and sentence.punctuation_before(end - 1) in (",", "?", ";")
+            if is_parted or all(map(sentence.is_function_word, range(start, end))):
                 continue
             is_trimmed = hits[start] is not None and hits[end - 1] is not None
             parts = [part for word in sentence.words[start:end] for part in word.parts]

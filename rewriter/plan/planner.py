@@ -10,8 +10,9 @@ from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.entities import Entities
 from xreconrank.rewriter.plan.evaluator import Evaluator
 from xreconrank.rewriter.plan.mentions import operator_mentions, schema_mentions, skip_costs
-from xreconrank.rewriter.plan.phrases import Mention
+from xreconrank.rewriter.plan.phrases import Mention, Things
 from xreconrank.rewriter.plan.senses import Senses
+from xreconrank.rewriter.plan.sets import Members
 from xreconrank.rewriter.plan.walker import NOTHING
 from xreconrank.rewriter.scope import Scope
 
@@ -73,10 +74,18 @@ def warm_planner(scope: Scope) -> None:
 
 
 def _is_far_fetched(context: Context, reading: Interpretation) -> bool:
-    """Where each word is also a name, a list with nothing in it is not what was meant."""
+    """Where each word is also a name, an empty list was not meant, nor one that many names narrow."""
     assert reading.question is not None
-    is_list = reading.question.function is None
-    return is_list and not len(context.evaluator.elements(reading.question.source))
+    if reading.question.function is not None:
+        return False
+    said = [mention.meaning for mention in reading.mentions]
+    are_names = all(
+        isinstance(things, Things)
+        and not things.is_plural
+        and (not isinstance(things.set, Members) or context.senses.is_resource(things.set.kind))
+        for things in said
+    )
+    return (are_names and len(said) > 2) or not len(context.evaluator.elements(reading.question.source))
 
 
 def _cost_as_names(sentence: Sentence, named: list[Mention], skips: list[float], is_all_names: bool) -> float:

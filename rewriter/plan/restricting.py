@@ -106,8 +106,10 @@ def _coordinated(context: Context, left: Phrase, right: Phrase, between: set[str
     if is_alike and (is_parallel or ("or" in between and (first.said == NAME) == (second.said == NAME))):
         is_and = "and" in between or (is_listed and second.is_plural)
         either = first._replace(set=Either(first.set, second.set), heads=first.heads | second.heads)
+        # What has two values of one property, as a book has topics, is asked to have both.
+        is_both = is_and and first.said == VALUE and context.overlap(first.set, second.set)
         yield (
-            -0.01,
+            costs.TURNED if is_both else -0.01,
             either._replace(
                 classes=classes[0] | classes[1], anchor=None, is_plural=is_and and first.said == NAME
             ),
