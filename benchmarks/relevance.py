@@ -13,6 +13,7 @@ from unittest.mock import patch
 import click
 
 from benchmarks.known_items import KnownItem, known_items
+from xreconrank import InputError
 from xreconrank.examples import DATASETS
 from xreconrank.rewriter import Answer, Engine, Result
 from xreconrank.rewriter.evaluate import evaluate
@@ -37,7 +38,10 @@ WITHOUT_LOOKUP = {
     "synonyms": patch.object(finder, "names_in_data", lambda *_: ()),
     "near": patch.object(finder, "may_be_mistyped", lambda _: False),
 }
-WITHOUT_COST = ("part", "not_a_name", "case", "spelling", "stem", "length", "common", "hub", "variety")
+WITHOUT_COST = (
+    *("part", "not_a_name", "case", "spelling", "stem", "length", "common"),
+    *("hub", "variety", "connector", "bookkeeping"),
+)
 
 
 class WithPrior:
@@ -64,7 +68,10 @@ def tourism_precision(engine: Engine, request: str, method: str) -> float:
 def share_met(engine: Engine, items: list[KnownItem], form: str, method: str) -> float:
     met = 0
     for item in items:
-        answers = engine.translate(getattr(item, form), method=method, limit=1).answers
+        try:
+            answers = engine.translate(getattr(item, form), method=method, limit=1).answers
+        except InputError:  # A sentence can have too many terms for the paper method.
+            continue
         with engine.store.snapshot() as index:
             met += bool(answers) and item.is_met_by(index, answers[0], form)
     return met / len(items)

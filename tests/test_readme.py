@@ -28,7 +28,7 @@ def run(command):
 def test_the_commands_print_what_is_shown():
     session = re.search(r"```console\n(.*?)```", README, re.DOTALL)[1]
     commands = [step.split("\n", 1) for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]]
-    assert len(commands) == 2
+    assert len(commands) == 3
     for command, shown in commands:
         assert run(command).split() == shown.split()
 

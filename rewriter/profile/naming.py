@@ -70,10 +70,10 @@ class Naming:
         self.has_split_names = {FAMILY, GIVEN} <= {*self.ranks.values()}
         self.descriptions = evidence.settled("descriptions", self._descriptions(evidence))
 
-    def named(self, index: Index) -> NDArray[np.bool_]:
-        """Which nodes have a name."""
+    def named(self, index: Index, *, with_added: bool = True) -> NDArray[np.bool_]:
+        """Which nodes have a name. Guesses pass over names that a user added, so as not to change."""
         named = np.zeros(index.node_count, bool)
-        for predicate in self.names:
+        for predicate in (p for p, why in self.names.items() if with_added or why != OVERRIDDEN):
             rows = statements_of(index, predicate)
             named[rows[rows[:, 1] < 0, 0]] = True
         for link in self.value_links:
@@ -153,7 +153,7 @@ class Naming:
     def _by_statistics(self, evidence: Evidence, fitting: list[int], why: str) -> Chosen:
         """The `fitting` predicates that most things of a nameless class have, the most used first."""
         found: Chosen = {}
-        named = self.named(evidence.index) if fitting else np.empty(0, bool)
+        named = self.named(evidence.index, with_added=False) if fitting else np.empty(0, bool)
         for predicate in sorted(
             fitting, key=lambda p: (-_subjects(evidence.usage[p]), evidence.usage[p].length)
         ):
@@ -166,7 +166,7 @@ class Naming:
 
     def _find_label_nodes(self, evidence: Evidence, guessed: Chosen) -> None:
         """A guessed name whose holder belongs to one nameless thing is that thing's name."""
-        index, named = evidence.index, self.named(evidence.index)
+        index, named = evidence.index, self.named(evidence.index, with_added=False)
         _, removed = evidence.override("value_links")
         for predicate in guessed:
             named[statements_of(index, predicate)[:, 0]] = True

@@ -156,6 +156,27 @@ def test_evaluate_scores_each_topic(store, tmp_path):
     assert json.loads(run("evaluate", "--store", store, path, "--format", "json").stdout)["mrr"] == 0.5
 
 
+def test_evaluate_scores_requests_by_their_first_query(store, tmp_path):
+    requests = [
+        {"query": "how many beaches are in Jakarta", "kind": "count", "answers": [0]},
+        {"query": "the oldest museum in Bandung", "kind": "list", "answers": ["Museum Geologi", "Bali"]},
+        {"query": "gudeg", "kind": "list", "must_hold": [[TOURISM + "travel/bali"]]},
+    ]
+    (path := tmp_path / "requests.jsonl").write_text("\n".join(map(json.dumps, requests)))
+    assert run("evaluate", "--store", store, path).stdout.splitlines()[-3:] == [
+        "1.000  count",
+        "0.333  list",
+        "0.556  all 3 requests",
+    ]
+
+
+def test_info_shows_each_choice_with_its_reason(store, tmp_path):
+    assert re.search(r"\[names\]\n(.*\n)*?  rdfs:label \(.+\): \w", run("info", "--store", store).stdout)
+    (path := tmp_path / "profile.toml").write_text('[bookkeeping]\nadd = ["tour:near"]')
+    profile = json.loads(run("info", "--store", store, "--profile", path, "--format", "json").stdout)
+    assert "tour:near" in [choice["name"] for choice in profile["choices"]["bookkeeping"]]
+
+
 def test_the_examples_name_only_resources_that_they_describe(plain):
     described = {quad.subject.value for quad in plain}
     judged = [

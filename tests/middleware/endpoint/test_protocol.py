@@ -1,5 +1,6 @@
 import csv
 import io
+from urllib.parse import unquote
 
 import pytest
 import rdflib
@@ -8,6 +9,8 @@ from rdflib.query import Result
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from tests.middleware.endpoint import EX, cause, rows
+from xreconrank import Engine
+from xreconrank.examples import DATASETS
 from xreconrank.middleware import create_app
 
 SD = rdflib.Namespace("http://www.w3.org/ns/sparql-service-description#")
@@ -180,3 +183,18 @@ def test_under_a_prefix_and_mounted_in_another_app(engine):
     assert "<http://localhost/rdf/v1/sparql>" in client.get("/rdf/v1/sparql").text
     assert client.get("/rdf/v1/openapi.json").json["servers"] == [{"url": "/rdf/v1"}]
     assert cause(client.get("/rdf/sparql"), 404)
+
+
+def test_a_question_gives_its_answer_in_columns_and_its_reading_in_headers():
+    with Engine(data=DATASETS) as engine:
+        client = create_app(engine).test_client()
+        plain, doubtful = (
+            client.get("/sparql", query_string={"query": text})
+            for text in ("the oldest museum in Bandung", "famous museums in Bandung")
+        )
+    assert plain.json["head"]["vars"][-2:] == ["answer", "answerLabel"]
+    assert [row[-1] for row in rows(plain)] == ["Museum Geologi"]
+    assert "earliest “opened”" in unquote(plain.headers["XReconRank-Reading"])
+    assert "XReconRank-Doubtful" not in plain.headers
+    assert doubtful.headers["XReconRank-Doubtful"] == "true"
+    assert "“famous”" in unquote(doubtful.headers["XReconRank-Notes"])
