@@ -128,6 +128,7 @@ def related(word: str) -> dict[str, float]:
     found = dict(forms(word))
     found.setdefault(singular(word), INFLECTED)
     reached = [(form, cost) for form, cost in found.items() if form[0] != "~"]
+    is_adjective = "a" in parts_of_speech(word)
     # A screenwriter is a scriptwriter, who is a writer, who writes.
     for depth in range(3):
         last, reached = reached, []
@@ -144,5 +145,8 @@ def related(word: str) -> dict[str, float]:
                 reached += [
                     (other, cost + more) for other in others if cost + more < found.get(other, _FARTHEST)
                 ]
+        # What an adjective measures leads on to its opposite: from `male` through `sex` to `female`.
+        if depth and is_adjective:
+            reached = [pair for pair in reached if "a" not in headword(pair[0]).parts_of_speech]
         found.update(sorted(reached, key=lambda pair: -pair[1]))
     return found

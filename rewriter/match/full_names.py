@@ -1,5 +1,7 @@
 """People whose given and family names are two literals: `Lio Brandvold` for "Lio K." and "Brandvold"."""
 
+from collections import Counter
+
 import numpy as np
 
 from xreconrank.rewriter.match.costs import CASE, FULL_NAME, SHORTENED, Costs
@@ -32,11 +34,8 @@ def full_names(scope: Scope, costs: Costs, span: Span) -> Records:
             family = words(names.value(literal).text)
             given = names.given_name(names.text_of(node, predicate, literal))
             said = words(names.value(given.literal).text) if given else []
-            if (
-                {*span.parts} <= {*said, *family}
-                and not {*span.parts} <= {*family}
-                and not {*span.parts} <= {*said}
-            ):
+            is_in_one = {*span.parts} <= {*family} or {*span.parts} <= {*said}
+            if Counter(span.parts) <= Counter([*said, *family]) and not is_in_one:
                 reasons = FULL_NAME | CASE | SHORTENED * (len(span.parts) < len(said) + len(family))
                 found.append((node, predicate, literal, graph, LITERAL, reasons, costs.by_reasons[reasons]))
     return in_scope(scope, np.array(found, MATCH))

@@ -95,7 +95,7 @@ def schema_mentions(
                 found = list(_elements(sentence, senses, start, end, fits))
                 yield from found
                 # `phone number` is a phone.
-                if sentence.key(end) in _WORDS["generic"] and is_trimmed:
+                if singular(sentence.key(end)) in _WORDS["generic"] and is_trimmed:
                     yield from (
                         m._replace(end=end + 1, cost=m.cost + 0.2)
                         for m in found
@@ -106,7 +106,8 @@ def schema_mentions(
 
 def _negated(sentence: Sentence, lexicon: Lexicon, senses: Senses, at: int) -> Iterator[Mention]:
     """`unassigned` is `not assigned`."""
-    if sentence.keys[at].startswith(("un", "in")) and len(word := sentence.keys[at][2:]) > 3:
+    key = "" if sentence.is_function_word(at) else sentence.keys[at]
+    if key.startswith(("un", "in")) and len(word := key[2:]) > 3:
         for mention in _elements(sentence, senses, at, at + 1, lexicon.named([word])):
             if isinstance(things := mention.meaning, Things) and things.said in (NOUN, VALUE):
                 yield mention._replace(meaning=things._replace(quantifier=Marker("not")))

@@ -167,6 +167,8 @@ def _through_a_link(context: Context, use: _Use, sense: Sense, far: bool) -> Res
         return
     if use.things.quantifier is not None or sense.cost > costs.LINK:
         return
+    # Where things of this class usually have the property, another thing's is no substitute.
+    is_own = context.expects(context.classes(use.things), path)
     for cost, unsaid in list(context.reach(use.things, path, far=far))[:3]:
         between = context.follow(use.things, unsaid)
         if not context.has(between, path):
@@ -174,7 +176,9 @@ def _through_a_link(context: Context, use: _Use, sense: Sense, far: bool) -> Res
         # A thing is not high because another thing that it is linked to is.
         if use.word.asks == "how" and (far or context.names.has_name(int(context.elements(between)[0]))):
             continue
-        cost += sense.cost + costs.RESTATED * use.word.is_loose * (cost >= costs.RETURNING_LINK)
+        if cost >= costs.RETURNING_LINK:
+            cost += costs.RESTATED * use.word.is_loose + costs.EMPTY * is_own
+        cost += sense.cost
         yield from _followed(context, use._replace(holds_role=False), between, sense, path, cost)
 
 

@@ -107,6 +107,22 @@ def test_an_ordinary_word_is_not_corrected_into_a_name():
         assert engine.search("many sweden").dropped == ("many",)
 
 
+@pytest.mark.parametrize(("asked", "opposite"), [("narrower", "broader"), ("maleHeir", "femaleHeir")])
+def test_a_word_is_not_taken_for_its_opposite(asked, opposite):
+    turtle = f"""@prefix : <{EX}> . :a a :Item ; :name "Aldous" ; :{opposite} :b .
+        :b a :Item ; :name "Brontë" ; :{asked} :c .
+        :c a :Item ; :name "Calloway" ; :{asked} :d . :d a :Item ."""
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        result = engine.search(re.sub("(?=[A-Z])", " ", asked).lower() + " of Aldous")
+    assert result.doubtful or not result.answers, result.reading
+
+
+def test_a_function_word_is_no_negated_class():
+    turtle = f"@prefix : <{EX}> . :a a :Side ; :name 'Left' ; :of :b . :b a :Box ; :name 'Crate' ."
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        assert engine.search("how many sides are inside Crate").answers[0].focus.value == "1"
+
+
 def test_text_in_a_name_stays_text_in_a_question_query():
     name = 'Bob" } DROP ALL # {0}'
     turtle = f"@prefix : <{EX}> . :a :name '{name}' ; :age 7 . :b :name 'Eve' ; :age 9 ."
