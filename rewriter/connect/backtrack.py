@@ -8,7 +8,6 @@ from xreconrank.rewriter.connect.found import NEVER, Found, keep, slot_of
 from xreconrank.rewriter.connect.states import find_state, is_single
 from xreconrank.rewriter.connect.weights import WeightedGraph, resource_cost
 from xreconrank.rewriter.connect.workspace import Workspace
-from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST
 from xreconrank.rewriter.match.packing import Record, Records, borrowing, record_type, widened
 from xreconrank.store.index.kernels import inner
 
@@ -44,8 +43,8 @@ def read_trees(
         state = states[root]
         if work.rules.by_combination and found.least_costs.get(state.combination, NEVER) < cutoff.cost:
             continue
-        if state.cost + LEAST_RESOURCE_COST > cutoff.cost:
-            next_bound, depth = min(next_bound, state.cost + LEAST_RESOURCE_COST), -1
+        if state.cost + work.rules.least_resource > cutoff.cost:
+            next_bound, depth = min(next_bound, state.cost + work.rules.least_resource), -1
         else:
             _begin(graph, found, stack, state, root)
             depth = widened(0)

@@ -9,18 +9,20 @@ from xreconrank.rewriter.match.matches import LITERAL, Matches
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.store.index.analysis import words
 
+_LOOSE = PART | STEM | NOT_A_NAME
+
 
 def detours(sentence: Sentence, terms: Sequence[Matches], tree: Tree) -> Iterator[Matches]:
     """The ordinary words that the best tree goes out of its way for, and matches only loosely there.
 
     Among keywords, each word was chosen, so only one that is found far off in a longer text counts.
     """
+    if not any(match.reasons & _LOOSE for match in tree.matches):
+        return
     plain = {key for at, key in enumerate(sentence.keys) if not sentence.is_namelike(at)}
     ends = [{at, branch.parent} for at, branch in enumerate(tree.branches, 1)]
     is_loose = [
-        match.kind == LITERAL
-        and bool(match.reasons & (PART | STEM | NOT_A_NAME))
-        and plain.issuperset(words(term.text))
+        match.kind == LITERAL and bool(match.reasons & _LOOSE) and plain.issuperset(words(term.text))
         for term, match in zip(terms, tree.matches, strict=True)
     ]
     firm = {place for place, loose in zip(tree.places, is_loose, strict=True) if not loose}

@@ -9,7 +9,7 @@ import numpy as np
 from xreconrank.rewriter.connect.deepening import MOST_TIED, Wanted, cheapest_trees
 from xreconrank.rewriter.connect.model import FACTS, SLOT, Trees
 from xreconrank.rewriter.connect.sources import sources_of
-from xreconrank.rewriter.connect.weights import cost_ceiling, weighted_graph
+from xreconrank.rewriter.connect.weights import cost_ceiling, least_resource_cost, weighted_graph
 from xreconrank.rewriter.connect.workspace import Rules, give_back, take_workspace
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.matches import UNLIMITED
@@ -53,7 +53,7 @@ def exact_trees(
     ceiling = ceiling if max_cost is None else min(ceiling, max_cost)
     ceiling = max(ceiling + sum(max(offset, 0) if for_subsets else offset for offset in offsets), 0)
 
-    rules = _rules(scope.options.method, counts, max_size)
+    rules = _rules(scope, counts, max_size)
     # Sources are merged before the budget is first looked at.
     capacity = steps + (len(sources) + 1) * (_MOST_COMBINATIONS if rules.by_combination else 1 << len(rows))
     work = take_workspace(scope.index.node_count + 1, capacity, ceiling, steps, rules)
@@ -72,9 +72,14 @@ def exact_trees(
     return Trees(tuple(range(len(rows))), matches, *arrays, truncated).by_cost(count)
 
 
-def _rules(method: str, counts: Sequence[int], max_size: int) -> Rules:
-    paper = method == "paper"
+def _rules(scope: Scope, counts: Sequence[int], max_size: int) -> Rules:
+    paper = scope.options.method == "paper"
     are_few = paper and math.prod(count + 1 for count in counts) - math.prod(counts) <= _MOST_COMBINATIONS
     return Rules(
-        (1 << len(counts)) - 1, max_size, directed=paper, smallest_only=paper, by_combination=are_few
+        (1 << len(counts)) - 1,
+        max_size,
+        least_resource_cost(scope),
+        directed=paper,
+        smallest_only=paper,
+        by_combination=are_few,
     )

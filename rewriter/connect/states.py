@@ -10,7 +10,6 @@ cost are in reach once the states up to half of it are expanded.
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD
 from xreconrank.rewriter.connect.weights import WeightedGraph, is_repetition, link_cost, resource_cost
 from xreconrank.rewriter.connect.workspace import EXPANDED, IMPROVED, QUEUED, Workspace
-from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST
 from xreconrank.rewriter.match.packing import borrowing, read_link_code, widened
 from xreconrank.rewriter.scope import is_followed
 from xreconrank.store.index.arrays import Ints
@@ -137,7 +136,7 @@ def _relax(
             counters.unexpanded[lowest_term(terms)] += 1
     counters.smallest[terms] = min(counters.smallest[terms], state.size + 1)
     if not is_root:
-        _enqueue(work, index, max(state.cost + LEAST_RESOURCE_COST, counters.level))
+        _enqueue(work, index, max(state.cost + work.rules.least_resource, counters.level))
     return index, True
 
 

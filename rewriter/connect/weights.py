@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xreconrank.rewriter.match.costs import PART, UNIT, Costs
+from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST, PART, UNIT, Costs
 from xreconrank.rewriter.match.matches import is_link
 from xreconrank.rewriter.match.packing import Records, borrowing, read_link_code
 from xreconrank.rewriter.profile.model import CONNECTOR, ONTOLOGY, REPEATED_CLAIM, THING, Profile
@@ -61,9 +61,14 @@ def _predicates(profile: Profile) -> tuple[Ints, ...]:
     return tuple(np.array(each, np.int64) for each in (*listed, [profile.links.mirrors[p] for p in mirrors]))
 
 
+def least_resource_cost(scope: Scope) -> int:
+    """The higher this bound is, the less the search looks at twice."""
+    return LEAST_RESOURCE_COST if scope.names.has_connectors else UNIT
+
+
 @borrowing
 def resource_cost(graph: WeightedGraph, node: int) -> int:
-    """At least `LEAST_RESOURCE_COST`, and exactly a UNIT for a resource that the request names."""
+    """At least `least_resource_cost`, and exactly a UNIT for a resource that the request names."""
     links = count_rows(graph.links, node) // _FEWEST_HUB_LINKS if graph.hub else 0
     role = graph.roles[node] if node < len(graph.roles) else THING
     if (links == 0 and role == THING) or holds(graph.named, node):

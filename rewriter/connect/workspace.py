@@ -30,6 +30,7 @@ COUNTERS = record_type(
 class Rules(NamedTuple):
     all_terms: int
     max_size: int
+    least_resource: int  # no resource of this graph costs less
     # The rest is for the method `paper`.
     directed: bool  # a link and its reverse make two trees
     smallest_only: bool  # each combination of matches gives its smallest trees, and no others

@@ -64,8 +64,8 @@ class Patterns:
         return self.stem(usual[0] if len(usual) == 1 else None if is_subject else predicate) or "resource"
 
     def text_path(self, text: HeldText) -> Iri | Call:
-        predicates = list(map(self.iri, text.predicates))
-        return predicates[0] if len(predicates) == 1 else call("{}/{}", *predicates)
+        last = self.iri(text.predicate)
+        return last if text.link is None else call("{}/{}", self.iri(text.link), last)
 
     def holding(self, subject: Variable, texts: Sequence[HeldText]) -> tuple[list[Pattern], Variable | None]:
         """That the subject holds one of the texts, and their variable if there are several."""
@@ -78,12 +78,15 @@ class Patterns:
     def label(self, subject: Variable, node: int) -> tuple[list[Pattern], list[Variable]]:
         """Optional patterns for the name of resources that are named as `node` is, and their variables."""
         name = self.names.name(node)
-        texts = [] if name is None else [*filter(None, [self.names.given_name(name)]), name]
-        variables = [
-            self.variables.of(subject, "label" if t.link else self.stem(t.predicate) or "label")
-            for t in texts
-        ]
-        return [self.optional(subject, *pair) for pair in zip(texts, variables, strict=True)], variables
+        if name is None:
+            return [], []
+        patterns: list[Pattern] = []
+        variables = []
+        for text in (given, name) if (given := self.names.given_name(name)) else (name,):
+            stem = None if text.link else self.stem(text.predicate)
+            variables.append(self.variables.of(subject, stem or "label"))
+            patterns.append(self.optional(subject, text, variables[-1]))
+        return patterns, variables
 
     def optional(self, subject: Variable, text: HeldText, variable: Variable) -> Block:
         """A text if the subject has one; only in this one's language, where the data has several."""
@@ -93,8 +96,9 @@ class Patterns:
         )
 
     def in_language_of(self, text: HeldText, variable: Variable) -> list[Pattern]:
-        language, profile = self.names.value(text.literal).language, self.names.profile
-        is_mixed = language and profile.is_multilingual and len(profile.usage[text.predicate].languages) > 1
+        profile = self.names.profile
+        language = self.names.value(text.literal).language if profile.is_multilingual else None
+        is_mixed = language and len(profile.usage[text.predicate].languages) > 1
         return [in_language(variable, language)] if language and is_mixed else []
 
     def _step(self, step: Step) -> Iri | Call:

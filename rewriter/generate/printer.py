@@ -1,7 +1,6 @@
 """A query graph as SPARQL text, laid out as a person would write it."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Mapping, Sequence
 
 from xreconrank.rewriter.generate.graph import (
     Block,
@@ -35,52 +34,55 @@ class _Printer:
     def __init__(self, declared: Mapping[str, str]) -> None:
         self.prefixes = Prefixes(declared)
 
-    def query(self, query: QueryGraph) -> Iterator[str]:
-        is_aggregate = any(isinstance(column, Call) for column in query.columns)
-        keyword = "SELECT" if is_aggregate else "SELECT DISTINCT" if query.columns else "ASK"
-        yield from _wrapped(keyword, list(map(self._term, query.columns)), 0)
-        yield from (f"FROM <{graph}>" for graph in query.graphs)
-        yield from _braced("WHERE", list(self._patterns(query.patterns)))
+    def query(self, query: QueryGraph) -> list[str]:
+        keyword = "ASK"
+        if query.columns:
+            keyword = "SELECT" if Call in map(type, query.columns) else "SELECT DISTINCT"
+        lines = _wrapped(keyword, list(map(self._term, query.columns)), 0)
+        lines += [f"FROM <{graph}>" for graph in query.graphs]
+        lines += _braced("WHERE", self._patterns(query.patterns))
         for keyword, terms in (("GROUP BY", query.group_by), ("ORDER BY", query.order_by)):
             if terms:
-                yield " ".join([keyword, *map(self._term, terms)])
-        if query.limit is not None:
-            yield f"LIMIT {query.limit}"
+                lines.append(" ".join([keyword, *map(self._term, terms)]))
+        return lines if query.limit is None else [*lines, f"LIMIT {query.limit}"]
 
-    def _patterns(self, patterns: Sequence[Pattern]) -> Iterator[str]:
-        for subject, run in groupby(patterns, lambda p: p.subject if isinstance(p, Triple) else None):
-            if subject is None:
-                for pattern in run:
-                    yield from self._pattern(pattern)
-                continue
-            said = [self._said(triple) for triple in run if isinstance(triple, Triple)]
-            yield from (f"{self._term(subject)} " + " ;\n  ".join(said) + " .").split("\n")
+    def _patterns(self, patterns: Sequence[Pattern]) -> list[str]:
+        lines: list[str] = []
+        subject = None
+        for pattern in patterns:
+            if not isinstance(pattern, Triple):
+                lines += self._pattern(pattern)
+                subject = None
+            elif pattern.subject == subject:
+                lines[-1] = lines[-1][:-1] + ";"
+                lines.append(f"  {self._said(pattern)} .")
+            else:
+                subject = pattern.subject
+                lines.append(f"{self._term(subject)} {self._said(pattern)} .")
+        return lines
 
     def _pattern(self, pattern: Pattern) -> list[str]:
-        match pattern:
-            case Triple():
-                return [f"{self._term(pattern.subject)} {self._said(pattern)}"]
-            case OneOf(variable, terms):
-                *lines, last = _wrapped(f"VALUES ?{variable.name} {{", list(map(self._term, terms)), 2)
-                return [*lines, f"{last} }}"]
-            case Filter(condition):
-                return [f"FILTER {self._term(condition)}"]
-            case Block(keyword, patterns):
-                return self._group(keyword, patterns)
-            case Union(branches):
-                return [
-                    line
-                    for at, branch in enumerate(branches)
-                    for line in self._group("UNION" * (at > 0), branch)
-                ]
-            case QueryGraph():
-                return _braced("", list(self.query(pattern)))
+        if isinstance(pattern, Block):
+            return self._group(pattern.keyword, pattern.patterns)
+        if isinstance(pattern, Triple):
+            return [f"{self._term(pattern.subject)} {self._said(pattern)}"]
+        if isinstance(pattern, OneOf):
+            *lines, last = _wrapped(
+                f"VALUES ?{pattern.variable.name} {{", [*map(self._term, pattern.terms)], 2
+            )
+            return [*lines, f"{last} }}"]
+        if isinstance(pattern, Filter):
+            return [f"FILTER {self._term(pattern.condition)}"]
+        if isinstance(pattern, Union):
+            groups = [self._group("UNION" * (at > 0), branch) for at, branch in enumerate(pattern.branches)]
+            return [line for group in groups for line in group]
+        return _braced("", self.query(pattern))
 
     def _group(self, keyword: str, patterns: Sequence[Pattern]) -> list[str]:
         """A statement and its filter stand on one line."""
-        if all(isinstance(pattern, Filter) for pattern in patterns[1:]) and isinstance(patterns[0], Triple):
-            return [f"{keyword} {{ {' '.join(self._pattern(p)[0] for p in patterns)} }}".lstrip()]
-        return _braced(keyword, list(self._patterns(patterns)))
+        if isinstance(patterns[0], Triple) and {*map(type, patterns[1:])} <= {Filter}:
+            return [f"{keyword} {{ {' '.join([self._pattern(p)[0] for p in patterns])} }}".lstrip()]
+        return _braced(keyword, self._patterns(patterns))
 
     def _said(self, triple: Triple) -> str:
         predicate = "a" if triple.predicate == (RDF_TYPE,) else self._term(triple.predicate)
@@ -99,7 +101,7 @@ class _Printer:
 
 
 def _braced(keyword: str, lines: list[str]) -> list[str]:
-    return [f"{keyword} {{".lstrip(), *(f"  {line}" for line in lines), "}"]
+    return [f"{keyword} {{".lstrip(), *["  " + line for line in lines], "}"]
 
 
 def _wrapped(start: str, items: Sequence[str], depth: int) -> list[str]:

@@ -13,10 +13,10 @@ from xreconrank.rewriter.profile.names import HeldText
 from xreconrank.rewriter.profile.naming import NO_NAME
 from xreconrank.rewriter.profile.paths import Path, forwards
 from xreconrank.rewriter.scope import Scope
-from xreconrank.store.index.kernels import rows_of
+from xreconrank.store.index.kernels import count_coded
 
-_ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY, _LONGEST_ATTRIBUTE = 3, 4, 60
-_MOST_NAMESAKES, _FEW_LINKS, _MOST_JOINED_ROWS = 50, 8, 20_000
+_ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY = 3, 4
+_MOST_NAMESAKES, _MOST_JOINED_ROWS = 50, 20_000
 
 
 def tree_graph(scope: Scope, trees: Sequence[Tree]) -> QueryGraph:
@@ -77,10 +77,9 @@ class _TreeQuery(Patterns):
         self._columns[at] += [variable] if variable else []
 
     def _fix(self, at: int) -> None:
-        iris = list(dict.fromkeys(self.iri(tree.nodes[at]) for tree in self._trees))
-        if (fixed := OneOf(self._resources[at], iris)) not in self._before and not any(
-            i.iri.startswith("_:") for i in iris
-        ):
+        iris = [self.iri(node) for node in {tree.nodes[at]: None for tree in self._trees}]
+        fixed = OneOf(self._resources[at], iris)
+        if fixed not in self._before and not any(each.iri.startswith("_:") for each in iris):
             self._before.append(fixed)
 
     def _add_classes(self) -> None:
@@ -130,16 +129,9 @@ class _TreeQuery(Patterns):
         if len(tree.nodes) < 3 or math.prod(map(links.count, tree.nodes)) <= _MOST_JOINED_ROWS:
             return 0.0
 
-        def fan_out(node: int, code: int) -> int:
-            return (
-                links.count(node)
-                if links.count(node) <= _FEW_LINKS
-                else int((rows_of(links.arrays, node)[:, 1] == code).sum())
-            )
-
         return math.prod(
-            max(fan_out(subject, 2 * predicate), fan_out(target, 2 * predicate + 1))
-            for subject, predicate, target in tree.statements()
+            max(count_coded(links.arrays, subject, 2 * p), count_coded(links.arrays, target, 2 * p + 1))
+            for subject, p, target in tree.statements()
         )
 
     def _add_optionals(self) -> None:
@@ -152,7 +144,7 @@ class _TreeQuery(Patterns):
             # What users name, they know; its attributes come in only where there is nothing else to show.
             if room and (at not in named or room == _ATTRIBUTES_A_QUERY):
                 unseen = [
-                    text for text in self._attributes(nodes[at]) if (at, text.predicate) not in self._matched
+                    t for t in self.names.attributes(nodes[at]) if (at, t.predicate) not in self._matched
                 ]
                 attributes[at] = unseen[: min(room, _ATTRIBUTES_A_RESOURCE)]
                 room -= len(attributes[at])
@@ -164,21 +156,6 @@ class _TreeQuery(Patterns):
             self._after += [
                 self.optional(self._resources[at], t, self._column(at, t)) for t in attributes.get(at, ())
             ]
-
-    def _attributes(self, node: int) -> list[HeldText]:
-        """A resource's short, single values: numbers, dates and durations first."""
-        names, profile = self.names, self.names.profile
-        found: dict[int, int | None] = {}
-        for predicate, value, _ in names.values(node):
-            if predicate not in profile.naming.names:
-                found[predicate] = value if found.get(predicate, value) == value else None
-        keyed = []
-        for predicate, single in found.items():
-            if single is not None and len((said := names.value(single)).text) <= _LONGEST_ATTRIBUTE:
-                keyed.append(
-                    (said.datatype is None, names.iri(predicate), HeldText(NO_NAME, predicate, single, node))
-                )
-        return [text for _, _, text in sorted(keyed)]
 
     def _stem_at(self, at: int) -> str:
         """A resource is named after its class, else after a link that points at it."""

@@ -70,7 +70,8 @@ class Tree(NamedTuple):
             which = match.value if match.kind == CLASS else values.index(value)
             kind = names.type_of(match.resource) if match.kind == LITERAL else None
             terms.append((match.kind, said, which, match.reasons & (PART | FULL_NAME), kind))
-        stated = [names.reified(node) for node in self.nodes if is_connector(names.role(node))]
+        nodes = self.nodes if names.has_connectors else ()
+        stated = [names.reified(node) for node in nodes if is_connector(names.role(node))]
         return len(self.nodes), *self.branches, *stated, *self.places, *terms
 
 

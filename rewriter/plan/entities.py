@@ -21,7 +21,7 @@ from xreconrank.rewriter.profile.model import ONTOLOGY
 from xreconrank.rewriter.profile.paths import backwards
 from xreconrank.store.index.analysis import words
 
-_LONGEST_NAME, _LONGEST_PARTIAL_NAME = 16, 4
+LONGEST_NAME, _LONGEST_PARTIAL_NAME = 16, 4
 _MOST_ROWS, _MOST_NAMESAKES, _MOST_GROUPS = 400, 50, 4
 _QUALIFIER, _ARTICLES = re.compile(r" \(|, "), GRAMMAR.words["articles"]
 
@@ -141,7 +141,7 @@ class Entities:
         sentence, has_whole = self._sentence, self._has_whole
         for start in range(len(sentence)):
             parts: tuple[str, ...] = ()
-            for end in range(start + 1, min(start + _LONGEST_NAME, len(sentence)) + 1):
+            for end in range(start + 1, min(start + LONGEST_NAME, len(sentence)) + 1):
                 parts += sentence.words[end - 1].parts
                 others = other_names(parts) if end < start + 5 else []
                 is_numeric = any(part[0].isdigit() for part in parts[-3:]) and end < start + 4

@@ -9,6 +9,7 @@ from xreconrank.rewriter.plan.chart import Chart, Interpretation
 from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.entities import Entities
 from xreconrank.rewriter.plan.evaluator import Evaluator
+from xreconrank.rewriter.plan.keywords import only_names
 from xreconrank.rewriter.plan.mentions import operator_mentions, schema_mentions, skip_costs
 from xreconrank.rewriter.plan.phrases import Mention, Things
 from xreconrank.rewriter.plan.senses import Senses
@@ -37,7 +38,9 @@ class Plan(NamedTuple):
 
 
 def plan(sentence: Sentence, finder: Finder, budget: int) -> Plan | None:
-    """None if no word is one of the schema or an operator."""
+    """None if no word is one of the schema or an operator, except inside a longer name."""
+    if only_names(sentence, finder):
+        return None
     names = finder.scope.names
     senses, entities = Senses.of(names), Entities(sentence, finder)
     operators = list(operator_mentions(sentence, senses))

@@ -11,6 +11,7 @@ from xreconrank.rewriter.profile.naming import FAMILY, GIVEN
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
 
 _LONGEST, _MOST_DETAILS = 80, 4
+_ARROWS = {True: "–{}→", False: "←{}–", None: "–{}–"}
 
 
 class _Link(NamedTuple):
@@ -28,14 +29,13 @@ def summary(names: Names, tree: Tree, remark: str = "") -> str:
     if remark:
         remarks.setdefault(0, {})[remark] = None
     links = _links(names, tree, set(remarks))
-    for at in {0, *(link.child for link in links)}:
+    for at in {0, *(link.child for link in links)} if names.has_connectors else ():
         if is_connector(names.role(tree.nodes[at])):
             texts[at], details = _connector(names, tree, at, links)
             remarks[at] = remarks.get(at, {}) | dict.fromkeys(details)
     for at, said in remarks.items():
         texts[at] += f" ({'; '.join(said)})" if said else ""
-    arrows = {True: "–{}→", False: "←{}–", None: "–{}–"}
-    return _line(texts, links, [arrows[link.outward].format(link.label) for link in links])
+    return _line(texts, links, [_ARROWS[link.outward].format(link.label) for link in links])
 
 
 def description(names: Names, tree: Tree) -> str:
@@ -87,6 +87,11 @@ def _texts(names: Names, tree: Tree) -> tuple[list[str], dict[int, dict[str, Non
 
 def _links(names: Names, tree: Tree, kept: set[int]) -> list[_Link]:
     """The tree's links, with each connector that only passes one on left out."""
+    if not names.has_connectors:
+        return [
+            _Link(parent, child, names.element(predicate).label, outward)
+            for child, (parent, predicate, outward) in enumerate(tree.branches, 1)
+        ]
     parents = [branch.parent for branch in tree.branches]
     hidden = {
         at

@@ -10,12 +10,13 @@ from xreconrank.rewriter.profile.naming import ALTERNATIVE, FAMILY, GIVEN, NO_NA
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
 from xreconrank.rewriter.profile.prefixes import expand, known_prefixes
 from xreconrank.store.index import Index
+from xreconrank.store.index.kernels import rows_of
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.text import primary_language
 from xreconrank.store.index.vocabulary import local_name
 
-_MOST_VALUES, _MOST_LINKS = 3000, 3000
-_LONGEST_STAND_IN = 40
+_MOST_VALUES, _MOST_LINKS, _FEW_LINKS = 3000, 3000, 50
+_LONGEST_STAND_IN, _LONGEST_ATTRIBUTE = 40, 60
 _ASKED, _RELATED, _UNTAGGED, _ENGLISH, _ENGLISH_VARIANT, _FOREIGN = range(6)
 
 
@@ -47,15 +48,15 @@ class Names:
         self.index, self.profile = index, Profile.of(index)
         self.lang = lang.lower() if lang else None
         self._graphs, self._naming, self._roles = graphs, self.profile.naming, self.profile.roles(index).data
+        self.has_connectors = self.profile.has_connectors(index)
         # The schema is the same for all requests, unless they ask for a language.
         self._elements: dict[int, Element] = {} if lang else index.cache.setdefault(Element, {})
         self.iri, self.value = memoized(index.nodes.__getitem__), memoized(index.value)
         self.element, self.values = memoized(self._element), memoized(self._values)
-        self.name, self.label, self.type_of = (
-            memoized(self._name),
-            memoized(self._label),
-            memoized(self._type_of),
-        )
+        self.name, self.label = memoized(self._name), memoized(self._label)
+        self.classes, self.type_of = memoized(self._classes), memoized(self._type_of)
+        self.attributes = memoized(self._attributes)
+        self._plainest: dict[tuple[int, int, int], HeldText] = {}
 
     @property
     def prefixes(self) -> Mapping[str, str]:
@@ -98,15 +99,13 @@ class Names:
             None,
         )
 
-    def classes(self, node: int) -> list[int]:
+    def _classes(self, node: int) -> list[int]:
         profile, typing = self.profile, self.profile.classes.typing
         found = (
             [row[0] for row in self._within(self.index.types.rows(node))] if profile.type_id in typing else []
         )
         if len(typing) > (profile.type_id in typing):
-            found += [
-                o for o, code, _ in self.links(node) if not is_backward(code) and predicate_of(code) in typing
-            ]
+            found += [kind for kind, _ in self._objects(node, typing)]
         return found
 
     def texts(self, node: int) -> list[HeldText]:
@@ -124,8 +123,12 @@ class Names:
 
     def plainest(self, node: int, predicate: int, literal: int) -> HeldText:
         """Of a resource's names that are spelt as the one that matched, the preferred."""
-        text = self.text_of(node, predicate, literal)
-        value = self.value(literal)
+        if (key := (node, predicate, literal)) not in self._plainest:
+            self._plainest[key] = self._preferred_spelling(node, self.text_of(*key))
+        return self._plainest[key]
+
+    def _preferred_spelling(self, node: int, text: HeldText) -> HeldText:
+        value = self.value(text.literal)
         if text.rank == NO_NAME or (text.rank <= PLAIN and self.language_rank(value) <= _ENGLISH):
             return text
         spelt = value.text.casefold()
@@ -192,16 +195,36 @@ class Names:
         """The node's rows of predicate, literal and graph."""
         return self._within(self.index.values.rows(node, _MOST_VALUES))
 
+    def _attributes(self, node: int) -> list[HeldText]:
+        """A resource's short, single values: numbers, dates and durations first."""
+        found: dict[int, int | None] = {}
+        for predicate, value, _ in self.values(node):
+            if predicate not in self._naming.names:
+                found[predicate] = value if found.get(predicate, value) == value else None
+        keyed = [
+            (said.datatype is None, self.iri(predicate), HeldText(NO_NAME, predicate, single, node))
+            for predicate, single in found.items()
+            if single is not None and len((said := self.value(single)).text) <= _LONGEST_ATTRIBUTE
+        ]
+        return [text for _, _, text in sorted(keyed)]
+
     def _held_texts(self, node: int) -> list[HeldText]:
         naming, found = self._naming, []
-        for holder, code, _ in self.links(node) if naming.value_links else ():
-            if not is_backward(code) and (link := predicate_of(code)) in naming.value_links:
-                rank, rows = naming.rank_of_node(self.index, link, holder), self.values(holder)
-                held = [row for row in rows if row[0] in naming.contents] or [
-                    r for r in rows if r[0] in naming.names
-                ]
-                found += [HeldText(rank, predicate, literal, holder, link) for predicate, literal, _ in held]
+        for holder, link in self._objects(node, naming.value_links) if naming.value_links else ():
+            rank, rows = naming.rank_of_node(self.index, link, holder), self.values(holder)
+            held = [r for r in rows if r[0] in naming.contents] or [r for r in rows if r[0] in naming.names]
+            found += [HeldText(rank, predicate, literal, holder, link) for predicate, literal, _ in held]
         return found
+
+    def _objects(self, node: int, predicates: Collection[int]) -> list[tuple[int, int]]:
+        """The objects and predicates of the node's links by one of the predicates."""
+        links, codes = self.index.links, [2 * predicate for predicate in predicates]
+        if links.count(node) <= _FEW_LINKS:
+            rows = [row for row in links.rows(node) if row[1] in codes]
+        else:
+            every = rows_of(links.arrays, node)
+            rows = every[(every[:, 1, None] == codes).any(axis=1)][:_MOST_LINKS].tolist()
+        return [(other, predicate_of(code)) for other, code, _ in self._within(rows)]
 
     def _name(self, node: int) -> HeldText | None:
         """The text that names the node best."""
@@ -225,14 +248,17 @@ class Names:
             kind for kind in self.classes(node) if kind not in top and not self.iri(kind).startswith("_:")
         ]
         if len(classes) > 1:
-            classes.sort(key=self._specificity)
+            return min(classes, key=self._specificity)
         return classes[0] if classes else None
 
     def _specificity(self, kind: int) -> tuple[object, ...]:
         index, iri = self.index, self.iri(kind)
-        is_unreadable = is_code(local_name(iri)) and not index.has_name(kind)
-        members = index.members.count(kind) or index.links.count(kind)
-        return is_unreadable, members, -len(self.profile.classes.superclasses.get(kind, ())), iri
+        known: dict[int, tuple[object, ...]] = index.cache.setdefault("specificity", {})
+        if kind not in known:
+            is_unreadable = is_code(local_name(iri)) and not index.has_name(kind)
+            members = index.members.count(kind) or index.links.count(kind)
+            known[kind] = is_unreadable, members, -len(self.profile.classes.superclasses.get(kind, ())), iri
+        return known[kind]
 
     def _stand_in(self, node: int) -> str:
         """For a node without a name: its local name, or if that is a key, a short value or its class."""

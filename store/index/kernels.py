@@ -95,6 +95,15 @@ def rows_of(table: TableArrays, key: int) -> Ints:
 
 
 @compiled
+def count_coded(table: TableArrays, key: int, code: int) -> int:
+    """How many of the key's rows hold `code` in their second column."""
+    rows, count = rows_of(table, key), 0
+    for row in range(len(rows)):
+        count += rows[row, 1] == code
+    return count
+
+
+@compiled
 def gather(table: TableArrays, keys: Ints, limit: int) -> Ints:
     """The first `limit` rows of the keys, each preceded by its key's position in `keys`."""
     total = 0

@@ -117,6 +117,18 @@ def test_a_word_is_not_taken_for_its_opposite(asked, opposite):
     assert result.doubtful or not result.answers, result.reading
 
 
+@pytest.mark.parametrize(
+    ("text", "is_question"),
+    [("Longest Song Bandung", False), ("Bandung Longest Song", False), ("longest song bandung", True)],
+)
+def test_a_title_made_of_schema_words_is_a_name(text, is_question):
+    turtle = f"""@prefix : <{EX}> . :city :name 'Bandung' . :film :name 'Longest Song' ; :shotIn :city .
+        :a a :Song ; :name 'Rain' ; :length 3 ; :madeIn :city .
+        :b a :Song ; :name 'Sun' ; :length 5 ; :madeIn :city ."""
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        assert (EX + "b" in engine.search(text).answers[0].resources) == is_question
+
+
 def test_a_function_word_is_no_negated_class():
     turtle = f"@prefix : <{EX}> . :a a :Side ; :name 'Left' ; :of :b . :b a :Box ; :name 'Crate' ."
     with Engine(data=io.BytesIO(turtle.encode())) as engine:

@@ -1,0 +1,48 @@
+"""Telling at little cost that a request only names things, so that it need not be planned."""
+
+from xreconrank.rewriter.language.dictionary import singular
+from xreconrank.rewriter.match.finder import Finder
+from xreconrank.rewriter.parse.operators import operators
+from xreconrank.rewriter.parse.sentence import Sentence
+from xreconrank.rewriter.plan.entities import LONGEST_NAME
+from xreconrank.rewriter.profile.lexicon import Lexicon
+
+
+def only_names(sentence: Sentence, finder: Finder) -> bool:
+    """Whether whole names make up the request, and hide no question: `Izmir Mediterranean Sea`."""
+    if sentence.is_yes_or_no or not (names := _names_in_a_row(sentence, finder)):
+        return False
+    lexicon = Lexicon.of(finder.scope.names)
+    for name in names:
+        is_titled = any(sentence.typed[at][0].isupper() for at in name)
+        if sentence.is_sentence and not (is_titled and len(names) > 1):
+            return False
+        acting = [at for at in name if sentence.is_verb_phrase(at) or any(operators(sentence, at))]
+        classifying = [
+            at
+            for at in name
+            if not sentence.is_function_word(at) and lexicon.hits(sentence.keys[at], loosely=False)
+        ]
+        if not acting and not classifying:
+            continue
+        # `Red River` alone may be the river Red, and `longest river` or `french films` asks for something.
+        may_ask = acting or any(singular(sentence.keys[at]) != sentence.keys[at] for at in classifying)
+        if len(name) == 1 or len(names) == 1 or (may_ask and not is_titled):
+            return False
+        span = sentence.span(name.start, name.stop)
+        if finder.is_in_schema(span.parts) or not len(finder.whole(span).rows):
+            return False
+    return True
+
+
+def _names_in_a_row(sentence: Sentence, finder: Finder) -> list[range]:
+    """Each the longest that begins where the last ends. There are none if a word is in no name."""
+    names, start, parts = [], 0, [word.parts for word in sentence.words]
+    while start < len(sentence):
+        ends = range(min(len(sentence), start + LONGEST_NAME), start, -1)
+        end = next((end for end in ends if finder.has_whole(sum(parts[start:end], ()))), None)
+        if end is None:
+            return []
+        names.append(range(start, end))
+        start = end
+    return names
