@@ -34,6 +34,7 @@ def create_app(
     guard_reads: bool = False,
     cors: Sequence[str] = (),
     prefix: str = "",
+    host_names: Sequence[str] = (),
 ) -> Flask:
     """
     A WSGI application that serves `source`: an `Engine`, a `Store`, or whatever `open_store` takes.
@@ -42,7 +43,7 @@ def create_app(
     the fields of `Settings`. The engine is warmed up here, and kept in `app.extensions["xreconrank"]`
     for its owner to close.
     """
-    settings = Settings(token=token, guard_reads=guard_reads, cors=cors, prefix=prefix)
+    settings = Settings(token=token, guard_reads=guard_reads, cors=cors, prefix=prefix, host_names=host_names)
     engine = source if isinstance(source, Engine) else Engine(source)
     engine.warm_up()
     engine.store.warm_up()
@@ -53,6 +54,7 @@ def create_app(
     app.extensions["xreconrank"] = engine
     app.extensions["xreconrank.search_turns"] = Semaphore(engine.store.limits.max_running_queries)
     app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.max_request_bytes)
+    app.before_request(access.check_host)
     app.before_request(access.check_read)
     app.after_request(access.add_headers)
     app.register_error_handler(Exception, error_response)

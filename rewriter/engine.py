@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from xreconrank.rewriter import browse, lookup, pipeline
+from xreconrank.rewriter.clock.deadline import time_limit
 from xreconrank.rewriter.connect.warming import warm_kernels
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.synonyms import read_synonyms
 from xreconrank.rewriter.model import Query
-from xreconrank.rewriter.options import Options, SearchOptions
+from xreconrank.rewriter.options import LISTS, Options, SearchOptions
 from xreconrank.rewriter.plan.planner import warm_planner
 from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.present.solutions import Rows, Triples, run_query
+from xreconrank.rewriter.profile.model import Profile
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.overrides import read_overrides, with_overrides
 from xreconrank.rewriter.profile.report import report
 from xreconrank.rewriter.profile.survey import save_survey
@@ -33,12 +39,16 @@ if TYPE_CHECKING:
     from xreconrank.rewriter.browse.suggestions import Suggestion
 
 DEFAULT_BUDGET, MOST_BUDGET = 1_000_000, 500_000_000
+log = logging.getLogger("xreconrank")
+_MOST_UNKNOWN = 5
 _ROUTE_DEFAULTS = ("lang", "graphs", "exclude_link")
 
 
 class Engine:
     """
     Keyword search on one store. Any number of threads may share an engine.
+
+    A search that exceeds the store's `limits.query_seconds` raises `TimeLimitError`.
 
     source: a `Store`, or a location that `open_store` takes. A store that the engine opens, it also closes.
     data: files for a temporary store.
@@ -76,6 +86,7 @@ class Engine:
             Costs(),
         )
         self._overrides = {} if profile is None else read_overrides(profile)
+        self._has_warned = False
         self._owns_store = not isinstance(source, Store)
         if not self._owns_store and data:
             raise InputError("data cannot be given beside an open store; use the store's load")
@@ -96,50 +107,47 @@ class Engine:
     def route(self, origins: str | Iterable[str], destinations: str | Iterable[str], **options: Any) -> Route:
         """The small part of the graph that joins two sets of resources."""
         defaults = {name: self._defaults[name] for name in _ROUTE_DEFAULTS if name in self._defaults}
-        with self._snapshot() as index:
-            return find_route(index, origins, destinations, **defaults | options)
+        return find_route(self._index(), origins, destinations, **defaults | options)
 
     def rank(self, method: str = "pagerank", **options: Any) -> pagerank.Ranking:
         """A score for every resource."""
         from xreconrank.rewriter import pagerank  # SciPy takes long to import, and searches do without it.
 
-        with self._snapshot() as index:
-            return pagerank.rank_resources(index, method, **options)
+        return pagerank.rank_resources(self._index(), method, **options)
 
     def suggest(self, text: str, **options: Any) -> list[Suggestion]:
         """Completions of the last term."""
-        with self._snapshot() as index:
-            return browse.suggest(index, text, **self._with_lang(options))
+        with self._timed() as index:
+            return browse.suggest(index, text, **self._browsing(options))
 
     def examples(self, **options: Any) -> list[str]:
         """Requests that have answers in this data."""
-        with self._snapshot() as index:
-            return browse.examples(index, **self._with_lang(options))
+        with self._timed() as index:
+            return browse.examples(index, **self._browsing(options))
 
     def describe(self, resource: str, **options: Any) -> Description:
         """What the data says of a resource."""
-        with self._snapshot() as index:
-            return browse.describe(index, resource, **self._with_lang(options))
+        with self._timed() as index:
+            return browse.describe(index, resource, **self._browsing(options))
 
     def profile(self) -> dict[str, Any]:
         """What the data means by a name, a class and a link, with the reason for each choice."""
-        with self._snapshot() as index:
-            return report(index)
+        return report(self._index())
 
     def text_matches(self, query: lookup.TextQuery, **options: Any) -> list[lookup.TextHit]:
         """The statements whose literal fits a text query."""
-        with self._snapshot() as index:
+        with self._timed() as index:
             return lookup.text_matches(index, query, **options)
 
     def warm_up(self) -> None:
         """Do now what the first search would wait for: load the compiled code, and make the profile."""
-        with self._snapshot() as index:
-            scope = Scope.of(index, Options())
-            warm_kernels(scope, self._settings.ranking, self._settings.budget)
-            warm_planner(scope)
-            if self.store.writable:
-                save_survey(index, scope.names.profile.usage)
-        self.suggest("a")
+        scope = Scope.of(self._index(), Options())
+        self._warn_once(scope.names, LISTS)
+        warm_kernels(scope, self._settings.ranking, self._settings.budget)
+        warm_planner(scope)
+        if self.store.writable:
+            save_survey(scope.index, scope.names.profile.usage)
+        browse.suggest(scope.index, "a", **self._browsing({}))
 
     def close(self) -> None:
         if self._owns_store:
@@ -151,18 +159,47 @@ class Engine:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    @contextmanager
-    def _snapshot(self) -> Iterator[Index]:
+    def _index(self) -> Index:
+        """A snapshot never changes, so the store is not held while it is read, and no write has to wait."""
         with self.store.snapshot() as index:
-            yield with_overrides(index, self._overrides)
+            return with_overrides(index, self._overrides)
+
+    @contextmanager
+    def _timed(self) -> Iterator[Index]:
+        """The time limit begins once what all searches share is made."""
+        Profile.of(index := self._index())
+        with time_limit(self.store.limits.query_seconds):
+            yield index
 
     def _run(self, text: str, options: Mapping[str, Any], store: Store | None) -> Result:
         chosen = Options.named(**{**self._defaults, **options})
-        with self._snapshot() as index:
-            return pipeline.run(Scope.of(index, chosen), text, self._settings, store)
+        with self._timed() as index:
+            scope = Scope.of(index, chosen)
+            self._warn_once(scope.names, ())
+            result = pipeline.run(scope, text, self._settings, store)
+        unknown = tuple(_unknown(scope.names, {name: getattr(chosen, name) for name in LISTS}))
+        return replace(result, notes=(*unknown, *result.notes)) if unknown else result
 
-    def _with_lang(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        return {**options, "lang": options.get("lang") or self._defaults.get("lang")}
+    def _warn_once(self, names: Names, options: Iterable[str]) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            given = {name: getattr(Options.named(**self._defaults), name) for name in options}
+            for note in _unknown(names, {**given, "weights": self._settings.ranking.weights}):
+                log.warning("%s", note)
+
+    def _browsing(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            **options,
+            **{name: options.get(name) or self._defaults.get(name) for name in ("lang", "graphs")},
+        }
+
+
+def _unknown(names: Names, options: Mapping[str, Iterable[str]]) -> Iterator[str]:
+    """A note for each name in these options that the data lacks, which is most likely mistyped."""
+    for option, given in options.items():
+        find = names.index.find if option in ("graphs", "pin") else names.find
+        for name in islice((name for name in given if find(name) is None), _MOST_UNKNOWN):
+            yield f"The option {option} names “{name}”, which is not in the data."
 
 
 def _check_number(name: str, value: object, low: float, high: float) -> None:

@@ -11,7 +11,8 @@ from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import holds, inner
+from xreconrank.store.index.compiling import inner
+from xreconrank.store.index.kernels import holds, rows_of
 
 # Stands for graphs that the data does not have, since no graphs at all would mean every graph.
 _ABSENT = -2
@@ -40,6 +41,13 @@ class Scope:
         unlinked = _predicates(names, "exclude_link", options.exclude_link)
         unmatched = _predicates(names, "exclude_text", options.exclude_text)
         return cls(index, options, names, graphs, pinned, unlinked, unmatched)
+
+    def mentions(self, node: int) -> bool:
+        """Whether a statement in the chosen graphs holds the node, as anything but its graph."""
+        tables = (self.index.values, self.index.types, self.index.links, self.index.members, self.index.uses)
+        return not len(self.graphs) or any(
+            among(rows_of(table.arrays, node)[:, 2], self.graphs).any() for table in tables
+        )
 
     def within(self, rows: Ints, graph: int) -> Ints:
         """The rows whose column `graph` is one of the chosen graphs."""

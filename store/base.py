@@ -62,6 +62,8 @@ class Store(ABC):
     limits: Limits
     # Where other processes can open this store read-only while it is open read-only here.
     directory: Path | None = None
+    # Whether a snapshot is just what the store held when it was taken.
+    has_exact_indexes = True
     # What `open_store` read from its `data`, with what was skipped.
     loaded: Staged | None = None
 
@@ -126,6 +128,10 @@ class Store(ABC):
 
     def warm_up(self) -> None:  # noqa: B027
         """Do ahead of time what the first query would wait for."""
+
+    def takes_writes(self) -> bool:
+        """Whether a write could succeed now, as far as the store can tell without trying one."""
+        return self.writable
 
     def check_writable(self) -> None:
         if not self.writable:

@@ -19,6 +19,7 @@ COMMANDS = {
     "load": "Add RDF files to a store.",
     "info": "Show what the data means by a name, a class and a link.",
     "dump": "Write a store's quads as N-Quads.",
+    "backup": "Copy a store, also while it is served.",
     "refresh": "Bring the local index of a remote endpoint up to date.",
     "rank": "Rank all resources by PageRank.",
     "route": "Connect one set of resources to another.",
@@ -76,6 +77,8 @@ def commands() -> None:
 
 
 def main() -> None:
+    if sys.platform == "win32":
+        _fail("xreconrank needs a POSIX system, such as Linux; on Windows, run it in WSL or a container", 1)
     # Unwinding, unlike the default action, removes temporary stores.
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:

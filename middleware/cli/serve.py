@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-import tempfile
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -54,6 +53,13 @@ def _limit_options(function: Any) -> Any:
 @click.option(
     "--cors", multiple=True, metavar="ORIGIN", help="An origin whose pages may read, or *. Repeatable."
 )
+@click.option(
+    "--host-name",
+    "host_names",
+    multiple=True,
+    metavar="NAME",
+    help="Answer only requests to this name. Repeatable.",
+)
 @click.option("--prefix", default="", metavar="PATH", help="Serve all routes under this path.")
 @click.option(
     "--workers",
@@ -73,6 +79,7 @@ def command(
     guard_reads: bool,
     cors: tuple[str, ...],
     prefix: str,
+    host_names: tuple[str, ...],
     workers: int | None,
     **limits: float,
 ) -> None:
@@ -81,7 +88,9 @@ def command(
 
     The search options given here are the defaults of each request.
     """
-    settings = Settings(token=_token(token_file), guard_reads=guard_reads, cors=cors, prefix=prefix)
+    settings = Settings(
+        token=_token(token_file), guard_reads=guard_reads, cors=cors, prefix=prefix, host_names=host_names
+    )
     if writable and settings.token is None and not is_loopback(host):
         raise InputError(
             f"writing on {host or 'all addresses'} needs a token: set {TOKEN_VARIABLE}, or give --token-file"
@@ -94,9 +103,9 @@ def command(
 
     from xreconrank.middleware.app import create_app
     from xreconrank.middleware.server.supervisor import Server, bound, run_apart
+    from xreconrank.store.files.disk import scratch_folder
 
-    with bound(host, port) as listener, tempfile.TemporaryDirectory(prefix="xreconrank-") as folder:
-        scratch = Path(folder)
+    with bound(host, port) as listener, scratch_folder() as scratch:
         note = "read-only" if not writable else "writes are lost at the end" if source.data else "writable"
         if source.data:
             # In a folder of ours, the store outlives any one worker.

@@ -1,11 +1,12 @@
 """Who may read and write: the bearer token, a write's origin, and CORS."""
 
 import hmac
+import re
 from urllib.parse import urlsplit
 
 from flask import Response, current_app, request
 from werkzeug.datastructures import WWWAuthenticate
-from werkzeug.exceptions import Unauthorized
+from werkzeug.exceptions import MisdirectedRequest, Unauthorized
 from werkzeug.routing import RequestRedirect
 
 from xreconrank.middleware.http.context import engine
@@ -18,6 +19,15 @@ _EXPOSED = (
     "XReconRank-Dropped, XReconRank-Truncated, XReconRank-Reading, XReconRank-Notes, XReconRank-Doubtful, "
     "Content-Disposition"
 )
+
+
+def check_host() -> None:
+    """Before every request. Any site can point its own name at this server, and then read from its pages."""
+    allowed = [name.lower() for name in _settings().host_names]
+    name = re.sub(r"\.?(:\d*)?$", "", request.headers.get("Host", "").lower(), count=1)
+    # A load balancer asks for /health by the address.
+    if allowed and name not in allowed and request.blueprint != "health":
+        raise MisdirectedRequest(f"this server does not answer to the name {name!r}; see --host-name")
 
 
 def check_read() -> None:

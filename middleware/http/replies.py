@@ -7,6 +7,7 @@ from flask import Response
 
 from xreconrank.middleware.http.negotiation import GRAPHS, RESULTS
 from xreconrank.middleware.http.parameters import Parameters, flag
+from xreconrank.rewriter.present.rows import well_formed
 from xreconrank.rewriter.present.spreadsheet import for_spreadsheet
 from xreconrank.store.base import Reply
 
@@ -29,6 +30,8 @@ def respond(reply: Reply, given: Parameters) -> Response:
 def _response(reply: Reply, *, download: bool) -> Response:
     media_type = reply.media_type.partition(";")[0].strip()
     chunks = for_spreadsheet(reply.body) if download and media_type == "text/csv" else reply.body
+    if media_type.endswith("xml") and "utf-16" not in reply.media_type.lower():
+        chunks = well_formed(chunks)
     content_type = reply.media_type
     if content_type == media_type and media_type.startswith("text/"):
         content_type += "; charset=utf-8"

@@ -1,12 +1,12 @@
 """What the data says of one resource."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from xreconrank.rewriter.browse.labels import check_options, importance
-from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.browse.labels import checked_scope, importance
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.profile.naming import NO_NAME
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
@@ -46,29 +46,37 @@ class Description:
     properties: tuple[Property, ...]
 
 
-def describe(index: Index, resource: str, *, limit: int = 20, lang: str | None = None) -> Description:
+def describe(
+    index: Index,
+    resource: str,
+    *,
+    limit: int = 20,
+    lang: str | None = None,
+    graphs: Sequence[str] | None = None,
+) -> Description:
     """The classes, literals and links of an IRI, prefixed name or `_:id`, with `limit` values a property."""
-    check_options(limit, MOST_VALUES, lang)
-    names = Names(index, lang)
+    scope = checked_scope(index, limit, MOST_VALUES, lang, graphs)
+    names = scope.names
     node = names.find(resource)
-    if node is None:
+    if node is None or not scope.mentions(node):
         raise InputError(f"the data holds no resource {resource!r}")
 
     def item(other: int) -> Item:
         return Item(names.label(other), index.nodes[other])
 
     def listed(predicate: int, incoming: bool, count: int, values: list[Item]) -> Property:
+        check_time()
         return Property(
             index.nodes[predicate], names.element(predicate).label, incoming, count, tuple(values)
         )
 
     literals, links, ranks = [], [], saved_ranks(index)
-    rows = rows_of(index.values.arrays, node)
+    rows = scope.within(rows_of(index.values.arrays, node), 2)
     for predicate, held in _grouped(rows[:, 0], rows[:, 1]):
         values = map(index.value, held[:limit].tolist())
         items = [Item(text, None, language, datatype) for text, language, datatype in values]
         literals.append(listed(predicate, False, len(held), items))
-    rows = rows_of(index.links.arrays, node)
+    rows = scope.within(rows_of(index.links.arrays, node), 2)
     for code, others in _grouped(rows[:, 1], rows[:, 0]):
         first = others[np.argsort(-importance(index, others, ranks), kind="stable")[:limit]]
         links.append(listed(code >> 1, bool(code & 1), len(others), list(map(item, first.tolist()))))

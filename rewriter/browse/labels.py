@@ -1,10 +1,12 @@
 """What completions and examples share: which texts can be offered, how they are typed, and importance."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from xreconrank.rewriter.options import Options
+from xreconrank.rewriter.scope import Scope
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
@@ -15,10 +17,12 @@ _LONGEST_NAME, _LONGEST_VALUE = 100, 40
 _OPERATORS = re.compile(f"[{QUOTES}*]")
 
 
-def check_options(limit: int, most: int, lang: str | None) -> None:
+def checked_scope(
+    index: Index, limit: int, most: int, lang: str | None, graphs: Sequence[str] | None
+) -> Scope:
     if isinstance(limit, bool) or not isinstance(limit, int) or not 1 <= limit <= most:
         raise InputError(f"limit must be a whole number from 1 to {most}, not {limit!r}")
-    Options(lang=lang)
+    return Scope.of(index, Options(lang=lang, graphs=graphs or ()))
 
 
 def is_offered(value: Value, is_name: bool) -> bool:

@@ -1,18 +1,21 @@
 """Example requests, read off small trees around the data's most linked resources, so each has an answer."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, islice
 
 import numpy as np
 
-from xreconrank.rewriter.browse.labels import as_term, check_options, is_offered
+from xreconrank.rewriter.browse.labels import as_term, checked_scope, is_offered
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.profile.evidence import statements_of
 from xreconrank.rewriter.profile.model import ONTOLOGY, THING, VALUE_NODE, is_connector
-from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
+from xreconrank.rewriter.scope import Scope, among
 from xreconrank.store.index import Index
+from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.table import Table
 from xreconrank.store.index.vocabulary import local_name
 
 MOST_EXAMPLES = 20
@@ -21,15 +24,17 @@ _LONGEST_LABEL = 40
 _MOST_NAMESAKES = 5
 
 
-def examples(index: Index, *, limit: int = 6, lang: str | None = None) -> list[str]:
+def examples(
+    index: Index, *, limit: int = 6, lang: str | None = None, graphs: Sequence[str] | None = None
+) -> list[str]:
     """Requests of several forms: two names, a class and a name, an attribute and a name, three names."""
-    check_options(limit, MOST_EXAMPLES, lang)
-    sampler = _Sampler(index, lang)
+    sampler = _Sampler(checked_scope(index, limit, MOST_EXAMPLES, lang, graphs))
     forms: Iterator[Callable[[int], list[str]]] = cycle(
         [sampler.pair, sampler.with_class, sampler.pair, sampler.with_attribute, sampler.pair, sampler.triple]
     )
     found: list[str] = []
     for centre in sampler.centres():
+        check_time()
         if (name := sampler.fresh_name(centre)) is None:
             continue
         sampler.used.add(name)
@@ -44,22 +49,26 @@ def examples(index: Index, *, limit: int = 6, lang: str | None = None) -> list[s
 class _Sampler:
     """Each form gives the terms to put after a centre's name, or none if it does not fit there."""
 
-    def __init__(self, index: Index, lang: str | None) -> None:
-        self._index, self._names = index, Names(index, lang)
+    def __init__(self, scope: Scope) -> None:
+        self._index, self._names, self._scope = scope.index, scope.names, scope
         self.used: set[str] = set()
 
     def centres(self) -> list[int]:
         """The most linked resources, taking their classes in turn."""
         index = self._index
-        weights = 2 * index.links.counts(index.node_count) + (index.values.counts(index.node_count) > 0)
+        weights = 2 * self._counts(index.links) + (self._counts(index.values) > 0)
         profile = self._names.profile
         for link in profile.links.bookkeeping.keys() | profile.naming.value_links.keys():
-            statements = statements_of(index, link)
+            statements = self._scope.within(statements_of(index, link), 2)
             weights -= 2 * np.bincount(statements[statements[:, 1] >= 0, :2].ravel(), minlength=len(weights))
         is_named = profile.naming.named(index)
         # Where most things have names, those without are codes.
         is_known = is_named if 2 * is_named.sum() > np.count_nonzero(weights) else True
-        weights = (weights + is_named) * (profile.roles(index) == THING) * is_known
+        weights = (
+            (weights + is_named * (weights > 0 if len(self._scope.graphs) else True))
+            * (profile.roles(index) == THING)
+            * is_known
+        )
         best = (
             np.argpartition(-weights, _CENTRES)[:_CENTRES] if len(weights) > _CENTRES else weights.argsort()
         )
@@ -70,6 +79,13 @@ class _Sampler:
             turns[kind] = turns.get(kind, 0) + 1
             order.append((turns[kind], len(order), node))
         return [node for _, _, node in sorted(order)]
+
+    def _counts(self, table: Table) -> Ints:
+        """Of each node's rows in the chosen graphs."""
+        if not len(self._scope.graphs):
+            return table.counts(self._index.node_count)
+        keys, rows = table.entries()
+        return np.bincount(keys[among(rows[:, 2], self._scope.graphs)], minlength=self._index.node_count)
 
     def fresh_name(self, node: int) -> str | None:
         """A short text that few other resources hold, and that no earlier example has."""
@@ -115,7 +131,7 @@ class _Sampler:
 
     def with_attribute(self, centre: int) -> list[str]:
         index = self._index
-        predicates = {row[0] for row in index.values.rows(centre, 50)}
+        predicates = {row[0] for row in self._names.values(centre)[:50]}
         attributes = filter(self._is_fact, predicates)
         labels = (
             self._names.element(p).label for p in sorted(attributes, key=lambda p: (-index.uses.count(p), p))
@@ -146,7 +162,9 @@ class _Sampler:
         distances, queue = {centre: 0}, deque([centre])
         while queue and len(distances) < _VISITS and distances[queue[0]] < 2:
             node = queue.popleft()
-            rows = [row for row in links.rows(node, 4 * _NEIGHBOURS) if predicate_of(row[1]) not in idle]
+            rows = [
+                row for row in self._names.links(node, 4 * _NEIGHBOURS) if predicate_of(row[1]) not in idle
+            ]
             for neighbour, _, _ in rows[:_NEIGHBOURS]:
                 if neighbour not in distances:
                     distances[neighbour] = distances[node] + (not is_connector(self._names.role(neighbour)))

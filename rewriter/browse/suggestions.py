@@ -6,7 +6,7 @@ words of a label, names taken from IRIs, and literals written since the build.
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import NamedTuple
@@ -15,11 +15,12 @@ import numpy as np
 
 from xreconrank.rewriter.browse.beginnings import Beginnings
 from xreconrank.rewriter.browse.elements import elements_starting
-from xreconrank.rewriter.browse.labels import QUOTES, as_term, check_options, importance, is_offered
+from xreconrank.rewriter.browse.labels import QUOTES, as_term, checked_scope, importance, is_offered
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE
-from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.paths import predicate_of
+from xreconrank.rewriter.scope import Scope
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words
@@ -31,6 +32,7 @@ from xreconrank.store.index.vocabulary import local_name
 MOST_SUGGESTIONS = 50
 _LONGEST_TERM = 5  # words
 _SHORTLIST = 4  # candidates for each suggestion wanted
+_SHORTLIST_IN_GRAPHS = 2000  # candidates in all, since most may lie in other graphs
 # The text index is slow on shorter beginnings and on phrases: it gets those only if others come short.
 _SELECTIVE = 4
 _QUOTE = re.compile(f"[{QUOTES}]")
@@ -57,14 +59,15 @@ class _Completion(NamedTuple):
     node: int
 
 
-def suggest(index: Index, text: str, *, limit: int = 8, lang: str | None = None) -> list[Suggestion]:
+def suggest(
+    index: Index, text: str, *, limit: int = 8, lang: str | None = None, graphs: Sequence[str] | None = None
+) -> list[Suggestion]:
     """Completions of the longest ending of `text` first; within one ending, the more important first."""
-    check_options(limit, MOST_SUGGESTIONS, lang)
+    scope = checked_scope(index, limit, MOST_SUGGESTIONS, lang, graphs)
     if len(text) > MAX_REQUEST_LENGTH:
         raise InputError(f"a request may have at most {MAX_REQUEST_LENGTH} characters")
     text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
-    names = Names(index, lang)
-    completer = _Completer(names, limit)
+    names, completer = scope.names, _Completer(scope, limit)
     found: dict[tuple[str, bool], Suggestion] = {}
     for before, typed in _endings(text):
         for label, kind, node in completer.completions(typed):
@@ -92,7 +95,8 @@ def _endings(text: str) -> Iterator[tuple[str, str]]:
 
 
 class _Completer:
-    def __init__(self, names: Names, limit: int) -> None:
+    def __init__(self, scope: Scope, limit: int) -> None:
+        names, self._scope, self._graphs = scope.names, scope, set(scope.graphs.tolist())
         self._index, self._names, self._limit = names.index, names, limit
         self._language = names.lang and primary_language(names.lang)
         self._ranks = saved_ranks(names.index)
@@ -101,9 +105,13 @@ class _Completer:
         """A few classes and properties, then the data, then the other classes and properties."""
         key = " ".join(words(typed)) + (" " if typed.endswith(" ") else "")
         entries = elements_starting(self._names, key)
-        of_schema = (_Completion(entry.label, entry.kind, entry.node) for entry in entries)
+        of_schema = (
+            _Completion(entry.label, entry.kind, entry.node)
+            for entry in entries
+            if self._scope.mentions(entry.node)
+        )
         yield from islice(of_schema, (self._limit + 1) // 3)
-        wanted = _SHORTLIST * self._limit
+        wanted = _SHORTLIST_IN_GRAPHS if self._graphs else _SHORTLIST * self._limit
         literals = Beginnings.of(self._index).best(self._index, typed, wanted, self._ranks)
         documents = {2 * literal for literal in literals}
         if len(literals) < wanted or (len(key) >= _SELECTIVE and " " not in key):
@@ -121,7 +129,9 @@ class _Completer:
 
     def _holder(self, row: list[int]) -> tuple[int, bool] | None:
         """The resource that a literal is a name or a value of, and whether it is a name."""
-        node, predicate, _ = row
+        node, predicate, graph = row
+        if self._graphs and graph not in self._graphs:
+            return None
         naming = self._names.profile.naming
         if self._names.role(node) != VALUE_NODE:
             return node, predicate in naming.names
@@ -139,10 +149,15 @@ class _Completer:
         index, names = self._index, self._names
         held = []
         for document in documents:
+            check_time()
             if not document & 1:
                 holders = map(self._holder, index.holders.rows(document >> 1, _HOLDERS))
                 held += [(is_name, document, node) for node, is_name in filter(None, holders)]
-            elif self._goes_by_iri(node := document >> 1) and not names.has_name(node):
+            elif (
+                self._goes_by_iri(node := document >> 1)
+                and not names.has_name(node)
+                and self._scope.mentions(node)
+            ):
                 held.append((True, document, node))
         rows = np.array(held, np.int64).reshape(-1, 3)
         scores = importance(index, rows[:, 2], self._ranks)

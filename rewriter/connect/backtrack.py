@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xreconrank.rewriter.connect.found import NEVER, Found, keep, slot_of
-from xreconrank.rewriter.connect.states import find_state, is_single
+from xreconrank.rewriter.connect.states import find_state, is_late, is_single
 from xreconrank.rewriter.connect.weights import WeightedGraph, resource_cost
 from xreconrank.rewriter.connect.workspace import Workspace
 from xreconrank.rewriter.match.packing import Record, Records, borrowing, record_type, widened
-from xreconrank.store.index.kernels import inner
+from xreconrank.store.index.compiling import inner
 
 # A state for which the draft has no subtree yet, the slot of its node, and the next such goal, or -1.
 GOAL = record_type(np.int64, "state slot next")
@@ -78,7 +78,7 @@ def _next_draft(
     states, counters, dominance = work.states, work.counters, stack.dominance
     draft, slots, chosen = found.facts[-1], found.slots[-1], found.chosen[-1]
     next_bound = NEVER
-    while depth >= 0 and counters.steps <= cutoff.steps:
+    while depth >= 0 and counters.steps <= cutoff.steps and not is_late(work):
         counters.steps += 1
         frame = stack.frames[depth]
         goal = stack.goals[frame.goal]

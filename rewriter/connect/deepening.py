@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xreconrank.rewriter.clock.kernel import nanoseconds
 from xreconrank.rewriter.connect.backtrack import FRAME, GOAL, Cutoff, Stack, read_trees
 from xreconrank.rewriter.connect.dominators import DOMINANCE, dominance_of
 from xreconrank.rewriter.connect.found import NEVER, Found
-from xreconrank.rewriter.connect.states import add_pointer, grow, is_single, offer
+from xreconrank.rewriter.connect.states import add_pointer, grow, is_late, is_single, offer
 from xreconrank.rewriter.connect.weights import WeightedGraph
 from xreconrank.rewriter.connect.workspace import Workspace
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.match.packing import Records, widened
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, inner
+from xreconrank.store.index.compiling import compiled, inner
 
 # A larger tie is cut, since ranking it costs its square.
 MOST_TIED = 1000
@@ -29,6 +30,7 @@ class Wanted(NamedTuple):
     shapes: int  # once the trees are found, a little more is spent on reaching this number of shapes
     ceiling: int  # on the reduced cost
     combinations: int  # how many there are, of matches
+    nanoseconds: int  # the time that is left
 
 
 @compiled
@@ -46,6 +48,7 @@ def cheapest_trees(
     A tie is always finished, so that the trees found do not depend on how many are wanted.
     """
     counters, may_use_dominators = work.counters, _start(work, sources)
+    counters.deadline = nanoseconds() + wanted.nanoseconds
     shapes = {NEVER: 0}
     shapes.clear()
     found = Found(facts, slots, chosen, shapes.copy(), shapes.copy())
@@ -54,7 +57,7 @@ def cheapest_trees(
     bound, last_step = widened(-1), counters.budget + counters.budget // 4
     count = next_bound = last_pass = widened(0)
     truncated, enough, may_skip = False, False, not work.rules.smallest_only
-    while bound < wanted.ceiling:
+    while bound < wanted.ceiling and not is_late(work):
         last_bound, steps = bound, counters.steps
         skip = min(last_pass // _STEPS_A_SKIP, _MOST_SKIPPED) * may_skip
         bound = _raise_bound(work, graph, bound, next_bound, skip, last_pass, wanted.ceiling)

@@ -9,7 +9,7 @@ import numpy as np
 from xreconrank.rewriter.connect.states import is_single
 from xreconrank.rewriter.connect.workspace import EXPANDED, Workspace
 from xreconrank.rewriter.match.packing import Records, record_type
-from xreconrank.store.index.kernels import inner
+from xreconrank.store.index.compiling import inner
 
 # Two sets of nodes for each state: its dominators, and its own node. Only the nodes reached first have a bit.
 DOMINANCE = record_type(np.int64, "dominators own")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from xreconrank.rewriter.clock.deadline import check_time, seconds_left
 from xreconrank.rewriter.connect.deepening import MOST_TIED, Wanted, cheapest_trees
 from xreconrank.rewriter.connect.model import FACTS, SLOT, Trees
 from xreconrank.rewriter.connect.sources import sources_of
@@ -64,11 +65,12 @@ def exact_trees(
         np.empty((room, len(rows)), np.int32),
     )
     graph = weighted_graph(scope, matches, effort.costs)
-    goal = Wanted(wanted, shapes, ceiling, min(math.prod(counts), UNLIMITED))
+    goal = Wanted(wanted, shapes, ceiling, min(math.prod(counts), UNLIMITED), math.ceil(seconds_left() * 1e9))
     count, truncated = cheapest_trees(work, graph, sources, *arrays, goal)
     effort.steps -= int(work.counters["steps"])
     effort.smallest, effort.exhausted = work.counters["smallest"].tolist(), int(work.counters["exhausted"])
     give_back(work)
+    check_time()
     return Trees(tuple(range(len(rows))), matches, *arrays, truncated).by_cost(count)
 
 

@@ -9,7 +9,7 @@ from xreconrank.rewriter.connect.workspace import Rules
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.match.packing import Record, Records, borrowing, pack
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import inner
+from xreconrank.store.index.compiling import inner
 
 NEVER = 1 << 30
 

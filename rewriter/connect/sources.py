@@ -12,7 +12,8 @@ from xreconrank.rewriter.match.matches import LITERAL, has_literal, is_link
 from xreconrank.rewriter.match.packing import Records, concatenated, pack, record_type
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, count_rows
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import count_rows
 from xreconrank.store.index.table import TableArrays
 
 # `reduced_cost` is `cost` plus the offsets of its `terms`, and is what the search counts. The `combination`s

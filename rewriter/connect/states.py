@@ -7,13 +7,17 @@ Every tree has a centroid, a node whose branches each cost at most half of the w
 cost are in reach once the states up to half of it are expanded.
 """
 
+from xreconrank.rewriter.clock.kernel import nanoseconds
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD
 from xreconrank.rewriter.connect.weights import WeightedGraph, is_repetition, link_cost, resource_cost
 from xreconrank.rewriter.connect.workspace import EXPANDED, IMPROVED, QUEUED, Workspace
 from xreconrank.rewriter.match.packing import borrowing, read_link_code, widened
 from xreconrank.rewriter.scope import is_followed
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import inner, rows_of
+from xreconrank.store.index.compiling import inner
+from xreconrank.store.index.kernels import rows_of
+
+_STEPS_A_LOOK = 10_000
 
 
 @inner
@@ -21,7 +25,7 @@ def grow(work: Workspace, graph: WeightedGraph, level: int) -> None:
     """Expand each state that, with its node, costs `level`."""
     counters, buckets = work.counters, work.buckets
     counters.level = level
-    while buckets[level]:
+    while buckets[level] and not is_late(work):
         entry = work.entries[buckets[level]]
         buckets[level] = entry.next
         counters.queued -= 1
@@ -41,6 +45,18 @@ def grow(work: Workspace, graph: WeightedGraph, level: int) -> None:
             counters.unexpanded[lowest_term(state.terms)] -= 1
             if counters.unexpanded[lowest_term(state.terms)] == 0 and not counters.exhausted:
                 counters.exhausted = state.terms
+
+
+@borrowing
+def is_late(work: Workspace) -> bool:
+    counters = work.counters
+    if counters.steps < counters.next_look:
+        return False
+    if nanoseconds() < counters.deadline:
+        counters.next_look = counters.steps + _STEPS_A_LOOK
+        return False
+    counters.over_budget = True
+    return True
 
 
 @borrowing

@@ -18,10 +18,11 @@ POINTER = record_type(np.int32, "origin predicate direction weight next")
 ENTRY = record_type(np.int32, "state next")
 # `steps` counts the work against `budget`, and `level` is the cost up to which states are expanded.
 # `exhausted` is the first term that has reached all it can, as a set. `unexpanded` counts each term's own
-# states in the queue, and `smallest` has the size of the smallest tree for each set of terms.
+# states in the queue, and `smallest` has the size of the smallest tree for each set of terms. The clock is
+# compared with `deadline` when `steps` reaches `next_look`.
 COUNTERS = record_type(
     np.int64,
-    "states pointers entries roots queued steps budget over_budget level exhausted",
+    "states pointers entries roots queued steps budget over_budget level exhausted deadline next_look",
     unexpanded=MOST_EXACT_TERMS,
     smallest=1 << MOST_EXACT_TERMS,
 )

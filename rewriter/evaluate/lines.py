@@ -1,13 +1,19 @@
 """Reading a file of requests: one JSON object a line."""
 
 import json
+import logging
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.files import read_text
 
+if TYPE_CHECKING:
+    from xreconrank.rewriter.engine import Engine
+
+log = logging.getLogger("xreconrank")
 EXAMPLE = '{"topic": 1, "query": "words", "relevant": [["IRI", "IRI"]]}'
 
 
@@ -22,6 +28,23 @@ def read_lines(path: str | Path) -> Iterator[tuple[int, dict[str, Any]]]:
                     f"{path}, line {number}: not JSON ({error}); a line looks like {EXAMPLE}"
                 ) from None
             yield number, fields if isinstance(fields, dict) else {}
+
+
+def full_iri(engine: "Engine", name: str) -> str:
+    """`<iri>` and a prefixed name as the bare IRI, if the data has that. Other text stays as it is."""
+    bare = name[1:-1] if name.startswith("<") and name.endswith(">") else name
+    with engine.store.snapshot() as index:
+        node = Names(index).find(bare) if ":" in bare else None
+        return name if node is None else index.nodes[node]
+
+
+def known_iri(engine: "Engine", name: str, place: str) -> str:
+    """As `full_iri`, with a warning if the data lacks it, since no answer can then be right."""
+    iri = full_iri(engine, name)
+    with engine.store.snapshot() as index:
+        if index.find(iri) is None:
+            log.warning("%s: the data holds no resource %s", place, name)
+    return iri
 
 
 def is_list(value: Any, of: Any) -> bool:

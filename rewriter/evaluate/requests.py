@@ -11,7 +11,7 @@ from typing import Any
 from pyoxigraph import Literal
 
 from xreconrank.rewriter.engine import Engine
-from xreconrank.rewriter.evaluate.lines import is_list, is_lists_of_text, read_lines
+from xreconrank.rewriter.evaluate.lines import full_iri, is_list, is_lists_of_text, read_lines
 from xreconrank.rewriter.model import Findings
 from xreconrank.rewriter.present.solutions import Rows
 from xreconrank.rewriter.profile.names import Names
@@ -49,7 +49,7 @@ def evaluate_requests(engine: Engine, path: str | Path, **options: Any) -> Reque
     for number, request in list(read_lines(path)):
         try:
             _check(request)
-            scores.append(score_request(engine, request, options))
+            scores.append(score_request(engine, _with_full_iris(engine, request), options))
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
     kinds = {
@@ -69,6 +69,18 @@ def _check(request: Mapping[str, Any]) -> None:
         raise InputError('a request needs a "query", and a list of "answers" or lists of IRIs in "must_hold"')
     if not isinstance(request.get("max_resources", 0), int) or not is_list(request.get("via", [""]), str):
         raise InputError('"max_resources" is a whole number, and "via" a list of IRIs')
+
+
+def _with_full_iris(engine: Engine, request: Mapping[str, Any]) -> dict[str, Any]:
+    def full(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(full, value))
+        return full_iri(engine, value) if isinstance(value, str) and ":" in value else value
+
+    return {
+        **request,
+        **{key: full(request[key]) for key in request.keys() & {"answers", "must_hold", "via"}},
+    }
 
 
 def score_request(engine: Engine, request: Mapping[str, Any], options: Mapping[str, Any]) -> RequestScore:

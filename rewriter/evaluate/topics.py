@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from xreconrank.rewriter.evaluate.lines import EXAMPLE, is_lists_of_text, read_lines
+from xreconrank.rewriter.evaluate.lines import EXAMPLE, is_lists_of_text, known_iri, read_lines
 from xreconrank.store.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,11 +35,13 @@ class Evaluation:
 def evaluate(engine: "Engine", topics_path: str | Path, **options: Any) -> Evaluation:
     """An answer is relevant if its resources are one of the topic's sets. A repeated set counts once."""
     scores = []
-    for line, topic, query, relevant in list(_topics(topics_path)):
+    for line, topic, query, judged in list(_topics(topics_path)):
+        place = f"{topics_path}, line {line}"
+        relevant = {frozenset(known_iri(engine, name, place) for name in names) for names in judged}
         try:
             answers = engine.translate(query, **{"limit": DEPTH, **options}).answers
         except InputError as error:
-            raise InputError(f"{topics_path}, line {line}: {error}") from None
+            raise InputError(f"{place}: {error}") from None
         sets = list(dict.fromkeys(frozenset(answer.resources) for answer in answers))
         scores.append(TopicScore(topic, query, *_measures(sets, relevant)))
     if not scores:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.generate.syntax import Prefixes, literal
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.matches import CLASS, has_literal
@@ -22,11 +23,15 @@ def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
     groups = list(dict.fromkeys(group for groups in needed for group in groups))
     held: set[str] = set()
     for first in range(0, len(groups), _GROUPS_A_QUERY):
+        check_time()
         batch = enumerate(groups[first : first + _GROUPS_A_QUERY], first)
         union = "\nUNION ".join(f"{{ {group} BIND({at} AS ?group) }}" for at, group in batch)
-        rows = store.select(
-            f"{prefixes.header()}SELECT DISTINCT ?group WHERE {{\n{union}\n}}", scope.options.graphs
-        )
+        query = f"{prefixes.header()}SELECT DISTINCT ?group WHERE {{\n{union}\n}}"
+        with store.snapshot() as now:
+            # A write came since the search began, which is answered from the state that it began in.
+            if store.has_exact_indexes and now.version is not scope.index.version:
+                return set(range(len(trees)))
+            rows = store.select(query, scope.options.graphs)
         held.update(groups[int(row[0].value)] for row in rows)
     return {position for position, groups in enumerate(needed) if held.issuperset(groups)}
 

@@ -3,7 +3,17 @@
 import math
 from collections.abc import Sequence
 
-from xreconrank.rewriter.generate.graph import Call, OneOf, Pattern, QueryGraph, Triple, Variable
+from xreconrank.rewriter.clock.deadline import check_time
+from xreconrank.rewriter.generate.graph import (
+    Call,
+    Filter,
+    OneOf,
+    Pattern,
+    QueryGraph,
+    Triple,
+    Variable,
+    call,
+)
 from xreconrank.rewriter.generate.patterns import Patterns
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.costs import FULL_NAME
@@ -14,14 +24,26 @@ from xreconrank.rewriter.profile.naming import NO_NAME
 from xreconrank.rewriter.profile.paths import Path, forwards
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.kernels import count_coded
+from xreconrank.store.index.literals import Value
 
 _ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY = 3, 4
+# Each row of a reply repeats its query, so a query's length must not grow with the page or the data.
+MOST_LISTED, _LONGEST_QUOTED, _QUOTED_START = 25, 300, 60
 _MOST_NAMESAKES, _MOST_JOINED_ROWS = 50, 20_000
 
 
 def tree_graph(scope: Scope, trees: Sequence[Tree]) -> QueryGraph:
     """A query whose rows include each of `trees`. The first lends it its labels and attributes."""
+    check_time()
     return _TreeQuery(scope, trees).graph()
+
+
+def lists_many(scope: Scope, trees: Sequence[Tree]) -> bool:
+    """Whether one query for all these trees would list more than `MOST_LISTED` terms in one place."""
+    patterns = tree_graph(scope, trees).patterns if len(trees) > MOST_LISTED else []
+    lengths = [len(p.terms) for p in patterns if isinstance(p, OneOf)]
+    lengths += [len(p.condition.arguments) for p in patterns if isinstance(p, Filter)]
+    return max(lengths, default=0) > MOST_LISTED
 
 
 class _TreeQuery(Patterns):
@@ -71,10 +93,23 @@ class _TreeQuery(Patterns):
             self._hold(at, texts)
 
     def _hold(self, at: int, texts: list[HeldText]) -> None:
+        if any(len(self.names.value(text.literal).text) > _LONGEST_QUOTED for text in texts):
+            self._hold_long(at, texts)
+            return
         (*values, triple), variable = self.holding(self._resources[at], texts)
         self._before += values
         self._said[at].append(triple)
         self._columns[at] += [variable] if variable else []
+
+    def _hold_long(self, at: int, texts: list[HeldText]) -> None:
+        """A document is not quoted. Its resource is named, or if that is a blank node, its beginning."""
+        value = self._column(at, texts[0])
+        self._said[at].append(Triple(self._resources[at], self.text_path(texts[0]), value))
+        self._fix(at)
+        if any(self.names.iri(tree.nodes[at]).startswith("_:") for tree in self._trees):
+            starts = {self.names.value(text.literal).text[:_QUOTED_START]: None for text in texts}
+            tests = [call("STRSTARTS(STR({}), {})", value, Value(start, None, None)) for start in starts]
+            self._after.append(Filter(call(f"({' || '.join(['{}'] * len(tests))})", *tests)))
 
     def _fix(self, at: int) -> None:
         iris = [self.iri(node) for node in {tree.nodes[at]: None for tree in self._trees}]

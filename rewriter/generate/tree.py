@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.connect.model import TO_CHILD, TO_PARENT, Trees
 from xreconrank.rewriter.match.costs import FULL_NAME, PART, UNIT
 from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LITERAL, MatchRow, has_literal, is_link
@@ -76,6 +77,7 @@ class Tree(NamedTuple):
 
 
 def rooted(trees: Trees, row: int) -> Tree:
+    check_time()
     slots, matches = trees.slots_of(row), trees.matches_of(row)
     neighbours: _Neighbours = {slots[0].node: []}
     for node, parent, predicate, direction in slots[1:]:

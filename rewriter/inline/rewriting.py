@@ -30,9 +30,13 @@ class Rewritten(NamedTuple):
     truncated: bool = False
 
 
+def may_search(text: str) -> bool:
+    return any(hint in text for hint in _HINTS)
+
+
 def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: str | None = None) -> Rewritten:
     """Plain SPARQL with the same solutions and line numbers. A query without a search comes back as it is."""
-    if not any(hint in query for hint in _HINTS):
+    if not may_search(query):
         return Rewritten(query)
     tokens = checked_tokens(query, engine.store.limits, base)
     if (items := nested(tokens)) is None:
@@ -49,7 +53,7 @@ def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: st
 
 def check_update(update: str) -> None:
     """Refuse a search in an update, where it would match nothing without a word."""
-    if not any(hint in update for hint in _HINTS) or "WHERE" not in update.upper():
+    if not may_search(update) or "WHERE" not in update.upper():
         return
     tokens = list(tokenize(update))
     prologue, _ = deque(operations_of(tokens, None), maxlen=1).pop()  # The last has all declarations.

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from pyoxigraph import Literal
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.store.errors import InputError
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -46,6 +47,7 @@ def pattern(slots: Sequence[str | None], rows: Iterable[Row]) -> str:
     plain: list[Sequence[str | None]] = []
     blank: dict[tuple[tuple[int, ...], tuple[int, ...]], list[list[str | None]]] = defaultdict(list)
     for count, row in enumerate(rows):
+        check_time()
         if count == MAX_ROWS:
             raise InputError(f"a search inside a query may give {MAX_ROWS:,} rows; give it a lower limit")
         bound = {slot: term for slot, term in zip(slots, row.terms, strict=True) if slot in variables}

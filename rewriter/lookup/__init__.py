@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import tantivy
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.options import Options
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.errors import InputError
@@ -75,6 +76,7 @@ def text_matches(
         for hit in hits:
             if hit & 1 or len(found) >= wanted:
                 continue
+            check_time()
             literal = (hit & text.DOCUMENT_MASK) >> 1
             rows = [
                 r

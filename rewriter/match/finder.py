@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.match.costs import NEAR, NOT_A_NAME, PART, SYNONYM, Costs
 from xreconrank.rewriter.match.full_names import full_names
@@ -56,6 +57,7 @@ class Finder:
 
     def whole(self, span: Span) -> Matches:
         """The resources whose name or value is the span and nothing else."""
+        check_time()
         return combined(
             self.scope, span.text, [self._literals.whole(span), Matches(span.text, self.people(span))]
         )
@@ -87,6 +89,7 @@ class Finder:
 
     def is_phrase(self, span: Span) -> bool:
         """Whether some text holds the span's words in a row."""
+        check_time()
         queries = [text.prefix(span.parts) if span.prefix else text.phrase(span.parts)]
         queries += [self._text.stemmed(span.parts)] if self._text.languages else []
         return bool(self._text.hits(text.any_of(queries), 1))
@@ -114,6 +117,7 @@ class Finder:
 
     def _look_up(self, span: Span, looseness: int) -> list[Matches]:
         """The matches of literals come first."""
+        check_time()
         schema = [] if self._resources_only else schema_matches(self.scope, self.costs, span, looseness)
         people = [Matches(span.text, rows)] if not looseness and len(rows := self.people(span)) else []
         return [self._literals.find(span, looseness), *people, *schema]

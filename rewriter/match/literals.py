@@ -39,7 +39,8 @@ from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import whole_key, words
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, count_rows, gather, rows_of
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import count_rows, gather, rows_of
 from xreconrank.store.index.table import TableArrays
 from xreconrank.store.index.vocabulary import local_name
 

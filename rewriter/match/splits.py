@@ -8,6 +8,7 @@ and are looked up only when they lie on the best path.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT
 from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.match.matches import NO_ROWS, Matches
@@ -57,6 +58,7 @@ class Splitter:
     def best(self, without: Step | None = None, below: int | None = None) -> Split | None:
         """The split of the lowest estimate, if that is less than `below`."""
         while True:
+            check_time()
             estimate, path = self._cheapest_path(without)
             if below is not None and estimate >= below:
                 return None

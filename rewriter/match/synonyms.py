@@ -1,6 +1,7 @@
 """Other names for a term: from the user's file, from `skos:altLabel` and from `owl:sameAs`."""
 
 import csv
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -18,14 +19,17 @@ from xreconrank.store.index.vocabulary import OWL, SKOS
 # The other names, by a name's `whole_key`.
 Synonyms = Mapping[str, Sequence[str]]
 _MOST_RESOURCES, _MOST_LINKS = 8, 2000
+# Outside quotes, and not in a name such as `C#`, nor at the start of a later one, such as `#1`.
+_COMMENT = re.compile(r"""^\s*#.*|^((?:"[^"]*"|[^"])*?)(?:(?<![,;>\s]) +#.*|(?<=[,;\s])#(?:[\s#].*)?)$""")
 _NOT_THE_NAME = PART | NOT_A_NAME | STEM | PREFIX
 
 
 def read_synonyms(path: str | Path) -> Synonyms:
     """A line holds names that mean the same, between commas, semicolons or tabs. `a => b` runs one way."""
     found: defaultdict[str, dict[str, None]] = defaultdict(dict)
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        if not words(line) or line.lstrip().startswith("#"):
+    for number, typed_line in enumerate(read_text(path).split("\n"), 1):
+        line = _COMMENT.sub(r"\1", typed_line)
+        if not words(line):
             continue
         left, arrow, right = line.partition("=>")
         try:

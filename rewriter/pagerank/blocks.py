@@ -15,7 +15,7 @@ from xreconrank.rewriter.pagerank.graph import LinkGraph
 from xreconrank.rewriter.pagerank.options import RankOptions
 from xreconrank.rewriter.rank.power import NOT_CONVERGED, follow_links, power_iteration, stationary
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.compiling import compiled
 
 
 class InLinks(NamedTuple):

@@ -8,7 +8,8 @@ import numpy as np
 from xreconrank.rewriter.pagerank.graph import LinkGraph
 from xreconrank.rewriter.pagerank.options import CLUSTERINGS
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, is_incoming, rows_of
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import is_incoming, rows_of
 from xreconrank.store.index.layout import GRAPH, STEP
 from xreconrank.store.index.table import TableArrays
 

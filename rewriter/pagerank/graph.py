@@ -6,7 +6,8 @@ import numpy as np
 
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, is_incoming, rows_of
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import is_incoming, rows_of
 from xreconrank.store.index.layout import NEIGHBOUR, STEP
 from xreconrank.store.index.table import TableArrays
 

@@ -5,7 +5,7 @@ import numpy as np
 from xreconrank.rewriter.pagerank.graph import LinkGraph
 from xreconrank.rewriter.pagerank.options import RankOptions
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.compiling import compiled
 
 _WALKERS_EACH, _FEWEST_WALKERS = 100, 200_000
 # Compiled code cannot be interrupted, so it returns after this many walkers.

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from itertools import accumulate, count
 from typing import NamedTuple
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.parse.operators import Marker, Superlative
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.context import Context
@@ -83,6 +84,7 @@ class Chart:
         found: dict[Question | None, Interpretation] = {}
         pairs_left, floor = _MOST_PAIRS, self._least[-1]
         while self._queue and len(found) < _MOST_READINGS:
+            check_time()
             priority, _, entry = heapq.heappop(self._queue)
             if priority + floor >= below:
                 break

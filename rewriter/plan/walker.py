@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of
 from xreconrank.rewriter.scope import Scope, among, distinct
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, count_rows, holds, rows_of
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import count_rows, holds, rows_of
 from xreconrank.store.index.table import Table, TableArrays
 
 # The columns of a move. TO is an element, as in `sets`.
@@ -90,6 +92,7 @@ class Walker:
         return moves
 
     def _rows(self, table: Table, keys: Ints, column: int, wanted: int, limit: int) -> Ints:
+        check_time()
         rows, steps = _select(table.arrays, np.ascontiguousarray(keys), self._graphs, column, wanted, limit)
         self.steps += steps
         self.truncated |= len(rows) == MOST_MOVES

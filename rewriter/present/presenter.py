@@ -1,13 +1,15 @@
 """From ids to what a search returns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.connect.model import FEWEST_SHAPES, Trees
 from xreconrank.rewriter.generate.printer import sparql
-from xreconrank.rewriter.generate.select import tree_graph
+from xreconrank.rewriter.generate.select import MOST_LISTED, lists_many, tree_graph
 from xreconrank.rewriter.generate.tree import Tree, rooted
 from xreconrank.rewriter.match.costs import PART, UNIT, reasons
 from xreconrank.rewriter.match.matches import (
@@ -31,6 +33,7 @@ from xreconrank.store.index.layout import DEFAULT_GRAPH
 _MOST_READINGS = 6
 MOST_ROWS_FOR_READINGS = 8 * _MOST_READINGS
 _MOST_TRIED_FOR_SHAPES = 6
+_Shape = tuple[object, ...]
 
 
 class Shown(NamedTuple):
@@ -61,7 +64,7 @@ class Presenter:
         self._element = memoized(self._note_element)
         self._graph = memoized(self._note_graph)
         self._matches: dict[tuple[str, MatchRow], Match] = {}
-        self._shapes: dict[tuple[object, ...], tuple[int, list[Tree]]] = {}
+        self._shapes: dict[tuple[_Shape, int], tuple[int, list[Tree]]] = {}
 
     def answers(self, page: Sequence[Shown]) -> tuple[Answer, ...]:
         scope, nodes = self._scope, sorted({node for shown in page for node in shown.tree.nodes})
@@ -69,7 +72,21 @@ class Presenter:
         found = links_among(self._index.links.arrays, np.array(nodes, np.int64), scope.graphs, scope.unlinked)
         for subject, target, predicate, graph in found.tolist():
             graphs.setdefault((nodes[subject], predicate, nodes[target]), []).append(graph)
-        return tuple([self._answer(shown, graphs) for shown in page])
+        entries = self._with_queries(page) if page and page[0].query is None else page
+        return tuple([self._answer(shown, graphs) for shown in entries])
+
+    def _with_queries(self, page: Sequence[Shown]) -> Iterator[Shown]:
+        """The trees of one shape share a query, or several if one would have to list too many of them."""
+        shapes = [shown.tree.shape(self._names) for shown in page]
+        alike: dict[_Shape, list[Tree]] = {}
+        for shape, shown in zip(shapes, page, strict=True):
+            alike.setdefault(shape, []).append(shown.tree)
+        crowded = {shape: count() for shape, trees in alike.items() if lists_many(self._scope, trees)}
+        for shape, shown in zip(shapes, page, strict=True):
+            part = next(crowded[shape]) // MOST_LISTED if crowded and shape in crowded else 0
+            query, trees = self._shapes.setdefault((shape, part), (len(self._shapes) + 1, []))
+            trees.append(shown.tree)
+            yield shown._replace(query=query)
 
     def focus(self, element: int) -> Focus:
         """For a node, or the complement of a literal."""
@@ -94,7 +111,7 @@ class Presenter:
             row = rows[stable_order(self._scope, trees, rows)[0] if len(trees.terms) > 1 < len(rows) else 0]
             is_new &= shapes != shapes[row]
             tree = rooted(trees, row)
-            self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, [tree]))
+            self._shapes.setdefault((tree.shape(self._names), 0), (len(self._shapes) + 1, [tree]))
 
     def queries(self) -> tuple[Query, ...]:
         scope, prefixes = self._scope, self._index.prefixes
@@ -111,15 +128,15 @@ class Presenter:
                 costs.setdefault(match.resource, match.cost)
         if len(costs) < 2:
             return ()
-        count, names = self._index.links.count, self._names
-        best = sorted(costs, key=lambda node: (costs[node], -count(node)))[:_MOST_READINGS]
+        links, names = self._index.links.count, self._names
+        best = sorted(costs, key=lambda node: (costs[node], -links(node)))[:_MOST_READINGS]
         return tuple(Reading(names.iri(node), names.label(node), names.type_label(node)) for node in best)
 
     def _answer(self, shown: Shown, graphs: dict[tuple[int, int, int], list[int]]) -> Answer:
+        check_time()
         rank, ranked, tree, terms, query, focus, *_ = shown
-        if query is None or focus is None:
-            query, alike = self._shapes.setdefault(tree.shape(self._names), (len(self._shapes) + 1, []))
-            alike.append(tree)
+        assert query is not None
+        if focus is None:
             at, literal = tree.focus()
             focus = self.focus(tree.nodes[at] if literal is None else ~literal)
         resource, links = self._resource, []
@@ -139,7 +156,7 @@ class Presenter:
             matches=tuple(map(self._match, terms, tree.matches)),
             links=tuple(links),
             graphs=tuple(sorted(filter(None, used))),
-            summary=shown.summary or summary(self._names, tree, shown.remark),
+            summary=shown.summary or summary(self._names, tree, terms, shown.remark),
             parts={
                 "match_cost": tree.match_cost / UNIT,
                 "hub_cost": tree.hub_cost / UNIT,

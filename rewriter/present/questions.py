@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.generate.confirm import held_answers
 from xreconrank.rewriter.generate.printer import sparql
 from xreconrank.rewriter.generate.question import question_graph
@@ -126,6 +127,7 @@ def _shown(
     question, evaluator = plan.readings[0].question, plan.context.evaluator
     assert question is not None
     for rank, row in enumerate(rows, evaluator.scope.options.offset + 1):
+        check_time()
         terms, tree = witnesses.tree(row)
         shown = Shown(rank, row.ranked, tree, terms, query=1)
         if row.total is not None:

@@ -1,6 +1,7 @@
 """A search's result as a standard SPARQL result set, one row an answer."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import orjson
@@ -16,8 +17,8 @@ FORMATS = {
     "tsv": QueryResultsFormat.TSV,
 }
 _XSD = "http://www.w3.org/2001/XMLSchema#"
-# XML 1.0 cannot hold these even as references, and a parser refuses the whole document over one.
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_CONTROLS = bytes(code for code in range(32) if chr(code) not in "\t\n\r")
+_NOT_XML = re.compile(rb"[%b]|\xef\xbf[\xbe\xbf]" % _CONTROLS)
 
 
 def serialize_rows(result: Findings, format: str = "json") -> bytes:
@@ -26,7 +27,23 @@ def serialize_rows(result: Findings, format: str = "json") -> bytes:
     if format == "json":
         return document
     rows = parse_query_results(document, QueryResultsFormat.JSON).serialize(format=FORMATS[format]) or b""
-    return _NOT_XML.sub("\ufffd", rows.decode()).encode() if format == "xml" else rows
+    return b"".join(well_formed([rows])) if format == "xml" else rows
+
+
+def well_formed(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """XML in UTF-8, with U+FFFD for each character that XML 1.0 cannot hold even as a reference.
+
+    A parser refuses the whole document over one of them.
+    """
+    held = b""
+    for chunk in chunks:
+        data = held + chunk
+        end = len(data) - data.endswith(b"\xef") - 2 * data.endswith(b"\xef\xbf")
+        data, held = data[:end], data[end:]
+        # These two scans are many times faster than the pattern.
+        is_clean = len(data.translate(None, _CONTROLS)) == end and b"\xef\xbf" not in data
+        yield data if is_clean else _NOT_XML.sub("\ufffd".encode(), data)
+    yield held
 
 
 def _result_set(result: Findings) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Trees in one readable line. A connector reads as a part of the link that it stands in."""
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from xreconrank.rewriter.generate.tree import Branch, Tree
@@ -23,9 +25,9 @@ class _Link(NamedTuple):
     outward: bool | None
 
 
-def summary(names: Names, tree: Tree, remark: str = "") -> str:
+def summary(names: Names, tree: Tree, terms: Sequence[str], remark: str = "") -> str:
     """`Vienna ←flows through– Danube`, or through a connector, `Slovakia –Borders– Hungary`"""
-    texts, remarks = _texts(names, tree)
+    texts, remarks = _texts(names, tree, terms)
     if remark:
         remarks.setdefault(0, {})[remark] = None
     links = _links(names, tree, set(remarks))
@@ -53,17 +55,20 @@ def description(names: Names, tree: Tree) -> str:
     )
 
 
-def _texts(names: Names, tree: Tree) -> tuple[list[str], dict[int, dict[str, None]]]:
+def _texts(names: Names, tree: Tree, terms: Sequence[str]) -> tuple[list[str], dict[int, dict[str, None]]]:
     """What each resource is called, and the matches that its name does not show."""
     texts = list(map(names.label, tree.nodes))
     remarks: dict[int, dict[str, None]] = {}
-    renamed = set()
-    for match, at in zip(tree.matches, tree.places, strict=True):
+    renamed, asked_by = set(), dict[int, str]()
+    for match, at, term in zip(tree.matches, tree.places, terms, strict=True):
         if not has_literal(match.kind) or match.reasons & FULL_NAME:
             continue
         text, name = names.plainest(match.resource, match.predicate, match.value), names.name(match.resource)
         value = names.value(text.literal).text
-        if value == texts[at] or (text.rank in (FAMILY, GIVEN) and value in texts[at]):
+        if value == texts[at]:
+            asked_by.setdefault(at, term)
+            continue
+        if text.rank in (FAMILY, GIVEN) and value in texts[at]:
             continue
         # Of several equal labels, the one that was asked for is shown.
         if (
@@ -74,15 +79,15 @@ def _texts(names: Names, tree: Tree) -> tuple[list[str], dict[int, dict[str, Non
             and at not in renamed
             and not names.lang
         ):
-            texts[at] = value
+            texts[at], asked_by[at] = value, term
             renamed.add(at)
         else:
             is_identified = text.link is not None and names.profile.naming.class_ranks
             said = (names.type_label(text.holder) if is_identified else None) or names.element(
                 text.predicates[0]
             ).label
-            remarks.setdefault(at, {})[f"{said}: {_short(value)}"] = None
-    return list(map(_short, texts)), remarks
+            remarks.setdefault(at, {})[f"{said}: {_short(value, term)}"] = None
+    return [_short(text, asked_by.get(at, "")) for at, text in enumerate(texts)], remarks
 
 
 def _links(names: Names, tree: Tree, kept: set[int]) -> list[_Link]:
@@ -180,5 +185,17 @@ def _line(texts: list[str], links: list[_Link], arrows: list[str]) -> str:
     return line if line.isprintable() else " ".join(line.split())
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+def _short(text: str, term: str = "") -> str:
+    """A long text's beginning, or if that does not show the term, the part around it."""
+    if len(text) <= _LONGEST:
+        return text
+    found = None
+    for word in re.findall(r"\w+", term)[:1]:
+        # The text may hold another form of the word.
+        found = re.search(rf"(?i)\b{word}", text) or re.search(rf"(?i){word[: max(len(word) - 3, 3)]}", text)
+    if found is None or found.start() + len(term) < _LONGEST:
+        return text[: _LONGEST - 1] + "…"
+    start = max(min(found.start() - _LONGEST // 3, len(text) - _LONGEST + 1), 0)
+    start = text.find(" ", start, found.start()) + 1 or start
+    rest = text[start : start + _LONGEST]
+    return "…" + (rest if len(rest) < _LONGEST else rest[: _LONGEST - 2] + "…")

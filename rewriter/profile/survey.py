@@ -12,7 +12,8 @@ import orjson
 
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, gather, lower_bound, rows_of
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import gather, lower_bound, rows_of
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.table import Table, TableArrays
 from xreconrank.store.index.vocabulary import XSD

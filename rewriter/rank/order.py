@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD, Trees
 from xreconrank.rewriter.match.matches import MOST_MATCHES
 from xreconrank.rewriter.rank.reconrank import RankSettings, degrees, links_among, reconrank
@@ -88,6 +89,7 @@ def ranked_resources(
 
 
 def _topical_scores(scope: Scope, matched: Ints, asked: Ints, ranking: RankSettings) -> tuple[Floats, bool]:
+    check_time()
     graph = topical_graph(scope, matched, ranking)
     count = len(graph.resources) + len(graph.contexts)
     ranks = reconrank(count, graph.sources, graph.targets, graph.weights, ranking.tolerance)
@@ -110,6 +112,7 @@ def _settled(scope: Scope, trees: Trees, ranked: list[Ranked], wanted: int) -> l
 
 def stable_order(scope: Scope, trees: Trees, rows: Ints) -> list[int]:
     """The positions in `rows` by the trees' resources, then their links, then their matches."""
+    check_time()
     slots, chosen = list(map(trees.slots_of, rows.tolist())), trees.chosen[rows].tolist()
     ids = list(
         {slot.node for tree in slots for slot in tree}

@@ -7,7 +7,7 @@ A graph is its in-links as CSR: those of vertex `v` come from `sources[offsets[v
 import numpy as np
 
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.compiling import compiled
 
 NOT_CONVERGED = -1
 _EXTRAPOLATION_PERIOD = 5

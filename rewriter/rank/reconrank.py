@@ -9,7 +9,8 @@ from xreconrank.rewriter.match.packing import Records, pack, read_link_code, rec
 from xreconrank.rewriter.rank.power import power_iteration
 from xreconrank.rewriter.scope import Scope, among, is_followed
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, lower_bound, rows_of
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import lower_bound, rows_of
 from xreconrank.store.index.table import TableArrays
 
 DAMPING = 0.85

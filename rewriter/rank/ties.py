@@ -9,7 +9,8 @@ from xreconrank.rewriter.match.matches import NO_GRAPH, has_literal
 from xreconrank.rewriter.match.packing import Records, pack, widened
 from xreconrank.rewriter.rank.reconrank import reconrank
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, inner, lower_bound
+from xreconrank.store.index.compiling import compiled, inner
+from xreconrank.store.index.kernels import lower_bound
 
 _MOST_CONTEXTS = 32
 
@@ -90,11 +91,17 @@ def _statement_counts(trees: Contenders, first: int, answers: int) -> Floats:
             earlier[cell], newest[member] = newest[member], cell
     for answer in range(answers):
         for subject in trees.members[first + answer, : trees.facts[first + answer].node_count]:
-            for link in range(trees.starts[subject], trees.starts[subject + 1]):
+            end, weight = trees.starts[subject + 1], 0.0
+            for link in range(trees.starts[subject], end):
+                # Thousands of graphs or predicates may join one pair. Their rows lie together, and add up.
+                weight += trees.weights[link]
+                if link + 1 < end and trees.links[link + 1].object == trees.links[link].object:
+                    continue
                 cell = newest[trees.links[link].object]
                 while cell:
-                    counts[answer, (cell - 1) // width] += trees.weights[link]
+                    counts[answer, (cell - 1) // width] += weight
                     cell = earlier[cell]
+                weight = 0.0
         matches = trees.matches[first + answer]
         for term in range(len(matches)):
             cell = (
@@ -133,7 +140,7 @@ def _contexts(trees: Contenders, row: int, used: Ints) -> int:
                 continue
             subject, target = (child, parent) if direction == TO_PARENT else (parent, child)
             for link in trees.links[trees.starts[subject] : trees.starts[subject + 1]]:
-                if link.object == target and link.predicate == slot.predicate:
+                if count < len(used) and link.object == target and link.predicate == slot.predicate:
                     count = _add(used, count, link.graph)
     return count
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from xreconrank.rewriter.route.costs import LinkCosts, row_costs
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, inner, rows_of
+from xreconrank.store.index.compiling import compiled, inner
+from xreconrank.store.index.kernels import rows_of
 from xreconrank.store.index.layout import NEIGHBOUR
 from xreconrank.store.index.table import TableArrays
 

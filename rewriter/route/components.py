@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from xreconrank.store.index.kernels import inner
+from xreconrank.store.index.compiling import inner
 
 OUTSIDE = -1
 # A record for each node of the network. A component is known by one of its nodes, its root.

@@ -5,15 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import (
-    compiled,
-    count_rows,
-    holds,
-    is_incoming,
-    lower_bound,
-    predicate_of,
-    rows_of,
-)
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import count_rows, holds, is_incoming, lower_bound, predicate_of, rows_of
 from xreconrank.store.index.layout import GRAPH, NEIGHBOUR, STEP
 from xreconrank.store.index.table import TableArrays
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xreconrank.rewriter.route.network import Network
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled
+from xreconrank.store.index.compiling import compiled
 
 
 def exact_work(network: Network) -> int:

@@ -9,7 +9,7 @@ from xreconrank.rewriter.route.components import Components, no_components
 from xreconrank.rewriter.route.network import Network
 from xreconrank.rewriter.route.rejoining import RUN, Labels, no_labels, rejoin, uniform
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import compiled, inner
+from xreconrank.store.index.compiling import compiled, inner
 
 _MOST_REMOVED = 3
 # A tree that is dearer by d average links is accepted with the probability exp(-d / _TEMPERATURE).

@@ -7,12 +7,8 @@ from numpy.typing import NDArray
 
 from xreconrank.rewriter.route.costs import LinkCosts, row_costs
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import (
-    compiled,
-    count_rows,
-    lower_bound,
-    rows_of,
-)
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import count_rows, lower_bound, rows_of
 from xreconrank.store.index.layout import NEIGHBOUR
 from xreconrank.store.index.table import TableArrays
 

@@ -10,7 +10,8 @@ from xreconrank.rewriter.route.approximation import trace
 from xreconrank.rewriter.route.costs import LinkCosts, row_costs
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.kernels import compiled, holds, rows_of
+from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.kernels import holds, rows_of
 from xreconrank.store.index.layout import NEIGHBOUR
 from xreconrank.store.index.table import TableArrays
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from xreconrank.rewriter.route.components import OUTSIDE, Components, add_singleton, largest, unite
 from xreconrank.rewriter.route.network import Network
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.kernels import inner
+from xreconrank.store.index.compiling import inner
 
 # What changes through a run: the state of the random generator, and the work left, in arcs looked at.
 RUN = np.dtype([("seed", np.int64), ("work", np.int64)])

@@ -4,6 +4,7 @@ The database is the truth. A small write goes to the journal, then to the databa
 A large one is made in new folders, which count from the moment that the state file names them.
 """
 
+import gc
 import logging
 import os
 from collections.abc import Mapping
@@ -14,16 +15,17 @@ from pathlib import Path
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
-from xreconrank.store.embedded.database import note_writes, opening, sync_log, writes_taken
+from xreconrank.store.embedded.database import is_later, note_writes, opening, sync_log, writes_taken
 from xreconrank.store.embedded.directory import Directory, Manifest
 from xreconrank.store.embedded.gate import Gate
 from xreconrank.store.embedded.history import History
-from xreconrank.store.embedded.journal import Journal, replayed
+from xreconrank.store.embedded.journal import Journal, Record, replayed
+from xreconrank.store.embedded.seal import check_seal, damaged, write_seal
 from xreconrank.store.errors import DamagedIndexError, StoreError
 from xreconrank.store.files.disk import remove, scratch_folder, sync
 from xreconrank.store.index import Index, build_index
 from xreconrank.store.progress import Progress
-from xreconrank.store.sparql.changes import Changes
+from xreconrank.store.sparql.changes import Changes, combined
 
 log = logging.getLogger("xreconrank")
 
@@ -40,6 +42,8 @@ class Contents:
         self.database = pyoxigraph.Store()
         self.gate = Gate()
         self.history = History()
+        self.has_failed = False  # After an error of the disk, Oxigraph takes no write until it is reopened.
+        self._refused = Changes()  # the last write, if it failed
         self._writable = False
         self._writes = 0
         self._private = ExitStack()
@@ -57,38 +61,62 @@ class Contents:
         self.state, self.mark = state, None
         if not (self.folder / "CURRENT").exists():
             raise StoreError(f"the database {self.folder} is missing; restore it, or load a new store")
-        untouched = state.opening == opening(self.folder)
-        self.database = (pyoxigraph.Store if writable else pyoxigraph.Store.read_only)(str(self.folder))
-        self._writes = writes_taken(self.folder)
-        if writable:
-            if untouched:
-                self._save(replace(state, opening=opening(self.folder)))
-            self.directory.sweep(state)
+        # Nothing is written until the database is known to hold all that was committed.
         try:
-            if not untouched:
-                raise DamagedIndexError(f"{self.folder} was opened for writing by another program")
-            self._recover(writable)
+            is_sealed = check_seal(self.folder)
+            self.database = pyoxigraph.Store.read_only(str(self.folder))
+            self._writes = writes_taken(self.folder)
+            unfinished, fault = self._recover(is_sealed), None
         except DamagedIndexError as error:
-            log.warning("%s; rebuilding the index", error)
+            unfinished, fault = None, error
+        except PermissionError:
+            raise
+        except (OSError, RuntimeError) as error:
+            raise damaged(self.folder, str(error)) from error
+        if writable:
+            self._open_for_writing()
+            self.directory.sweep(state)
+        if fault:
+            log.warning("%s; rebuilding the index", fault)
             self._repair(progress)
+        elif writable:
+            if unfinished:
+                self.journal.cut(unfinished.offset)
+            note_writes(self.folder, self._writes)
+        if writable or not is_sealed:
+            write_seal(self.folder)
         self._writable = writable
 
-    def _recover(self, writable: bool) -> None:
-        index = self._open_index(self.directory.path / self.state.index, self.state.prefixes)
+    def _open_for_writing(self) -> None:
+        untouched = self.state.opening == opening(self.folder)
+        self.database = pyoxigraph.Store(str(self.folder))
+        if untouched:
+            self._save(replace(self.state, opening=opening(self.folder)))
+
+    def _recover(self, is_sealed: bool) -> Record | None:
+        """Take up the index and its journal, and return the write that a kill kept from the database."""
+        state, database, unfinished = self.state, self.database, None
+        if is_later(found := opening(self.folder), state.opening):
+            raise DamagedIndexError(f"{self.folder} was opened for writing by another program")
+        index = self._open_index(self.directory.path / state.index, state.prefixes)
         records = self.journal.records()
-        if records and self.state.writes + len(records) == self._writes + 1:
-            # A kill came during the last write, before or after the database took it.
-            if records[-1].changes.hold_in(self.database):
-                self._writes += 1
-            elif (unfinished := records.pop()) and writable:
-                self.journal.cut(unfinished.offset)
-        agrees = not records or records[-1].changes.hold_in(self.database)
-        if not agrees or self.state.writes + len(records) != self._writes:
-            raise DamagedIndexError(f"{self.journal.path} does not agree with the database")
-        if writable:
-            note_writes(self.folder, self._writes)
-        self.index = replayed(index, records)
-        self.mark = records[-1].mark if records else self.state.mark
+        ahead = state.writes + len(records) - self._writes
+        if ahead < 0:
+            raise DamagedIndexError(f"{self.journal.path} is older than the database")
+        # A kill may have come during the last write, before or after the database took it.
+        if records and ahead and not records[-1].changes.hold_in(database):
+            unfinished = records.pop()
+        index = replayed(index, records)
+        if not is_sealed or ahead or found != state.opening:
+            if (count := len(database)) < index.size:
+                raise damaged(self.folder, f"it holds {count:,} quads, and {index.size:,} were committed")
+            if not combined([record.changes for record in records]).hold_in(database):
+                raise damaged(self.folder, "it lacks some of the last writes")
+        if found != state.opening:
+            raise DamagedIndexError(f"{self.folder} is not the database that was indexed")
+        self.index, self._writes = index, state.writes + len(records)
+        self.mark = records[-1].mark if records else state.mark
+        return unfinished
 
     def _repair(self, progress: Progress) -> None:
         """A reader that may not write in the directory builds an index for itself."""
@@ -124,10 +152,26 @@ class Contents:
                 sync_log(self.folder)
                 note_writes(self.folder, self._writes)
             else:
+                self._refused = changes
                 journal.cut(size)
 
+    def reopen(self) -> None:
+        """Open the database anew after a failure. If that fails too, it can still be read."""
+        with self.gate.writing():
+            self.database = pyoxigraph.Store.read_only(str(self.folder))
+            gc.collect()  # A traceback may still hold the old one, and with it the lock.
+            self.database = pyoxigraph.Store(str(self.folder))
+            self._save(replace(self.state, opening=opening(self.folder)))
+            # Closing the old one may have completed the write that failed.
+            if self._refused and self._refused.hold_in(self.database):
+                self._refused.inverse().apply(self.database)
+                sync_log(self.folder)
+            note_writes(self.folder, self._writes)
+            self.has_failed = False
+        write_seal(self.folder)
+
     def _publish(self, changes: Changes, index: Index, mark: str | None) -> None:
-        self.index, self.mark = index, mark
+        self.index, self.mark, self._refused = index, mark, Changes()
         self._writes += 1
         self.history.append(changes)
 
@@ -141,12 +185,13 @@ class Contents:
     ) -> None:
         """Commit a large write, which was made in new folders."""
         database.flush()
+        write_seal(folder)
         old = self.directory.read()
         state = Manifest(folder.name, index.directory.name, opening(folder), 0, index.prefixes, mark)
         with self.gate.writing():
             self._save(state)
             self.database, self.index, self.mark, self._writable = database, index, mark, True
-            self._writes = 0
+            self._writes, self.has_failed, self._refused = 0, False, Changes()
             self.history.forget()
         if old:
             remove(self.directory.path / old.database)
@@ -157,6 +202,8 @@ class Contents:
     def adopt_index(self, index: Index, journal_offset: int) -> None:
         """Change to an index that was built while the journal grew from `journal_offset` to its end."""
         old, journal = self.journal, Journal(index.directory)
+        self.database.flush()  # The journal is what shows that a log lacks a write.
+        write_seal(self.folder)
         journal.write(old.tail(journal_offset))
         index.prefixes = self.state.prefixes
         records = journal.records()
@@ -190,8 +237,10 @@ class Contents:
         # Oxigraph closes a database when the last reference to it goes.
         database, self.database = self.database, pyoxigraph.Store()
         with self._private:
-            if self._writable and self.folder.exists():
+            if self._writable and self.folder.exists() and not self.has_failed:
                 database.flush()  # so that the next start has no log to read
+                del database
+                write_seal(self.folder)
 
     @staticmethod
     def _open_index(folder: Path, prefixes: Mapping[str, str]) -> Index:

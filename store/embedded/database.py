@@ -62,10 +62,16 @@ def opening(folder: Path) -> str:
     return " ".join((folder / name).read_text("ascii", "replace").strip() for name in ("IDENTITY", "CURRENT"))
 
 
+def is_later(found: str, known: str) -> bool:
+    """Whether `found` is a later `opening` of the same database."""
+    (identity, _, manifest), (same, _, earlier) = found.partition(" "), known.partition(" ")
+    return identity == same and (len(manifest), manifest) > (len(earlier), earlier)
+
+
 def writes_taken(folder: Path) -> int:
     """How many journaled writes the database has taken. Kept in its folder, it exposes an older journal."""
     try:
-        return int.from_bytes((folder / _WRITES).read_bytes(), "little")
+        return int.from_bytes((folder / _WRITES).read_bytes()[:8], "little")
     except FileNotFoundError:
         return 0
 

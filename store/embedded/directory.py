@@ -14,7 +14,7 @@ from xreconrank.store.errors import LocationError, StoreError
 from xreconrank.store.files.disk import remove, sync
 
 FORMAT = 1
-_STATE, _NEXT_STATE, _LOCK = "xreconrank.json", "xreconrank.json.next", "xreconrank.lock"
+STATE, _NEXT_STATE, _LOCK = "xreconrank.json", "xreconrank.json.next", "xreconrank.lock"
 _OWN_FOLDERS = ("oxigraph-", "index-", "scratch-")
 _RESCUE = "the quads are in its oxigraph-* folder: `oxigraph dump` them, and load the dump into a new store"
 
@@ -29,6 +29,27 @@ class Manifest:
     writes: int  # how many it had taken when the index's journal began
     prefixes: Mapping[str, str]
     mark: str | None
+
+
+def read_state(path: Path) -> Manifest | None:
+    """The state, or None before the first one is written."""
+    try:
+        fields = json.loads((path / STATE).read_bytes())
+        if (found := fields.pop("format")) != FORMAT:
+            raise StoreError(
+                f"the store in {path} has format {found}, and this version reads format {FORMAT}; "
+                "upgrade xreconrank, or dump the store with the version that wrote it"
+            )
+        state = Manifest(**fields)
+        if not re.fullmatch(r"oxigraph-\w+ index-\w+", f"{state.database} {state.index}"):
+            raise ValueError("it does not name the store's folders")
+        if not (isinstance(state.writes, int) and isinstance(state.prefixes, dict)):
+            raise ValueError("a field has the wrong type")
+    except FileNotFoundError:
+        return None
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise StoreError(f"{path / STATE} is damaged ({error}); {_RESCUE}") from error
+    return state
 
 
 class Directory:
@@ -65,29 +86,12 @@ class Directory:
         if names and _LOCK not in names:
             raise LocationError(f"{path} holds other files and is not a store; name a new or empty directory")
         if any(name.startswith("oxigraph-") for name in names) and _NEXT_STATE not in names:
-            raise StoreError(f"{path / _STATE} is missing; {_RESCUE}")
+            raise StoreError(f"{path / STATE} is missing; {_RESCUE}")
         if not writable:
             raise LocationError(f"there is no store in {path} yet; make one with `xreconrank load --store`")
 
     def read(self) -> Manifest | None:
-        """The state, or None before the first one is written."""
-        try:
-            fields = json.loads((self.path / _STATE).read_bytes())
-            if (found := fields.pop("format")) != FORMAT:
-                raise StoreError(
-                    f"the store in {self.path} has format {found}, and this version reads format {FORMAT}; "
-                    "upgrade xreconrank, or dump the store with the version that wrote it"
-                )
-            state = Manifest(**fields)
-            if not re.fullmatch(r"oxigraph-\w+ index-\w+", f"{state.database} {state.index}"):
-                raise ValueError("it does not name the store's folders")
-            if not (isinstance(state.writes, int) and isinstance(state.prefixes, dict)):
-                raise ValueError("a field has the wrong type")
-        except FileNotFoundError:
-            return None
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise StoreError(f"{self.path / _STATE} is damaged ({error}); {_RESCUE}") from error
-        return state
+        return read_state(self.path)
 
     def begin(self) -> None:
         """Note that a first state is on its way, so that what a kill leaves is not taken for a lost store."""
@@ -97,7 +101,7 @@ class Directory:
         following = self.path / _NEXT_STATE
         following.write_text(json.dumps({"format": FORMAT, **asdict(state)}, indent=1), "utf-8")
         sync(following)
-        following.replace(self.path / _STATE)
+        following.replace(self.path / STATE)
         sync(self.path)
 
     def new_folder(self, kind: str) -> Path:

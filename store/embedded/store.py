@@ -2,10 +2,10 @@
 
 import dataclasses
 import os
-import tempfile
+import shutil
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,13 +20,15 @@ from xreconrank.store.embedded.replicas import Replicas
 from xreconrank.store.embedded.writer import StoreWriter
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files import ReadOptions, Sources, Staged, staged_file
-from xreconrank.store.files.disk import remove
+from xreconrank.store.files.disk import scratch_folder
 from xreconrank.store.files.nquads import read_quads
 from xreconrank.store.index import Index
 from xreconrank.store.limits import Limits
 from xreconrank.store.progress import Progress, quiet
 from xreconrank.store.sparql.changes import Changes, Draft, Mirror, Wipe
 from xreconrank.store.workers.jobs import QueryJob, UpdateJob
+
+_LEAST_FREE_BYTES = 1 << 20
 
 
 class EmbeddedStore(Store):
@@ -48,11 +50,7 @@ class EmbeddedStore(Store):
         self._mirror, self._progress = mirror, progress or quiet
         held = ExitStack()
         self._finalizer = weakref.finalize(self, _release, held, os.getpid())
-        self._path = Path(
-            tempfile.mkdtemp(prefix="xreconrank-") if directory is None else directory
-        ).absolute()
-        if directory is None:
-            held.callback(remove, self._path)
+        self._path = Path(held.enter_context(scratch_folder()) if directory is None else directory).absolute()
         try:
             with self._failures("open"):
                 if not writable and directory is None:
@@ -146,7 +144,20 @@ class EmbeddedStore(Store):
         if self._contents.gate.is_reading:
             raise StoreError("a thread cannot write while it holds a snapshot")
         with self._writer.lock, self._failures("write"):
-            yield
+            self._writer.resume()
+            try:
+                yield
+            except OSError:
+                self._contents.has_failed = True
+                raise
+
+    def takes_writes(self) -> bool:
+        if not self.writable or shutil.disk_usage(self._path).free < _LEAST_FREE_BYTES:
+            return False
+        if self._contents.has_failed:
+            with suppress(StoreError), self.writing():
+                pass
+        return not self._contents.has_failed
 
     def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
         with self.writing():

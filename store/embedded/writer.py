@@ -49,6 +49,12 @@ class StoreWriter:
         """The most quads that one write puts through the journal."""
         return min(max(self._contents.index.built // _SHARE, _ALWAYS_SMALL), _ALWAYS_LARGE)
 
+    def resume(self) -> None:
+        """Make the database take writes again, if a full disk has stopped it."""
+        if self._contents.has_failed:
+            self._stop_rebuilding()
+            self._contents.reopen()
+
     def take(self, changes: Changes, mirror: Mirror | None) -> None:
         if changes:
             self.commit(changes, lambda: mirror.commit(changes) if mirror else None)
@@ -184,7 +190,7 @@ class StoreWriter:
                     contents.adopt_index(index, journal_offset)
                 finally:
                     self.lock.release()
-        except (OSError, StoreError) as error:
+        except (OSError, RuntimeError, StoreError) as error:
             log.error("cannot rebuild the index, so the old one stays in use: %s", error)
             self._cancelled.wait(60)  # Else the next write would try again at once.
         state = contents.directory.read()

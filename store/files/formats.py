@@ -5,6 +5,7 @@ import re
 from pyoxigraph import RdfFormat
 
 from xreconrank.store.errors import InputError
+from xreconrank.store.files.kinds import JSON, XML, other_kind
 
 EXTENSIONS = {
     "ttl": RdfFormat.TURTLE,
@@ -24,12 +25,6 @@ EXTENSIONS = {
 LINE_FORMATS = (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
 TREE_FORMATS = (RdfFormat.RDF_XML, RdfFormat.JSON_LD)
 
-XML = re.compile(r"\s*<(?:\?xml\s|!--|!DOCTYPE\s|[\w.:-]+\s+[\w.:-]+\s*=\s*[\"'])", re.IGNORECASE)
-JSON = re.compile(r"""\s*(?:\[\s*)*(?:\{\s*(?:"|\}\s*(?:[,\]]|\Z))|\[\s*\]\s*\Z)""")
-HTML = re.compile(r"\s*<(?:!DOCTYPE\s+html|html[\s>])", re.IGNORECASE)
-OWL_XML = re.compile(r"<(?:owl:)?(?:Declaration>|Prefix\s|Ontology\s[^>]*ontologyIRI)")
-JSON_TERM = re.compile(r'"type"\s*:\s*"(?:uri|literal|bnode)"')
-RDF_NAMESPACE = "22-rdf-syntax-ns#"
 DIRECTIVE = re.compile(r"^[ \t]*@?(?:prefix\s+\S*:|base)\s*<", re.IGNORECASE | re.MULTILINE)
 COMMENTS = re.compile(r"\s*(?:#.*\n\s*)*")
 STATEMENT = re.compile(r"(?:<[^<>\s]*>|_:\S+)\s*(?:<\w+:[^<>\s]*>|a\s|\{)")
@@ -73,25 +68,12 @@ def candidates(extension: str, head: str) -> list[RdfFormat]:
     return list(dict.fromkeys([claimed, *general]))
 
 
-def other_kind(head: str) -> str | None:
-    """What a document is, if our parsers would turn it into nonsense."""
-    if HTML.match(head):
-        return "a web page, not RDF"
-    if JSON.match(head) and '"@' not in head and JSON_TERM.search(head):
-        return "RDF/JSON or a query's results, not JSON-LD"
-    if not XML.match(head):
-        return None
-    if OWL_XML.search(head) and "RDF" not in re.findall(r"<(?:\w+:)?(\w+)", head):
-        return "OWL/XML, not RDF/XML: save it as RDF/XML or Turtle"
-    return None if RDF_NAMESPACE in head else "XML, but not RDF/XML; if it is, use --input-format rdfxml"
-
-
 def looks_like_rdf(extension: str, head: str) -> bool:
     """Whether to read a file that was only found in a folder or an archive."""
     if extension in EXTENSIONS:
         return True
     if XML.match(head):
-        return not other_kind(head) and extension != "svg"
+        return not other_kind(head, claims_rdf_xml=False) and extension != "svg"
     if JSON.match(head):
         return '"@context"' in head or '"@id"' in head
     start = COMMENTS.sub("", head, count=1)

@@ -1,11 +1,11 @@
 """One decoded document through the parser of its syntax."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from pyoxigraph import RdfFormat
+from pyoxigraph import Quad, RdfFormat
 
 from xreconrank.store.files.formats import LINE_FORMATS
 from xreconrank.store.files.jsonld import REMOTE_CONTEXT_ERROR, inline_contexts, report_dropped
@@ -13,7 +13,7 @@ from xreconrank.store.files.lenient import Salvage, valid_quads
 from xreconrank.store.files.model import FileError, Report
 from xreconrank.store.files.nesting import check_nesting
 from xreconrank.store.files.output import Output
-from xreconrank.store.files.rdfxml import prepare_xml
+from xreconrank.store.files.rdfxml import plain_xml, untagged
 from xreconrank.store.files.text import RELATIVE, Text
 from xreconrank.store.limits import Limits
 
@@ -27,7 +27,7 @@ def read(
 ) -> Mapping[str, str]:
     """Add the document's quads to `output` in the first syntax that fits, and return its prefixes."""
     if syntaxes[0] == RdfFormat.RDF_XML:
-        return _read_xml(prepare_xml(text, limits), output, report)
+        return _read_xml(*plain_xml(text, limits), output, report)
     if syntaxes[0] == RdfFormat.JSON_LD:
         return _read_json(text, output, limits, report)
     faults: dict[RdfFormat, FileError] = {}
@@ -85,24 +85,26 @@ def _quads_as_trig(text: Text) -> Text:
     return Text(text.name, copy, text.base)
 
 
-def _read_whole(text: Text, syntax: RdfFormat, output: Output) -> Mapping[str, str]:
+def _read_whole(
+    text: Text, syntax: RdfFormat, output: Output, mended: Callable[[Iterator[Quad]], Iterator[Quad]] = iter
+) -> Mapping[str, str]:
     parser = text.parse(syntax)
     try:
-        output.add(parser)
+        output.add(mended(parser))
     except (SyntaxError, MemoryError) as error:
         output.discard()
         raise text.fault(error, syntax) from None
     return parser.prefixes
 
 
-def _read_xml(text: Text, output: Output, report: Report) -> Mapping[str, str]:
+def _read_xml(text: Text, resets_language: bool, output: Output, report: Report) -> Mapping[str, str]:
     try:
-        return _read_whole(text, RdfFormat.RDF_XML, output)
+        return _read_whole(text, RdfFormat.RDF_XML, output, untagged if resets_language else iter)
     except FileError:
         if not report.lenient:
             raise
     prefixes: dict[str, str] = {}
-    output.add(valid_quads(text, RdfFormat.RDF_XML, report, prefixes))
+    output.add(untagged(valid_quads(text, RdfFormat.RDF_XML, report, prefixes)))
     return prefixes
 
 

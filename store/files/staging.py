@@ -8,17 +8,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from pyoxigraph import NamedNode
+from pyoxigraph import NamedNode, RdfFormat
 
 from xreconrank.store.errors import InputError, StoreError
 from xreconrank.store.files.decode import check_encoding, decoded, encoding_of, looks_like_utf8
 from xreconrank.store.files.disk import scratch_folder
-from xreconrank.store.files.formats import candidates, looks_like_rdf, named_format, other_kind
+from xreconrank.store.files.formats import EXTENSIONS, candidates, looks_like_rdf, named_format
+from xreconrank.store.files.kinds import other_kind, unparsed_kind
 from xreconrank.store.files.model import FileError, ReadOptions, Report, Sources, Staged
 from xreconrank.store.files.output import Output
 from xreconrank.store.files.reading import read
 from xreconrank.store.files.text import Text
-from xreconrank.store.files.unpack import Document, Unpacker, extension, files_of
+from xreconrank.store.files.unpack import Document, Unpacker, extension, files_of, is_spare_copy
 from xreconrank.store.progress import Progress, quiet
 
 HEAD = 1 << 16
@@ -98,7 +99,11 @@ class _Load:
         if not (document.named or looks_like_rdf(extension(document.name), head)):
             self.report.note(f"{document.name}: passed over, as it is not RDF")
             return False
-        if not self._format and (kind := other_kind(head)):
+        if not document.named and is_spare_copy(document.name):
+            self.report.note(f"{document.name}: passed over, as it is a backup copy")
+            return False
+        claimed = EXTENSIONS.get(extension(document.name))
+        if not self._format and (kind := other_kind(head, claims_rdf_xml=claimed == RdfFormat.RDF_XML)):
             raise FileError(document.name, 1, f"this is {kind}")
         text = Text(document.name, self._scratch / "text", options.base or document.base)
         digest = hashlib.sha256(salt + repr((options.graph, options.base)).encode())
@@ -113,7 +118,12 @@ class _Load:
             digest.update(b"%d" % self._seen[digest.digest()])
             output = Output(self._file, digest.digest(), options.graph, self._parsed)
             syntaxes = [self._format] if self._format else candidates(extension(document.name), head)
-            self.prefixes = {**read(text, syntaxes, output, options.limits, self.report), **self.prefixes}
+            try:
+                prefixes = read(text, syntaxes, output, options.limits, self.report)
+            except FileError as fault:
+                kind = unparsed_kind(head)
+                raise (FileError(document.name, 1, f"this is {kind}") if kind else fault) from None
+            self.prefixes = {**prefixes, **self.prefixes}
             self.quads += output.quads
         if self.quads == before and document.base:
             self.report.note(f"{document.name}: it holds no statements")

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import os
+import re
 import sys
 import tarfile
 import tempfile
@@ -16,9 +17,10 @@ from functools import partial
 from io import BufferedReader, RawIOBase
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Self
 from urllib.parse import quote
 
+from xreconrank.store.files.kinds import binary_kind
 from xreconrank.store.files.model import FileError, Source
 
 CHUNK = 1 << 20
@@ -29,6 +31,7 @@ DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+SPARE_COPY = re.compile(r"(?i)(?:~|/#[^/]*#|\.(?:bak\d*|backup|old|orig|save|swp|tmp|part|crdownload))$")
 UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf\x27\x1c": "7-Zip", b"Rar!\x1a\x07": "RAR"}
 # zipfile raises RuntimeError for a password or an unknown method.
 DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
@@ -79,6 +82,8 @@ class Unpacker:
         chunks = chain([head], chunks)
         decompress = next((opener for magic, opener in DECOMPRESSORS.items() if head.startswith(magic)), None)
         packer = next((packer for magic, packer in UNSUPPORTED.items() if head.startswith(magic)), None)
+        if document.named and (kind := binary_kind(head)):
+            raise FileError(name, None, f"this is {kind}")
         with _reading(name):
             if decompress:
                 with decompress(BufferedReader(_ChunkStream(chunks))) as unpacked:
@@ -143,8 +148,23 @@ def files_of(source: str | Path) -> Iterator[Path]:
                 yield from files_of(child)
 
 
+class _WholeHeader(tarfile.TarInfo):
+    """tarfile takes a header that is cut short or damaged for the end of the archive."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Self:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":
+                raise
+            raise tarfile.ReadError(f"the archive is cut short or damaged ({error})") from None
+
+
 def _tar(chunks: Iterator[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
-    with tarfile.open(fileobj=BufferedReader(_ChunkStream(chunks)), mode="r|") as archive:
+    with tarfile.open(
+        fileobj=BufferedReader(_ChunkStream(chunks)), mode="r|", tarinfo=_WholeHeader
+    ) as archive:
         for member in archive:
             if member.isfile() and (stream := archive.extractfile(member)):
                 yield member.name.removeprefix("./"), stream
@@ -152,6 +172,11 @@ def _tar(chunks: Iterator[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
 
 def _is_hidden(name: str) -> bool:
     return (name.startswith(".") and name != "..") or name == "__MACOSX"
+
+
+def is_spare_copy(name: str) -> bool:
+    """Whether an editor, a merge or a download left the file beside the real one."""
+    return bool(SPARE_COPY.search(_without_packing(name)))
 
 
 def _without_packing(name: str) -> str:

@@ -1,28 +1,10 @@
 """Reading a `Table` from compiled code."""
 
-from collections.abc import Callable
-from typing import TypeVar, cast
-
-import numba
 import numpy as np
 
 from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.compiling import compiled, inner
 from xreconrank.store.index.table import TableArrays
-
-_Function = TypeVar("_Function", bound=Callable[..., object])
-
-
-def compiled(function: _Function) -> _Function:
-    """Compile on first use, release the GIL, and keep the machine code on disk if there is a place for it."""
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
-    except RuntimeError:
-        return cast(_Function, numba.njit(nogil=True)(function))
-
-
-def inner(function: _Function) -> _Function:
-    """As `compiled`, for a function that Python never calls. Without wrappers, it compiles sooner."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
 
 
 @compiled

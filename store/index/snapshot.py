@@ -32,6 +32,7 @@ class Index:
         self.built: int = stamp["quads"]
         self.checksum: int = stamp["crc"]
         self.pending = 0
+        self.version = object()  # shared by the views of one snapshot
         self.prefixes: Mapping[str, str] = stamp["prefixes"]
         self.nodes = Strings(directory, "nodes")
         self.literals = Strings(directory, "literals")
@@ -55,6 +56,11 @@ class Index:
             return cls(directory)
         except (OSError, ValueError) as error:
             raise DamagedIndexError(f"the index in {directory} cannot be read: {error}") from error
+
+    @property
+    def size(self) -> int:
+        """The number of quads, without those whose object is a triple term."""
+        return self.uses.size + self.types.size
 
     @property
     def outgrown(self) -> bool:
@@ -123,7 +129,7 @@ class Index:
         """
         plus, minus = self._encode(added, normalise), self._encode(removed, normalise)
         index = copy.copy(self)
-        index.node_count, index.cache = len(self.nodes), {}
+        index.node_count, index.cache, index.version = len(self.nodes), {}, object()
         index.pending = self.pending + len(plus[0]) + len(minus[0])
         type_id = self.nodes.find(RDF_TYPE)
         for (name, new), (_, old) in zip(

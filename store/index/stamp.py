@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from xreconrank.store.errors import DamagedIndexError
-from xreconrank.store.files.disk import sync
+from xreconrank.store.files.disk import checksum, sync
 
 FORMAT = 1
 _NAME = "index.json"
@@ -20,7 +20,11 @@ def write_stamp(directory: Path, facts: dict[str, Any]) -> None:
     for path in sorted(directory.rglob("*")):
         if path.is_file() and not path.name.startswith("."):
             status = path.stat()
-            files[path.relative_to(directory).as_posix()] = [status.st_size, status.st_mtime_ns, _crc(path)]
+            files[path.relative_to(directory).as_posix()] = [
+                status.st_size,
+                status.st_mtime_ns,
+                checksum(path, status.st_size),
+            ]
             sync(path)
     body = {"format": FORMAT, "files": files, **facts}
     (directory / _NAME).write_text(json.dumps({**body, "crc": _body_crc(body)}), "utf-8")
@@ -39,7 +43,7 @@ def read_stamp(directory: Path) -> dict[str, Any]:
         for name, (size, modified, crc) in body["files"].items():
             status = (directory / name).stat()
             suspect = small or status.st_mtime_ns != modified
-            if status.st_size != size or (suspect and _crc(directory / name) != crc):
+            if status.st_size != size or (suspect and checksum(directory / name, size) != crc):
                 raise ValueError(f"{name} was altered")
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise DamagedIndexError(f"the index in {directory} is missing or damaged: {error}") from error
@@ -48,11 +52,3 @@ def read_stamp(directory: Path) -> dict[str, Any]:
 
 def _body_crc(body: dict[str, Any]) -> int:
     return zlib.crc32(json.dumps(body).encode())
-
-
-def _crc(path: Path) -> int:
-    crc = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            crc = zlib.crc32(block, crc)
-    return crc

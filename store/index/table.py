@@ -70,6 +70,11 @@ class Table:
         added = bisect_left(self._added_keys, key + 1) - bisect_left(self._added_keys, key)
         return end - start + added - bisect_left(self._removed, end) + bisect_left(self._removed, start)
 
+    @property
+    def size(self) -> int:
+        """The number of rows of all keys."""
+        return len(self._rows) + len(self._added) - len(self._removed)
+
     def counts(self, key_count: int) -> Ints:
         """The number of rows of every key."""
         offsets, _, added_keys, _, removed = self.arrays

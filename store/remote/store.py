@@ -50,6 +50,8 @@ class RemoteStore(Store):
     timeout, retries: for each read while indexing. While serving, `limits.query_seconds` is the time-out.
     """
 
+    has_exact_indexes = False
+
     def __init__(
         self,
         url: str,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from xreconrank.store.errors import InputError, NotAllowedError
 from xreconrank.store.limits import Limits
@@ -11,6 +12,8 @@ from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token, tokenize
 
 # The parser takes exponential time on some nested calls, and stack on long chains.
 _HARMLESS_TOKENS = 40
+_MOST_PROLOGUE_TOKENS = 10_000
+_QUERY_KEYWORDS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE", "PREFIX", "BASE")
 
 
 def is_sparql(text: str) -> bool:
@@ -30,6 +33,17 @@ def is_sparql(text: str) -> bool:
     if [token.text.upper() for token in rest[:2]] != ["DESCRIBE", "*"]:
         return False
     return len(tokens) > _HARMLESS_TOKENS or query_error(text) is None
+
+
+def search_words(text: str) -> str | None:
+    """The words of a request that is no query. rdflib puts its PREFIX lines before whatever it sends."""
+    if re.match(r"(?i)\s*(?:PREFIX|BASE)\b", text):
+        tokens = list(islice(tokenize(text), _MOST_PROLOGUE_TOKENS))
+        if 0 < (length := Prologue.read(tokens).length) < len(tokens) < _MOST_PROLOGUE_TOKENS:
+            words, (first, *others) = text[tokens[length - 1].end :].strip(), tokens[length:]
+            describes = first.keyword == "DESCRIBE" and any(token.kind == "name" for token in others)
+            return None if first.text in _QUERY_KEYWORDS or describes or is_sparql(words) else words
+    return None if is_sparql(text) else text
 
 
 def checked_tokens(text: str, limits: Limits, base: str | None = None) -> list[Token]:

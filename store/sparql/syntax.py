@@ -1,7 +1,14 @@
 """Oxigraph's parser, without evaluation. It can crash or stall, so users' text belongs in a query process."""
 
+import re
+
 import pyoxigraph
 from pyoxigraph import DefaultGraph
+
+from xreconrank.store.sparql.prologue import operations_of
+from xreconrank.store.sparql.tokens import tokenize
+
+_RANGES = re.compile(r"\[[^][]*\\u\{[^][]*\](?:, )?")
 
 
 def query_error(query: str, base: str | None = None) -> str | None:
@@ -16,3 +23,20 @@ def query_error(query: str, base: str | None = None) -> str | None:
     except ValueError:
         return None
     raise AssertionError("pyoxigraph evaluated a query that it was expected to refuse")
+
+
+def plain_cause(message: str, text: str) -> str:
+    """The parser's message about `text`, without its lists of Unicode ranges."""
+    if "Prefix not found" in message:
+        for prologue, body in operations_of(list(tokenize(text)), None):
+            for token in body:
+                if token.kind == "name" and (prefix := token.text.partition(":")[0]) not in prologue.prefixes:
+                    line, column = (
+                        text.count("\n", 0, token.start) + 1,
+                        token.start - text.rfind("\n", 0, token.start),
+                    )
+                    return (
+                        f"error at {line}:{column}: the prefix {prefix}: is not declared; "
+                        f"add a line such as PREFIX {prefix}: <http://example.org/>"
+                    )
+    return _RANGES.sub("", " ".join(message.split())).rstrip(", ")

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, jsonify
 
-from xreconrank.middleware.http.context import engine
+from xreconrank.middleware.http.context import engine, search_turn
 from xreconrank.middleware.http.parameters import browse_options, parameters
 
 blueprint = Blueprint("examples", __name__)
@@ -10,7 +10,8 @@ blueprint = Blueprint("examples", __name__)
 
 @blueprint.get("/examples")
 def examples() -> Response:
-    drawn = engine().examples(**browse_options(parameters()))
-    # The server's default options, such as its graphs, may rule out what the data allows.
-    tried = {text: engine().translate(text, limit=1) for text in drawn}
+    options = browse_options(parameters())
+    with search_turn():
+        # The server's default options, such as the links that it excludes, may rule out what the data allows.
+        tried = {text: engine().translate(text, limit=1) for text in engine().examples(**options)}
     return jsonify(examples=[text for text, result in tried.items() if result.answers and not result.dropped])

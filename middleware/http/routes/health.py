@@ -1,4 +1,4 @@
-"""/health: whether searches can be answered."""
+"""/health: whether searches can be answered, and writes taken."""
 
 from flask import Blueprint, Response, jsonify
 
@@ -10,4 +10,5 @@ blueprint = Blueprint("health", __name__)
 @blueprint.get("/health")
 def health() -> Response:
     with engine().store.snapshot():
-        return jsonify(status="ok", writable=engine().store.writable)
+        pass
+    return jsonify(status="ok", writable=engine().store.takes_writes())

@@ -1,6 +1,7 @@
 """The SPARQL 1.1 Protocol on /sparql, /query and /update. A query that is free text is searched."""
 
 import re
+from contextlib import nullcontext
 from urllib.parse import quote
 
 from flask import Blueprint, Response, request
@@ -23,7 +24,7 @@ from xreconrank.rewriter import inline
 from xreconrank.rewriter.present.rows import serialize_rows
 from xreconrank.store.base import Dataset, Reply
 from xreconrank.store.errors import InputError
-from xreconrank.store.sparql.guards import is_sparql
+from xreconrank.store.sparql.guards import search_words
 
 blueprint = Blueprint("sparql", __name__)
 
@@ -64,7 +65,8 @@ def _perform(*allowed: str) -> Response:
     text = text.removeprefix("\ufeff")  # From a file that a Windows editor saved.
     if name == "update":
         return _update(text, given)
-    return _query(text, given) if name == "query" and is_sparql(text) else _search(text, given)
+    words = search_words(text) if name == "query" else text
+    return _query(text, given) if words is None else _search(words, given)
 
 
 def _search(text: str, given: Parameters) -> Response:
@@ -99,7 +101,7 @@ def _query(text: str, given: Parameters) -> Response:
     results, graph = negotiate(given, RESULTS, GRAPHS)
     dataset = Dataset(iris(given, "default-graph-uri"), iris(given, "named-graph-uri")) or None
     base = base_iri()
-    with search_turn():
+    with search_turn() if inline.may_search(text) else nullcontext():
         rewritten = inline.rewrite(text, engine(), dataset, base)
     reply = engine().store.query(
         rewritten.query,

@@ -1,0 +1,1 @@
+"""The time limit of a search, for Python code and for kernels."""

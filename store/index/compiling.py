@@ -1,0 +1,68 @@
+"""Compiling kernels with Numba, and keeping their machine code on disk.
+
+Numba notices a change only in a kernel's own file, but its callees and the values of its constants are
+compiled in too. So the folder of the machine code is named after all the sources that go into it.
+"""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import TypeVar, cast
+
+import numba
+
+from xreconrank.store.errors import StoreError
+from xreconrank.store.files.disk import cache_folder, is_usable, remove
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+_ROOT = Path(__file__).parents[2]
+_KERNEL = re.compile(rb"\n@(?:compiled|inner|borrowing|also_compiled|intrinsic)\b")
+_IMPORT = re.compile(rb"\nfrom xreconrank\.([\w.]+) import")
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile on first use, release the GIL, and keep the machine code on disk if there is a place for it."""
+    # Numba reads this setting while it wraps the function. Other libraries' kernels keep their own place.
+    place, usual = _place(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(place or "")
+    try:
+        with suppress(RuntimeError):
+            if place:
+                return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
+        return cast(_Function, numba.njit(nogil=True, no_cfunc_wrapper=True)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inner(function: _Function) -> _Function:
+    """As `compiled`, for a function that Python never calls. Without wrappers, it compiles sooner."""
+    return cast(_Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
+@cache
+def _place() -> Path | None:
+    name = f"kernels-{_digest()}"
+    if (chosen := os.environ.get("NUMBA_CACHE_DIR")) and is_usable(Path(chosen) / name):
+        return Path(chosen) / name
+    if is_usable(own := Path(__file__).parent / "__pycache__" / name):
+        for outdated in set(own.parent.glob("kernels-*")) - {own}:
+            remove(outdated)
+        return own
+    with suppress(StoreError):
+        if is_usable(cached := cache_folder() / name):
+            return cached
+    return None
+
+
+def _digest() -> str:
+    """Of each module that defines a kernel, and of each that such a module imports from."""
+    paths = [*(_ROOT / "store" / "index").glob("*.py"), *(_ROOT / "rewriter").rglob("*.py")]
+    sources = {path: path.read_bytes() for path in paths}
+    chosen = {path for path, source in sources.items() if _KERNEL.search(source)}
+    modules = {module.decode() for path in chosen for module in _IMPORT.findall(sources[path])}
+    chosen |= {_ROOT / f"{module.replace('.', '/')}.py" for module in modules} & sources.keys()
+    return hashlib.sha256(b"".join(sources[path] for path in sorted(chosen))).hexdigest()[:16]
