@@ -1,4 +1,4 @@
-"""Grow one shape of the data or the request tenfold, and see how a request's time and reply grow.
+"""Grow one shape of the data or the request tenfold, twice, and see how a request's time and reply grow.
 
 Run `python -m benchmarks.growth` from the project's root. It prints the table of docs/limits.md, and fails if
 anything grows more than 20 times.
@@ -8,7 +8,7 @@ import io
 import sys
 import time
 from collections.abc import Callable, Iterable
-from itertools import product
+from itertools import pairwise, product
 from string import ascii_lowercase
 from typing import NamedTuple
 
@@ -69,14 +69,14 @@ SHAPES = {
 
 
 def requests(limit: int) -> dict[str, tuple[str, dict[str, object]]]:
-    inline = f'SELECT * {{ ?a <urn:xreconrank:search> "alder" ; <urn:xreconrank:limit> {limit} ; <urn:xreconrank:sparql> ?q }}'
+    inline = f'SELECT * {{ ?a xr:search "alder" ; xr:limit {limit} ; xr:sparql ?q }}'
     return {
         "one name": ("/sparql", {"q": "alder", "limit": limit}),
         "two names": ("/sparql", {"q": "alder birch", "limit": limit}),
         "`/translate`": ("/translate", {"q": "alder birch", "limit": limit}),
         "`paper`": ("/translate", {"q": "alder birch", "limit": limit, "method": "paper"}),
         "a question": ("/sparql", {"q": "which things are near birch", "limit": limit}),
-        "`xr:search`": ("/sparql", {"query": inline}),
+        "`xr:search`": ("/sparql", {"query": "PREFIX xr: <urn:xreconrank:> " + inline}),
         "`/suggest`": ("/suggest", {"q": "al"}),
         "`/describe`": ("/describe", {"resource": "http://example.org/a"}),
         "`/examples`": ("/examples", {}),
@@ -104,17 +104,19 @@ def measure(shape: Shape, size: int) -> dict[str, tuple[float, int]]:
 @click.argument("only", required=False)
 def main(only: str | None) -> None:
     """ONLY is a part of the name of the shapes to run."""
-    print("| what grows tenfold | from | time grows most for | reply grows most for | slowest, ms |")
+    print("| what grows | range | time grows most for | reply grows most for | slowest, ms |")
     print("|---|--:|---|---|--:|")
     worst = 0.0
     for title, shape in SHAPES.items():
         if (only or "") in title:
-            small, large = measure(shape, shape.size), measure(shape, 10 * shape.size)
-            most = [max((large[name][at] / small[name][at], name) for name in small) for at in (0, 1)]
+            sizes = shape.size // 10, shape.size, shape.size * 10
+            steps = list(pairwise(measure(shape, size) for size in sizes))
+            most = [max((b[name][at] / a[name][at], name) for a, b in steps for name in a) for at in (0, 1)]
+            slowest = max(steps[-1][1].values())[0]
             worst = max(worst, *(ratio for ratio, _ in most))
             cells = " | ".join(f"{name}: {ratio:.1f}" for ratio, name in most)
             print(
-                f"| {title} | {shape.size:,} | {cells} | {1000 * max(large.values())[0]:,.0f} |", flush=True
+                f"| {title} | {sizes[0]:,} to {sizes[-1]:,} | {cells} | {1000 * slowest:,.0f} |", flush=True
             )
     sys.exit(worst > MOST_GROWTH)
 

@@ -1,6 +1,6 @@
 """Kill a writable server again and again during mixed writes, and look for acknowledged writes that are lost.
 
-Run `python -m benchmarks.kills` from the project's root. A kill takes about four seconds, most of it the start.
+Run `python -m benchmarks.kills` from the project's root. Each kill and start takes about four seconds.
 """
 
 import os
@@ -24,7 +24,7 @@ LARGE = 2_100
 
 
 class Writer:
-    """A client with two graphs of its own. No two numbers of writes leave them alike, nor does half a write."""
+    """A client with two graphs of its own. Each write leaves them as no other does, nor half a write."""
 
     def __init__(self, name: str) -> None:
         self.name, self.done = name, 0
@@ -53,7 +53,8 @@ class Writer:
             return session.put(f"{url}/store", turtle, params=graph, headers={"Content-Type": "text/turtle"})
         update = f"""WITH <urn:{self.name}:log> DELETE {{ ?s ?p ?o }}
             WHERE {{ ?s <urn:step> ?step ; ?p ?o FILTER(?step <= {step - WINDOW}) }} ;
-            INSERT DATA {{ GRAPH <urn:{self.name}:log> {{ [] <urn:step> {step} ; <urn:label> "{self.name}kept{step}" }} }}"""
+            INSERT DATA {{ GRAPH <urn:{self.name}:log> {{
+                [] <urn:step> {step} ; <urn:label> "{self.name}kept{step}" }} }}"""
         return session.post(f"{url}/update", {"update": update})
 
     def run(self, url: str) -> None:

@@ -12,7 +12,7 @@ from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.kernels import gather
 
 _MOST_LINKS = 30_000
-_MOST_CONTEXT_PAIRS = 1_000_000
+_MOST_CONTEXT_PAIRS = {"relevance": 50_000, "paper": 1_000_000}
 
 
 class TopicalGraph(NamedTuple):
@@ -50,7 +50,10 @@ def topical_graph(scope: Scope, matched: Ints, ranking: RankSettings) -> Topical
     as_object = distinct(pack(links["object"], contexts.searchsorted(links["graph"])))
     node, context = unpack(distinct(np.concatenate([as_subject, as_object])))
     resource, context = vertex[node[is_vertex[node]]], resource_count + context[is_vertex[node]]
-    pairs = [_meeting(*sides) for sides in ((as_object, as_subject), (as_subject,) * 2, (as_object,) * 2)]
+    most = _MOST_CONTEXT_PAIRS[scope.options.method]
+    pairs = [
+        _meeting(*sides, most) for sides in ((as_object, as_subject), (as_subject,) * 2, (as_object,) * 2)
+    ]
     from_context, to_context = unpack(distinct(np.concatenate(pairs)))
 
     weights = ranking.weights_of(scope, links)
@@ -78,13 +81,13 @@ def _within_hops(scope: Scope, matched: Ints) -> tuple[Ints, bool]:
     return nodes, room < 0
 
 
-def _meeting(left: Ints, right: Ints) -> Ints:
+def _meeting(left: Ints, right: Ints, most: int) -> Ints:
     """The pairs of different contexts, packed, in which one node is held on the left and on the right."""
     (left_node, left_context), (right_node, right_context) = unpack(left), unpack(right)
     first = right_node.searchsorted(left_node)
     counts = right_node.searchsorted(left_node, "right") - first
     # A node that thousands of contexts hold would tie each of them to all the others.
-    counts[np.cumsum(counts) > _MOST_CONTEXT_PAIRS] = 0
+    counts[np.cumsum(counts) > most] = 0
     partners = np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
     one, other = np.repeat(left_context, counts), right_context[partners]
     pairs: Ints = pack(one, other)[one != other]
