@@ -12,7 +12,7 @@ import pytest
 
 from tests.store.embedded import steady_writer
 from tests.store.embedded.helpers import ENDLESS, assert_index_is_fresh, labelled, quads, subjects_with
-from xreconrank.store import open_store
+from xreconrank.store import StoreError, open_store
 
 pytestmark = pytest.mark.slow
 
@@ -106,8 +106,12 @@ def test_a_folder_from_an_earlier_moment_of_the_same_run_is_noticed(tmp_path, ki
             store.load([labelled(1, start)])
     shutil.rmtree(folder)
     (tmp_path / "earlier").rename(folder)
+    if kind == "oxigraph":
+        with pytest.raises(StoreError, match="damaged: it holds 1 quads"):
+            open_store(tmp_path / "store")
+        return
     with open_store(tmp_path / "store") as store:
-        assert len(quads(store)) == {"index": 3, "oxigraph": 1}[kind]
+        assert len(quads(store)) == 3
         assert_index_is_fresh(store, ["word1", "word2"])
 
 
