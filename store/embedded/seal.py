@@ -6,6 +6,7 @@ Its files only ever grow or vanish, so each one that is still there must begin a
 
 import json
 import os
+import struct
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,8 @@ from xreconrank.store.files.disk import checksum, sync
 _NAME = "xreconrank.seal"
 # Beyond this size, reading every file would slow the start, so only files that were touched are read.
 _ALWAYS_CHECKED_BYTES = 128 << 20
+# RocksDB writes a manifest in blocks of records, each with a checksum, a length and a type.
+_BLOCK_BYTES, _RECORD_HEAD = 1 << 15, struct.Struct("<IHB")
 
 
 class _Entry(NamedTuple):
@@ -51,6 +54,7 @@ def write_seal(folder: Path) -> None:
 
 def check_seal(folder: Path) -> bool:
     """Whether the files are exactly as they were sealed. Raises if one was cut short or altered."""
+    _check_manifest(folder)
     sealed_at, entries = _read(folder)
     # A writer that opens the database may use the name of an unfinished file again.
     if sealed_at.split()[-1:] != opening(folder).split()[-1:]:
@@ -67,6 +71,20 @@ def check_seal(folder: Path) -> bool:
         if (is_small or status.st_mtime_ns != entry.modified) and checksum(path, entry.size) != entry.crc:
             raise damaged(folder, f"{path.name} was altered")
     return sizes == {name: entry.size for name, entry in entries.items()}
+
+
+def _check_manifest(folder: Path) -> None:
+    """Even without a seal, a cut shows in the last record. It may lose one index, which no count reveals."""
+    manifest = folder / opening(folder).rpartition(" ")[2]
+    # A full disk can cut a record too, but then the log still holds the writes.
+    if not manifest.is_file() or any(log.stat().st_size for log in folder.glob("*.log")):
+        return
+    data = manifest.read_bytes()
+    at = len(data) - len(data) % _BLOCK_BYTES
+    while at + _RECORD_HEAD.size <= len(data):
+        at += _RECORD_HEAD.size + _RECORD_HEAD.unpack_from(data, at)[1]
+    if at != len(data):
+        raise damaged(folder, f"{manifest.name} is cut short or altered")
 
 
 def _files(folder: Path) -> list[Path]:

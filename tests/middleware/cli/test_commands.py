@@ -188,3 +188,14 @@ def test_the_examples_name_only_resources_that_they_describe(plain):
         if isinstance(quad.object, ox.NamedNode) and "www.w3.org" not in quad.predicate.value
     ]
     assert {*judged, *linked} - described == set()
+
+
+@pytest.mark.parametrize("name", [f"<{TOURISM}travel/gudeg>", "travel:gudeg"])
+def test_judgments_may_write_an_iri_as_sparql_does(tmp_path, name):
+    (tmp_path / "prefix.ttl").write_text(f"@prefix travel: <{TOURISM}travel/> . travel:gudeg travel:is 1 .")
+    for field, score in (("relevant", "mrr"), ("must_hold", "score")):
+        (tmp_path / "topics.jsonl").write_text(json.dumps({"query": "gudeg", field: [[name]]}))
+        found = run(
+            "evaluate", "--data", tmp_path / "prefix.ttl", tmp_path / "topics.jsonl", "--format", "json"
+        )
+        assert json.loads(found.stdout)[score] == 1

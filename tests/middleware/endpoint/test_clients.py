@@ -8,7 +8,9 @@ import sys
 from pathlib import Path
 
 import pytest
+import rdflib
 import requests
+from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from SPARQLWrapper import JSON, SPARQLWrapper
 
 from tests.middleware.endpoint import rows
@@ -83,3 +85,8 @@ def test_walrus_tusk_on_wordnet_in_under_a_gigabyte():
     matched = " ".join(value for name, value in row.items() if name.startswith("match")).lower()
     assert "walrus" in matched and "tusk" in matched
     assert memory < 1e9
+
+
+def test_rdflib_may_put_its_prefixes_before_words(demo):
+    first, *_ = rdflib.Graph(SPARQLStore(demo)).query("gabriel rudi")
+    assert "The Sample Tones" in first.summary
