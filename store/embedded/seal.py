@@ -19,6 +19,8 @@ from xreconrank.store.files.disk import checksum, sync
 _NAME = "xreconrank.seal"
 # Beyond this size, reading every file would slow the start, so only files that were touched are read.
 _ALWAYS_CHECKED_BYTES = 128 << 20
+# Oxigraph notes its version in a log that holds no quad.
+_EMPTY_LOG_BYTES = 64
 # RocksDB writes a manifest in blocks of records, each with a checksum, a length and a type.
 _BLOCK_BYTES, _RECORD_HEAD = 1 << 15, struct.Struct("<IHB")
 
@@ -77,7 +79,7 @@ def _check_manifest(folder: Path) -> None:
     """Even without a seal, a cut shows in the last record. It may lose one index, which no count reveals."""
     manifest = folder / opening(folder).rpartition(" ")[2]
     # A full disk can cut a record too, but then the log still holds the writes.
-    if not manifest.is_file() or any(log.stat().st_size for log in folder.glob("*.log")):
+    if not manifest.is_file() or any(log.stat().st_size > _EMPTY_LOG_BYTES for log in folder.glob("*.log")):
         return
     data = manifest.read_bytes()
     at = len(data) - len(data) % _BLOCK_BYTES

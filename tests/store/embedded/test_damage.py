@@ -27,7 +27,7 @@ def contents(folder):
 
 @pytest.fixture(scope="module")
 def stores(tmp_path_factory):
-    """A store as it is closed, as a kill leaves it, and as the first release closed it; and their quads."""
+    """A store as it is closed and as a kill leaves it, and their quads."""
     folder = tmp_path_factory.mktemp("stores")
     with open_store(folder / "closed", data=labelled(50), create=True) as store:
         # The number of quads stays the same, so a count cannot show that these are lost.
@@ -35,7 +35,6 @@ def stores(tmp_path_factory):
             store.update(f'DELETE WHERE {{ <ex:r{number}> ?p ?o }} ; INSERT DATA {{ [] <ex:label> "new" }}')
         shutil.copytree(folder / "closed", folder / "killed", ignore=shutil.ignore_patterns("scratch-*"))
         held = quads(store)
-    shutil.copytree(folder / "closed", folder / "unsealed", ignore=shutil.ignore_patterns("*.seal"))
     return folder, held
 
 
@@ -57,7 +56,7 @@ def opens_whole(path, held):
 
 @pytest.mark.parametrize(
     ("state", "pattern"),
-    [("closed", "MANIFEST-*"), ("unsealed", "MANIFEST-*"), ("closed", "*.sst"), ("killed", "*.log")],
+    [("closed", "MANIFEST-*"), ("closed", "*.sst"), ("killed", "*.log")],
 )
 def test_a_cut_database_is_refused(stores, tmp_path, state, pattern):
     path = shutil.copytree(stores[0] / state, tmp_path / "store")
@@ -71,6 +70,20 @@ def test_a_cut_database_is_refused_without_its_index_too(stores, tmp_path):
     assert not opens_whole(path, stores[1])
 
 
+def test_a_store_from_before_seals_is_refused_wherever_its_manifest_is_cut(tmp_path):
+    open_store(tmp_path, data=labelled(50), create=True).close()
+    next(tmp_path.glob("*/*.seal")).unlink()
+    (manifest,) = tmp_path.glob("*/MANIFEST-*")
+    whole = manifest.read_bytes()
+    for size in range(len(whole) - 1, len(whole) // 2, -97):
+        manifest.write_bytes(whole[:size])
+        with pytest.raises(StoreError, match="damaged"):
+            open_store(tmp_path, writable=True)
+    manifest.write_bytes(whole)
+    with open_store(tmp_path) as store:
+        assert len(quads(store)) == 50
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("damage", DAMAGE)
 @pytest.mark.parametrize("state", ["closed", "killed"])
@@ -81,6 +94,5 @@ def test_each_file(stores, tmp_path, state, damage):
         if file.name == "xreconrank.lock" and damage == "missing":
             continue  # It is made again, and holds nothing.
         DAMAGE[damage](path / file.relative_to(original))
-        print(file)
         outcomes.add(opens_whole(path, stores[1]))
     assert outcomes == {True, False}
