@@ -56,7 +56,7 @@ def _open_store(opened):
 @pytest.fixture
 def store(_open_store):
     (store,) = _open_store
-    if shape(indexed_quads(store)) != held(DATA):
+    if indexed(store) != held(DATA):
         store.update(
             PREFIX + "DROP SILENT GRAPH :people ; DROP SILENT GRAPH :places ; DROP SILENT GRAPH :new"
         )
@@ -69,6 +69,14 @@ def dumped(store):
     store.dump(stream := io.BytesIO())
     copy = pyoxigraph.Store()
     copy.load(stream.getvalue(), RdfFormat.N_QUADS)
+    return shape(copy)
+
+
+def indexed(store):
+    """Likewise, since an index spells a number as its endpoint does."""
+    copy = pyoxigraph.Store()
+    copy.extend(quads := indexed_quads(store))
+    assert len(copy) == len(quads)
     return shape(copy)
 
 
@@ -92,8 +100,10 @@ def turtle(text):
     return [io.BytesIO((PREFIX + text).encode())], ReadOptions(format="ttl")
 
 
-def test_what_was_loaded_is_dumped_and_indexed(store):
-    assert dumped(store) == shape(indexed_quads(store)) == held(DATA)
+def test_what_was_loaded_is_dumped_and_indexed(store, request):
+    assert dumped(store) == indexed(store) == held(DATA)
+    if not request.node.callspec.id.startswith("jena"):  # It ends a double with e0.
+        assert shape(indexed_quads(store)) == held(DATA)
 
 
 def test_select_joins_across_graphs_or_keeps_to_those_named(store):
@@ -155,7 +165,7 @@ def test_a_mistyped_query_is_the_users_error(store):
 )
 def test_an_update_changes_data_and_index_alike(store, update):
     store.update(PREFIX + update)
-    assert dumped(store) == shape(indexed_quads(store)) == held(DATA, update) != held(DATA)
+    assert dumped(store) == indexed(store) == held(DATA, update) != held(DATA)
 
 
 def test_a_mistyped_update_or_file_changes_nothing(store):
@@ -163,7 +173,7 @@ def test_a_mistyped_update_or_file_changes_nothing(store):
         store.update(PREFIX + "INSERT DATA { GRAPH :new { :a :b :c } } ; INSERT oops")
     with pytest.raises(InputError, match="line 2"):
         store.write_graph(PEOPLE, *turtle(":a :b :c .\n oops"), replace=True)
-    assert dumped(store) == shape(indexed_quads(store)) == held(DATA)
+    assert dumped(store) == indexed(store) == held(DATA)
 
 
 def test_a_graph_is_written_read_and_dropped(store):
@@ -178,9 +188,9 @@ def test_a_graph_is_written_read_and_dropped(store):
     assert content() == held(PREFIX + ":a :b 1, [ :c 2 ] .")
     assert not store.write_graph("urn:x:new", *turtle(":a :b 3 ."), replace=True)
     assert content() == held(PREFIX + ":a :b 3 .")
-    assert shape(indexed_quads(store)) == held(DATA + ":new { :a :b 3 }")
+    assert indexed(store) == held(DATA + ":new { :a :b 3 }")
     assert store.drop_graph("urn:x:new") and not store.drop_graph("urn:x:new")
-    assert shape(indexed_quads(store)) == held(DATA)
+    assert indexed(store) == held(DATA)
 
 
 def test_a_search_crosses_graphs_and_blank_nodes(store):
@@ -235,6 +245,6 @@ def test_a_write_lasts_and_a_read_only_store_refuses_others(store, opened, _open
             ):
                 with pytest.raises(NotAllowedError):
                     write()
-            assert dumped(reader) == shape(indexed_quads(reader)) == held(DATA, update)
+            assert dumped(reader) == indexed(reader) == held(DATA, update)
     finally:
         _open_store[0] = opened(writable=True)
