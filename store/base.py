@@ -66,6 +66,8 @@ class Store(ABC):
     has_exact_indexes = True
     # What `open_store` read from its `data`, with what was skipped.
     loaded: Staged | None = None
+    # Whether vendor syntax, `text:query` and `bif:contains` are left to the engine behind the store.
+    passes_through = False
 
     @abstractmethod
     def snapshot(self) -> AbstractContextManager[Index]:
@@ -106,6 +108,15 @@ class Store(ABC):
         self, graph: str | None, sources: Sources, options: ReadOptions, *, replace: bool
     ) -> bool:
         """Merge triples into a graph, or replace it by them, all or nothing. True if the graph is new."""
+
+    def with_parameters(self, parameters: Sequence[tuple[str, str]]) -> Store:
+        """The store for a query or update that came with these parameters beyond the protocol's."""
+        for name, _ in parameters:
+            if name.startswith("$"):
+                raise InputError(
+                    f"this store does not bind variables by parameters such as {name}; use VALUES"
+                )
+        return self
 
     def has_graph(self, graph: str | None) -> bool:
         """Whether the graph exists. The default graph always does."""

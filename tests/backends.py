@@ -13,6 +13,7 @@ import pytest
 import requests
 from pyoxigraph import BlankNode, RdfFormat
 
+from tests.jena import jena
 from tests.postgres import shared_postgres
 from tests.virtuoso import PASSWORD, USER, absent, free_ports, virtuoso, wait_for_port
 from xreconrank.store.index.layout import DEFAULT_GRAPH
@@ -22,14 +23,30 @@ BACKENDS = [
     "oxigraph-server",
     "sqlite",
     pytest.param("virtuoso", marks=pytest.mark.slow),
+    pytest.param("jena", marks=pytest.mark.slow),
+    pytest.param("jena-union", marks=pytest.mark.slow),
     pytest.param("postgresql", marks=pytest.mark.slow),
 ]
 
 
-class OxigraphServer:
+class Server:
+    """An endpoint at `url` that takes N-Quads beside it, at /store."""
+
+    def __init__(self, url):
+        self.url = url
+
+    def load(self, path):
+        data = pyoxigraph.serialize(read(path), format=RdfFormat.N_QUADS)
+        url = self.url.replace("/query", "/store")
+        requests.post(
+            url, data, headers={"Content-Type": "application/n-quads"}, timeout=600
+        ).raise_for_status()
+
+
+class OxigraphServer(Server):
     def __init__(self, program, directory, flags):
         (self.port,) = free_ports(1)
-        self.url = f"http://127.0.0.1:{self.port}/query"
+        super().__init__(f"http://127.0.0.1:{self.port}/query")
         place = ["--location", str(directory)] if directory else []
         self._command = [program, "serve", "--bind", f"127.0.0.1:{self.port}", *place, *flags]
         self.process = None
@@ -42,13 +59,6 @@ class OxigraphServer:
         if self.process:
             self.process.kill()
             self.process.wait()
-
-    def load(self, path):
-        data = pyoxigraph.serialize(read(path), format=RdfFormat.N_QUADS)
-        url = self.url.replace("/query", "/store")
-        requests.post(
-            url, data, headers={"Content-Type": "application/n-quads"}, timeout=600
-        ).raise_for_status()
 
 
 @contextmanager
@@ -96,6 +106,9 @@ def _located(name, directory):
     elif name == "oxigraph-server":
         with oxigraph_server() as server:
             yield server.url, index, server
+    elif name.startswith("jena"):
+        with jena(union=name == "jena-union") as url:
+            yield url, index, Server(url)
     else:
         with virtuoso() as server:
             yield (

@@ -164,6 +164,25 @@ BACKEND = [
         help="How often a failed read is tried again while indexing; 6 if not given.",
         type=int,
     ),
+    _flag(
+        "--endpoint-default-graph",
+        "default_graph",
+        help="Whether the endpoint's default graph is the union of its graphs, a separate graph, or its only "
+        "one. By default this is found out.",
+        type=click.Choice(["auto", "union", "separate", "only"]),
+    ),
+    _flag("--user-agent", metavar="TEXT", help="The User-Agent header of requests to the endpoint."),
+    _flag(
+        "--pass-through",
+        help="Leave vendor syntax, text:query and bif:contains to the endpoint.",
+        is_flag=True,
+    ),
+    _each(
+        "--pass-parameter",
+        "pass_parameters",
+        metavar="NAME",
+        help="A further parameter of users' requests to pass on to the endpoint.",
+    ),
 ]
 SEARCH = [
     _number("--limit", Options, "How many answers."),

@@ -30,6 +30,12 @@ CLIENT_PARAMETERS = {
     "results", "run", "sameAs", "should-sponge", "signal_unconnected", "signal_void", "stylesheet",
     "timeout", "union-default-graph",
 }  # fmt: skip
+# The protocol's own, and those that only say how a reply is to be presented.
+_NOT_FOR_THE_STORE = {
+    "query", "update", "default-graph-uri", "named-graph-uri", "using-graph-uri", "using-named-graph-uri",
+    "_", "CXML_redir_for_hrefs", "CXML_redir_for_subjs", "callback", "debug", "download", "force-accept",
+    "format", "output", "results", "run", "stylesheet",
+}  # fmt: skip
 
 
 def parameters(*, form: bool = True) -> Parameters:
@@ -113,6 +119,15 @@ def iris(given: Parameters, name: str) -> tuple[str, ...]:
         except ValueError as error:
             raise InputError(f"{name} must be an absolute IRI, not {value!r}: {error}") from None
     return values
+
+
+def further_parameters(given: Parameters) -> list[tuple[str, str]]:
+    """Those of a query or update that are meant for the engine. A form's empty fields say nothing."""
+    return [
+        (name, value)
+        for name, value in given.items(multi=True)
+        if name not in _NOT_FOR_THE_STORE and (value or name == "union-default-graph")
+    ]
 
 
 def search_options(given: Parameters, *besides: str) -> dict[str, Any]:

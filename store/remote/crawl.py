@@ -35,13 +35,22 @@ _Strategy = Callable[[int], Iterator[SpooledPage]]
 
 
 class Crawl:
-    """One pass over an endpoint. `directory` keeps the replies, for a later pass to resume from."""
+    """One pass over an endpoint. `directory` keeps the replies, for a later pass to resume from.
+
+    Language tags are put in lower case, as an index holds them, unless `keep_case`.
+    """
 
     def __init__(
-        self, reader: Reader, survey: Survey, directory: Path, progress: Progress | None = None
+        self,
+        reader: Reader,
+        survey: Survey,
+        directory: Path,
+        progress: Progress | None = None,
+        *,
+        keep_case: bool = False,
     ) -> None:
         self._reader, self._survey = reader, survey
-        self._spool = Spool(directory, reader)
+        self._spool = Spool(directory, reader, keep_case)
         self._progress = progress or quiet
         self._longest = 0  # the most rows that a reply has had
         self._cut = False  # whether one had fewer than it should
@@ -55,7 +64,7 @@ class Crawl:
         self._total = sum(sizes)
         areas, sizes = [area for area, size in zip(areas, sizes, strict=True) if size], [*filter(None, sizes)]
         if self._survey.engine == "virtuoso":
-            self._exact = any(self._reader.rows(patterns.any_double(area)) for area in areas)
+            self._exact = any(self._reader.rows(patterns.any_float(area)) for area in areas)
         blank = self._reader.count(patterns.with_blank_nodes(areas)) if areas else 0
         pages = self._blank_part(areas, blank) if blank else []
         for area, size in zip(areas, sizes, strict=True):

@@ -90,12 +90,13 @@ class IndexDirectory:
                         logging.getLogger("xreconrank").warning("%s. The one before stays in use.", error)
                     return self._state
 
-    def chosen_graphs(self) -> list[str]:
-        """The graphs that the index was confined to, even if it is damaged otherwise."""
+    def choices(self) -> tuple[list[str], str]:
+        """The survey's `chosen` and `declared`, even if the index is damaged otherwise."""
         try:
-            return list(json.loads(self._read_pointer())["survey"]["chosen"])
+            survey = json.loads(self._read_pointer())["survey"]
+            return list(survey["chosen"]), survey.get("declared", "auto")
         except (ValueError, KeyError, TypeError):
-            return []
+            return [], "auto"
 
     def _read_pointer(self) -> bytes:
         try:

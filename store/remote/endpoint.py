@@ -7,12 +7,13 @@ import threading
 import time
 from collections.abc import Generator, Sequence
 from email.utils import parsedate_to_datetime
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import quote_plus, urlencode, urljoin, urlsplit
 
 import requests
 from requests.auth import HTTPDigestAuth
 from urllib3.exceptions import HTTPError
 
+from xreconrank.store.errors import InputError
 from xreconrank.store.remote.credentials import Address, Credentials
 from xreconrank.store.remote.errors import EndpointError, RefusedError, UnavailableError
 
@@ -23,21 +24,33 @@ _CHUNK_BYTES = 1 << 16
 _LONGEST_CAUSE = 500
 _BUSY = (429, 503)
 _PASSING = (*_BUSY, 408, 502, 504)
+# Fuseki's 503 and QLever's 429 are told from a busy server's only by their words.
+_TIMED_OUT = re.compile(r"timed? ?out|cancell?ed", re.IGNORECASE)
+# Every engine takes a short form, but Jetty's own limit is 200,000 bytes and Fuseki's 1 MiB.
+_LONGEST_FORM = 100_000
+_USER_AGENT = "XReconRank (keyword search for SPARQL endpoints)"
 
 
 class Endpoint:
     """One address. Each thread and process has its own connection."""
 
-    def __init__(self, address: Address, credentials: Credentials) -> None:
+    def __init__(self, address: Address, credentials: Credentials, user_agent: str | None = None) -> None:
+        if user_agent is not None and not re.fullmatch(r"[!-~]([ -~]*[!-~])?", user_agent):
+            raise InputError(f"the user agent must be one line of printable ASCII, not {user_agent!r}")
+        self._user_agent = user_agent or _USER_AGENT
         self.address = address
         self.name = f"the endpoint {address.shown}"
         self.server = ""  # as the last reply named it
+        self.takes_only_forms = False  # Virtuoso 7.2 never answers a query that is the body itself.
         self._credentials = credentials.at(address)
         self._auth = self._credentials.auth
         self._local = threading.local()
 
     def send(self, form: Form, accept: str, seconds: float) -> requests.Response:
-        """One try. Only a reply about the request itself is returned, whatever its status."""
+        """One try. Only a reply about the request itself is returned, whatever its status.
+
+        The first field of `form` is the query or update.
+        """
         response = self._post(form, accept, seconds)
         if response.status_code == 401 and self._credentials.user and not self._auth:
             response.close()
@@ -45,12 +58,10 @@ class Endpoint:
             self._auth = "digest" if "digest" in offers else "basic"
             response = self._post(form, accept, seconds)
         self.server = response.headers.get("Server", "")
+        self.takes_only_forms |= "virtuoso" in self.server.lower()
         status = response.status_code
         if status in _PASSING:
-            wait = _retry_after(response)
-            advice = "" if wait is None else f" (it asks for a pause of {wait} s)"
-            own = status if status in _BUSY else 502 if status == 502 else 504
-            raise UnavailableError(self.complaint(response) + advice, own, wait)
+            raise self._unavailable(response)
         if status in (401, 407):
             given = self._credentials.user or self._credentials.token
             response.close()
@@ -68,6 +79,13 @@ class Endpoint:
                 f"{self.address.shown} is no SPARQL endpoint for this request: status {status}"
             )
         return response
+
+    def _unavailable(self, response: requests.Response) -> EndpointError:
+        status, wait, complaint = response.status_code, _retry_after(response), self.complaint(response)
+        if status in _BUSY and wait is None and _TIMED_OUT.search(complaint.removeprefix(self.name)):
+            return RefusedError(complaint, 504)
+        advice = "" if wait is None else f" (it asks for a pause of {wait} s)"
+        return UnavailableError(complaint + advice, status if status in (*_BUSY, 502) else 504, wait)
 
     def chunks(self, response: requests.Response, seconds: float) -> Generator[bytes, None, None]:
         """The body as it arrives, within `seconds` of waiting for it."""
@@ -130,11 +148,13 @@ class Endpoint:
             auth = local.digest = local.digest or HTTPDigestAuth(
                 credentials.user or "", credentials.password or ""
             )
+        media_type, body, parameters = self._encoded(form)
         try:
             response: requests.Response = local.session.post(
                 self.address.url,
-                data=form,
-                headers={"Accept": accept, "User-Agent": "XReconRank (keyword search for SPARQL endpoints)"},
+                params=parameters,
+                data=body,
+                headers={"Accept": accept, "Content-Type": media_type, "User-Agent": self._user_agent},
                 auth=auth,
                 timeout=(min(_CONNECT_SECONDS, seconds), seconds),
                 stream=True,
@@ -143,6 +163,13 @@ class Endpoint:
         except (OSError, HTTPError) as error:
             raise self._failure(error, seconds, "cannot be reached") from None
         return response
+
+    def _encoded(self, form: Form) -> tuple[str, bytes, list[tuple[str, str]]]:
+        """A request's media type, its body, and the parameters of its URL."""
+        (operation, text), *others = form
+        if self.takes_only_forms or (len(text) <= _LONGEST_FORM and len(quote_plus(text)) <= _LONGEST_FORM):
+            return "application/x-www-form-urlencoded", urlencode(form).encode(), []
+        return f"application/sparql-{operation}; charset=utf-8", text.encode(), others
 
     def _failure(self, error: BaseException, seconds: float, what: str) -> EndpointError:
         # The outer exceptions quote the whole URL; the innermost names the cause.

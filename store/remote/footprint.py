@@ -10,7 +10,7 @@ from xreconrank.store.remote.endpoint import Form
 from xreconrank.store.remote.errors import RefusedError
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.sparql.operations import Manage, Modify, read_operation
-from xreconrank.store.sparql.prologue import operations_of
+from xreconrank.store.sparql.prologue import Prologue, operations_of
 from xreconrank.store.sparql.tokens import Token
 from xreconrank.store.sparql.update import stand_in, template_quads
 
@@ -58,6 +58,19 @@ def footprint(update: str, tokens: Sequence[Token], reader: Reader, dataset: For
         except (InputError, SyntaxError):
             return EVERYTHING
     return found
+
+
+def written_graphs(update: str, body: Sequence[Token], prologue: Prologue) -> Sequence[str | None]:
+    """The graphs that one operation names to write to. None is the unnamed one."""
+    try:
+        operation = read_operation(update, body, prologue)
+        if isinstance(operation, Manage):
+            return _of_graphs(operation).graphs or ()
+        variables = {stand_in(name) for clause in operation.insert for name in clause.variables}
+        names = {quad.graph_name for quad in template_quads(operation, operation.insert)} - variables
+    except (InputError, SyntaxError):
+        return ()
+    return [name.value if isinstance(name, NamedNode) else None for name in names]
 
 
 def _of_graphs(operation: Manage) -> Footprint:

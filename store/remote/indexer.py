@@ -33,10 +33,9 @@ class Indexer:
     reader: Reader
     progress: Progress | None = None
 
-    def build(self, chosen: Sequence[str]) -> None:
+    def build(self, survey: Survey) -> None:
         """Index the endpoint anew. After a failure, the next call goes on where this one stopped."""
-        survey = Survey.take(self.reader, chosen)
-        for graph in chosen:
+        for graph in survey.chosen:
             if not self.reader.rows(f"SELECT ?s WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }} LIMIT 1"):
                 raise InputError(f"{self.reader.endpoint.name} has no graph <{graph}>, or it is empty")
         self._crawl(survey)
@@ -49,9 +48,8 @@ class Indexer:
                 self._finish(generation, survey)
 
     def build_from_dump(
-        self, chosen: Sequence[str], dump: Sequence[str | Path], options: ReadOptions, *, trusted: bool
+        self, survey: Survey, dump: Sequence[str | Path], options: ReadOptions, *, trusted: bool
     ) -> None:
-        survey = Survey.take(self.reader, chosen)
         with self._scratch() as scratch:
             staged = stage(
                 dump, scratch / "dump.nq", replace(options, graph=self._home(survey)), self.progress
@@ -98,11 +96,14 @@ class Indexer:
         if (footprint := self.directory.unread) is None:
             return
         state = self.directory.current()
-        if state.survey.union is None:  # Its first named graph shows what its default graph is.
-            state = replace(state, survey=Survey.take(self.reader, state.survey.chosen))
-            if state.survey.union is not None:
+        survey = state.survey
+        is_refuted = survey.is_refuted(self.reader, _areas(survey, footprint))
+        # The first named graph shows what the default graph is.
+        if is_refuted or (survey.union is None and survey.has_graphs):
+            state = replace(state, survey=Survey.take(self.reader, survey.chosen, survey.declared))
+            if state.survey != survey and not is_refuted:
                 self.directory.switch(state.index.directory.parent, state.survey, state.endpoint)
-        if not (self._by_subject(state, footprint) or self._by_graph(state, footprint)):
+        if is_refuted or not (self._by_subject(state, footprint) or self._by_graph(state, footprint)):
             self._crawl(state.survey)
         self.directory.unread = None
         if (state := self.directory.current()).index.outgrown:
@@ -111,11 +112,7 @@ class Indexer:
     def _by_subject(self, state: IndexState, footprint: Footprint) -> bool:
         if (subjects := footprint.subjects) is None:
             return False
-        areas = [
-            replace(area, subjects=subjects[start : start + _SUBJECTS_A_QUERY])
-            for start in range(0, len(subjects), _SUBJECTS_A_QUERY)
-            for area in state.survey.areas()
-        ]
+        areas = _areas(state.survey, footprint)
         try:
             new = {line for area in areas for line in self._read(state.survey, [area])}
         except RefusedError:
@@ -129,8 +126,7 @@ class Indexer:
 
     def _by_graph(self, state: IndexState, footprint: Footprint) -> bool:
         graphs, index = footprint.graphs, state.index
-        # Virtuoso writes what names no graph into one that its settings name.
-        if graphs is None or (None in graphs and state.survey.engine == "virtuoso"):
+        if graphs is None or (graphs := state.survey.stored_in(graphs)) is None:
             return False
         quads = indexed.id_quads(index)
         inside = indexed.in_graphs(index, quads, graphs)
@@ -173,6 +169,17 @@ class Indexer:
         for left in self.directory.work.glob("scratch-*"):  # by a process that was killed
             remove(left)
         return scratch_folder(self.directory.work)
+
+
+def _areas(survey: Survey, footprint: Footprint) -> list[Area]:
+    """Where the quads are that a write may have changed."""
+    if (subjects := footprint.subjects) is None:
+        return survey.areas(footprint.graphs)
+    return [
+        replace(area, subjects=subjects[start : start + _SUBJECTS_A_QUERY])
+        for start in range(0, len(subjects), _SUBJECTS_A_QUERY)
+        for area in survey.areas()
+    ]
 
 
 def _split_blank(lines: set[str]) -> tuple[set[str], Counter[tuple[str, str, str]]]:

@@ -1,7 +1,7 @@
 """Passing users' queries and updates on."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import pyoxigraph
 from pyoxigraph import RdfFormat
@@ -11,26 +11,48 @@ from xreconrank.store.errors import InputError
 from xreconrank.store.files.disk import scratch_folder
 from xreconrank.store.remote.crawl import Crawl
 from xreconrank.store.remote.endpoint import Endpoint, Form
-from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError
+from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError, UnavailableError
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.remote.survey import Survey
 from xreconrank.store.sparql.prologue import Prologue
 from xreconrank.store.sparql.tokens import Token
 
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
+_UPDATES = ("INSERT", "DELETE", "WITH", "MODIFY", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY")
+# These change only what a request reads or how long it runs. Others can make an engine write or fetch.
+_PASSED_PARAMETERS = {
+    "distinct", "includeInferred", "infer", "inference", "limit", "maxQueryTimeMillis", "maxrows", "offset",
+    "reasoning", "sameAs", "signal_unconnected", "signal_void", "timeout", "union-default-graph",
+}  # fmt: skip
 # The only signs that Virtuoso gives of a result that it has cut, by size or by time.
 _KEPT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
 _ABSOLUTE = re.compile(r"<[A-Za-z][A-Za-z0-9+.-]*:")
 
 
-def query_form(tokens: Sequence[Token]) -> str:
-    """The query's first keyword. Only queries are passed on: Virtuoso would run an update sent as one."""
-    first = tokens[Prologue.read(tokens).length :][:1]
-    for form in _FORMS:
-        if first and first[0].keyword.startswith(form):
-            return form
-    found = repr(first[0].text[:40]) if first else "nothing"
-    raise InputError(f"a query begins with SELECT, ASK, CONSTRUCT or DESCRIBE, not with {found}")
+def query_form(tokens: Sequence[Token], *, vendor_syntax: bool = False) -> str:
+    """The query's first keyword. Only queries are passed on: Virtuoso would run an update sent as one.
+
+    With `vendor_syntax`, anything but an update may come before it, and the engine's own forms are "".
+    """
+    rest = tokens[Prologue.read(tokens).length :]
+    words = (
+        [token.keyword for token in rest if token.keyword] if vendor_syntax else [t.keyword for t in rest[:1]]
+    )
+    first = next((known for word in words for known in _FORMS + _UPDATES if word.startswith(known)), "")
+    if first in _FORMS or (vendor_syntax and rest and not first):
+        return first
+    found = repr(first or rest[0].text[:40]) if rest else "nothing"
+    hint = "" if first or not rest else "; --pass-through leaves an engine's own syntax to it"
+    raise InputError(f"a query begins with SELECT, ASK, CONSTRUCT or DESCRIBE, not with {found}{hint}")
+
+
+def check_parameters(parameters: Form, allowed: Collection[str]) -> None:
+    for name, value in parameters:
+        is_usual = name in _PASSED_PARAMETERS or (name, value.upper()) == ("queryLn", "SPARQL")
+        if not (is_usual or name.startswith("$") or name in allowed):
+            raise InputError(
+                f"the parameter {name!r} is not passed on to the endpoint, unless --pass-parameter names it"
+            )
 
 
 def with_base(text: str, tokens: Sequence[Token], base: str | None) -> str:
@@ -72,6 +94,7 @@ def _once(text: str) -> Iterator[bytes]:
 
 def send_update(endpoint: Endpoint, form: Form, seconds: float) -> None:
     """Send it once: an update whose reply is lost may have been applied."""
+    elsewhere = "; if updates go to another address, name it with --update-url"
     try:
         response = endpoint.send(form, "*/*", seconds)
         if response.status_code < 300:
@@ -81,10 +104,11 @@ def send_update(endpoint: Endpoint, form: Form, seconds: float) -> None:
     except EndpointError as error:
         if error.status == 504:
             raise EndpointError(f"{error}; the update may still be applied", 504) from None
-        raise
-    if response.status_code < 500:
-        raise RejectedUpdateError(endpoint.complaint(response), response.status_code)
-    raise EndpointError(endpoint.complaint(response), response.status_code)
+        if isinstance(error, UnavailableError):
+            raise
+        raise EndpointError(f"{error}{elsewhere}", error.status) from None
+    failure = RejectedUpdateError if response.status_code < 500 else EndpointError
+    raise failure(endpoint.complaint(response) + elsewhere, response.status_code)
 
 
 def whole_graph(reader: Reader, survey: Survey, graph: str | None, media_type: str) -> Reply:

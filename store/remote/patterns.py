@@ -8,19 +8,20 @@ from xreconrank.store.remote.survey import Area
 
 _BLANK = "isBlank(?s) || isBlank(?o) || (BOUND(?g) && isBlank(?g))"
 GROUND = f"FILTER(!({_BLANK}))"
-_DOUBLE = f"isNumeric(?o) && DATATYPE(?o) = <{XSD}double>"
+_FLOAT = f"isNumeric(?o) && DATATYPE(?o) IN (<{XSD}double>, <{XSD}float>)"
 HASHES = range(16**6)  # the first digits of an MD5
 _REST = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#rest>"
 
 
 def select_quads(pattern: str, *, exact: bool) -> str:
-    """`exact` adds the STR of a double, of which Virtuoso otherwise prints six digits."""
-    column = f' (IF({_DOUBLE}, STR(?o), "") AS ?exact)' if exact else ""
+    """`exact` adds a number's STR and the rest beyond its 16 digits. Virtuoso otherwise prints six."""
+    rest = f"STR(?o - <{XSD}double>(STR(?o)))"
+    column = f' (IF({_FLOAT}, CONCAT(STR(?o), " ", {rest}), "") AS ?exact)' if exact else ""
     return f"SELECT ?s ?p ?o ?g{column} WHERE {{ {pattern} }}"
 
 
-def any_double(area: Area) -> str:
-    return f"SELECT ?s WHERE {{ {area.pattern()} FILTER({_DOUBLE}) }} LIMIT 1"
+def any_float(area: Area) -> str:
+    return f"SELECT ?s WHERE {{ {area.pattern()} FILTER({_FLOAT}) }} LIMIT 1"
 
 
 def union(patterns: Sequence[str]) -> str:

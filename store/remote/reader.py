@@ -79,10 +79,9 @@ class Reader:
     def values(self, query: str, variable: str) -> list[str]:
         return self.stream(query, lambda rows: [row[variable]["value"] for row in rows])
 
-    def count(self, pattern: str, what: str = "*") -> int:
-        return self.stream(
-            f"SELECT (COUNT({what}) AS ?n) WHERE {{ {pattern} }}", lambda rows: sum(map(self.number, rows))
-        )
+    def count(self, pattern: str, what: str = "*", form: Form = ()) -> int:
+        query = f"SELECT (COUNT({what}) AS ?n) WHERE {{ {pattern} }}"
+        return self.stream(query, lambda rows: sum(map(self.number, rows)), form)
 
     def number(self, row: Row) -> int:
         """The row's count, ?n."""

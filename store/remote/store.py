@@ -1,5 +1,6 @@
 """The `Store` whose quads are at a SPARQL endpoint."""
 
+import copy
 import dataclasses
 import hashlib
 import logging
@@ -24,14 +25,15 @@ from xreconrank.store.remote.credentials import Address, Credentials
 from xreconrank.store.remote.directory import IndexDirectory, IndexState
 from xreconrank.store.remote.endpoint import Endpoint, Form
 from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError
-from xreconrank.store.remote.footprint import NOTHING, Footprint, footprint
-from xreconrank.store.remote.indexed import graph_names
+from xreconrank.store.remote.footprint import EVERYTHING, NOTHING, Footprint, footprint
 from xreconrank.store.remote.indexer import Indexer
 from xreconrank.store.remote.inserting import insertion
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.remote.results import solutions
-from xreconrank.store.remote.survey import Survey
-from xreconrank.store.sparql.guards import checked_tokens, names_dataset
+from xreconrank.store.remote.survey import DEFAULT_GRAPHS, OXIGRAPH_UNION, Survey
+from xreconrank.store.remote.union import DefaultUnion, Request
+from xreconrank.store.sparql.guards import checked_tokens
+from xreconrank.store.sparql.tokens import tokenize
 
 log = logging.getLogger("xreconrank")
 
@@ -48,6 +50,10 @@ class RemoteStore(Store):
     update_url: where updates go. By default `url`, or …/update beside …/query.
     user, password, token, auth: see `Credentials`.
     timeout, retries: for each read while indexing. While serving, `limits.query_seconds` is the time-out.
+    default_graph: what the endpoint's default graph is: "union", "separate" or "only"; "auto" finds out.
+    pass_through: leave vendor syntax and text search to the endpoint.
+    pass_parameters: further parameters of users' requests that are passed on.
+    user_agent: the User-Agent header of every request.
     """
 
     has_exact_indexes = False
@@ -71,12 +77,16 @@ class RemoteStore(Store):
         auth: str | None = None,
         timeout: float = 300,
         retries: int = 6,
+        default_graph: str | None = None,
+        pass_through: bool = False,
+        pass_parameters: Sequence[str] = (),
+        user_agent: str | None = None,
     ) -> None:
         self.writable, self.union, self.limits = writable, union, limits or Limits()
         address = Address.parse(url)
         credentials = Credentials(user, password, token, auth)
-        self._endpoint = Endpoint(address, credentials)
-        self._updates = Endpoint(_update_address(address, update_url), credentials)
+        self._endpoint = Endpoint(address, credentials, user_agent)
+        self._updates = Endpoint(_update_address(address, update_url), credentials, user_agent)
         self._indexing = Reader(self._endpoint, timeout, retries)
         self._serving = Reader(
             self._endpoint, self.limits.query_seconds, min(retries, _RETRIES_WHILE_SERVING)
@@ -92,7 +102,15 @@ class RemoteStore(Store):
         )
         self._indexes = IndexDirectory(self.index_directory)
         self._opened = False
-        self._graphs: tuple[Index, list[str | None]] | None = None
+        if default_graph not in (None, *DEFAULT_GRAPHS):
+            raise InputError(
+                f"default_graph must be one of {', '.join(DEFAULT_GRAPHS)}, not {default_graph!r}"
+            )
+        self._declared, self.passes_through = default_graph, pass_through
+        self._allowed = [pass_parameters] if isinstance(pass_parameters, str) else pass_parameters
+        self._parameters: Form = ()
+        # In a list, which the copies made by `with_parameters` share.
+        self._unions: list[DefaultUnion] = []
 
     def refresh(self, progress: Progress | None = None) -> int:
         """Build the index anew, and return its number of quads. Every process that uses it switches to it."""
@@ -102,13 +120,14 @@ class RemoteStore(Store):
 
     def _build(self, progress: Progress | None) -> None:
         indexer = Indexer(self._indexes, self._indexing, progress)
-        chosen = self._chosen or self._indexes.chosen_graphs()
+        chosen, declared = self._indexes.choices()
+        survey = Survey.take(self._indexing, self._chosen or chosen, self._declared or declared)
         if self._dump:
             indexer.build_from_dump(
-                chosen, self._dump, ReadOptions(limits=self.limits), trusted=self._trust_dump
+                survey, self._dump, ReadOptions(limits=self.limits), trusted=self._trust_dump
             )
         else:
-            indexer.build(chosen)
+            indexer.build(survey)
 
     def _state(self) -> IndexState:
         if not self._opened:
@@ -126,6 +145,13 @@ class RemoteStore(Store):
                 f"the index in {self.index_directory} was built for other graphs; "
                 "run `xreconrank refresh` with these --index-graph flags, or name another --index"
             )
+        if self._declared not in (None, state.survey.declared):
+            raise InputError(
+                f"the index in {self.index_directory} was built for another default graph; "
+                f"run `xreconrank refresh` with --endpoint-default-graph {self._declared}"
+            )
+        if state.survey.engine == "virtuoso":
+            self._endpoint.takes_only_forms = self._updates.takes_only_forms = True
         if state.endpoint != self._endpoint.address.shown:
             log.warning("The index in %s was built from %s", self.index_directory, state.endpoint)
         self._opened = True
@@ -140,25 +166,26 @@ class RemoteStore(Store):
         yield self._state().index
 
     def select(self, query: str, graphs: Sequence[str] = ()) -> list[QuerySolution]:
-        state = self._state()
-        if graphs := graphs or state.survey.chosen:
-            forms = [passing.dataset_form(Dataset(graphs, graphs))]
-        else:
-            forms = self._unions(state)
-        return [row for form in forms for row in self._serving.stream(query, solutions, form, whole=True)]
+        return [
+            row
+            for text, form in self._union().own(query, graphs)
+            for row in self._serving.stream(text, solutions, form, whole=True)
+        ]
 
-    def _unions(self, state: IndexState) -> list[Form]:
-        """The parameters that make all graphs the default graph, in two requests if one cannot."""
-        if state.survey.engine == "oxigraph":
-            return [[("union-default-graph", "")]]
-        if state.survey.union is not False:
-            return [[]]
-        known = self._graphs
-        if known is None or known[0] is not state.index:
-            known = self._graphs = state.index, graph_names(state.index)
-        named = [graph for graph in known[1] if graph and not graph.startswith("_:")]
-        form = passing.dataset_form(Dataset(named, named))
-        return [form, []] if named and None in known[1] else [form]
+    def _union(self) -> DefaultUnion:
+        state = self._state()
+        known = self._unions[:]
+        if not known or known[0].state is not state:
+            known = self._unions[:] = [DefaultUnion(self._serving, state)]
+        return known[0]
+
+    def with_parameters(self, parameters: Form) -> Store:
+        if not parameters:
+            return self
+        passing.check_parameters(parameters, self._allowed)
+        store = copy.copy(self)
+        store._parameters = parameters
+        return store
 
     def query(
         self,
@@ -170,17 +197,23 @@ class RemoteStore(Store):
         base: str | None = None,
     ) -> Reply:
         tokens = checked_tokens(query, self.limits, base)
-        accept = results_type if passing.query_form(tokens) in ("SELECT", "ASK") else graph_type
-        form = passing.dataset_form(dataset)
-        if self.union and not form and not names_dataset(tokens):
-            form = self._unions(self._state())[-1]
-        return passing.pass_on(
-            self._serving, [("query", passing.with_base(query, tokens, base)), *form], accept
-        )
+        accept = {
+            "SELECT": results_type,
+            "ASK": results_type,
+            "": f"{results_type}, {graph_type}, */*;q=0.1",
+        }.get(passing.query_form(tokens, vendor_syntax=self.passes_through), graph_type)
+        request = Request(query, passing.dataset_form(dataset))
+        if self.union and not dataset:
+            request = self._union().query(query, tokens, base)
+        text = passing.with_base(request.text, tokens, base)
+        return passing.pass_on(self._serving, [("query", text), *request.form, *self._parameters], accept)
 
     def has_graph(self, graph: str | None) -> bool:
-        return graph is None or bool(
-            self._serving.rows(f"SELECT ?s WHERE {{ GRAPH {graph_node(graph)} {{ ?s ?p ?o }} }} LIMIT 1")
+        if graph is None:
+            return True
+        query = f"SELECT ?s WHERE {{ GRAPH {graph_node(graph)} {{ ?s ?p ?o }} }} LIMIT 1"
+        return (not self._indexes.built or self._state().survey.has_graphs) and bool(
+            self._serving.rows(query)
         )
 
     def read_graph(self, graph: str | None, media_type: str) -> Reply:
@@ -191,19 +224,30 @@ class RemoteStore(Store):
         return passing.whole_graph(self._serving, survey, graph, media_type)
 
     def dump(self, stream: BinaryIO) -> None:
-        survey = Survey.take(self._indexing, self._chosen)
+        survey = Survey.take(self._indexing, self._chosen, self._declared or self._indexes.choices()[1])
+        survey.check_counts(self._indexing)
         with scratch_folder() as scratch:
-            Crawl(self._indexing, survey, scratch, self._progress).write(survey.areas(), stream)
+            crawl = Crawl(self._indexing, survey, scratch, self._progress, keep_case=True)
+            crawl.write(survey.areas(), stream)
 
     def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
         self.check_writable()
         update = passing.with_base(update, checked_tokens(update, self.limits, base), base)
         tokens = checked_tokens(update, self.limits)
-        self._write(
-            [("update", update), *passing.dataset_form(dataset, "using-graph-uri", "using-named-graph-uri")],
-            lambda: footprint(update, tokens, self._serving, passing.dataset_form(dataset)),
-            self.limits.query_seconds,
-        )
+        request = Request(update, passing.dataset_form(dataset, "using-graph-uri", "using-named-graph-uri"))
+        reading = passing.dataset_form(dataset)
+        if self.union and not dataset and any(token.keyword == "WHERE" for token in tokens):
+            request = self._union().update(update, tokens)
+            tokens = tokens if request.text == update else list(tokenize(request.text))
+            reading = OXIGRAPH_UNION if request.form else ()
+
+        def touched() -> Footprint:
+            if any(name.startswith("$") for name, _ in self._parameters):  # They may stand for any term.
+                return EVERYTHING
+            return footprint(request.text, tokens, self._serving, [*reading, *self._parameters])
+
+        form = [("update", request.text), *request.form, *self._parameters]
+        self._write(form, touched, self.limits.query_seconds)
 
     def load(
         self, sources: Sources, options: ReadOptions | None = None, progress: Progress | None = None

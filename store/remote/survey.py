@@ -1,13 +1,27 @@
 """What kind of endpoint this is, and which patterns reach the quads that are to be indexed."""
 
+import logging
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from xreconrank.store.base import graph_node
+from xreconrank.store.remote.endpoint import Form
 from xreconrank.store.remote.errors import RefusedError
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.remote.results import Row
 
+log = logging.getLogger("xreconrank")
+
+DEFAULT_GRAPHS = ("auto", "union", "separate", "only")
+TRIPLE = "?s ?p ?o"
+NAMED = f"GRAPH ?g {{ {TRIPLE} }}"
+# Jena's names for its stored default graph, and for its named graphs together.
+JENA_UNNAMED, JENA_UNION = "urn:x-arq:DefaultGraph", "urn:x-arq:UnionGraph"
+OXIGRAPH_UNION = (("union-default-graph", ""),)
+
+_NOT_IN_DEFAULT = f"FILTER NOT EXISTS {{ {TRIPLE} }}"
+_NO_GRAPHS = re.compile(r"status 400|triples ?mode|not supported|unsupported", re.IGNORECASE)
 # Virtuoso's own graphs. Two more are named after its host, and are told by their content.
 _SYSTEM_GRAPHS = (
     "http://www.openlinksw.com/schemas/virtrdf#",
@@ -33,6 +47,7 @@ class Area:
     # In a default graph that is the union, the unnamed graph is what no named graph holds.
     by_exclusion: bool = False
     subjects: Sequence[str] = ()  # if any, only their quads
+    alias: str = ""  # a name by which the engine knows the unnamed graph
 
     def pattern(self, predicate: str = "?p", before: str = "") -> str:
         """Its quads, joined to the triples `before` in the same graph."""
@@ -43,41 +58,82 @@ class Area:
 
     def beside(self, triples: str) -> str:
         """Triples in the same graph as the quad of `pattern`."""
+        if self.alias:
+            return f"GRAPH <{self.alias}> {{ {triples} }}"
         return f"GRAPH ?g {{ {triples} }}" if self.named else triples
 
 
 @dataclass(frozen=True)
 class Survey:
     """
-    engine: "virtuoso", "oxigraph", or empty.
+    engine: "virtuoso", "oxigraph", "jena", or empty.
     union: whether the endpoint's default graph holds its named graphs; None while it has none.
+        Jena is read by its own names for both, and counts as False.
     chosen: the graphs to index; if none, all but those `left_out`.
+    has_graphs: whether it takes GRAPH at all.
+    declared: what the user says of the default graph, one of `DEFAULT_GRAPHS`.
+    checked: false in older indexes, which judged `union` by a sample and did not know Jena.
     """
 
     engine: str
     union: bool | None
     chosen: Sequence[str]
     left_out: Sequence[str]
+    has_graphs: bool = True
+    declared: str = "auto"
+    checked: bool = False
 
     @classmethod
-    def take(cls, reader: Reader, chosen: Sequence[str]) -> "Survey":
-        sample = reader.rows("SELECT ?s WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1")
+    def take(cls, reader: Reader, chosen: Sequence[str], declared: str = "auto") -> "Survey":
+        has_named = None if declared == "only" else _has_named_graphs(reader)
+        if has_named is None:
+            return cls("", None, chosen, [], False, declared, True)
         # A reverse proxy hides the Server header.
-        system = reader.rows(f"SELECT ?s WHERE {{ GRAPH <{_SYSTEM_GRAPHS[0]}> {{ ?s ?p ?o }} }} LIMIT 1")
+        system = _matches(reader, f"GRAPH <{_SYSTEM_GRAPHS[0]}> {{ {TRIPLE} }}")
         server = reader.endpoint.server.lower()
-        left_out = [*_SYSTEM_GRAPHS, *reader.values(_HOST_GRAPHS, "g")] if system else []
-        if "virtuoso" in server or (system and "oxigraph" not in server):
-            return cls("virtuoso", True, chosen, sorted(set(left_out)))
-        union = not reader.rows(
-            "SELECT ?s WHERE { { SELECT ?s ?p ?o WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1000 } "
-            "FILTER NOT EXISTS { ?s ?p ?o } } LIMIT 1"
-        )
-        return cls(
-            "oxigraph" if "oxigraph" in server else "",
-            union if sample else None,
-            chosen,
-            sorted(set(left_out)),
-        )
+        left_out = sorted({*_SYSTEM_GRAPHS, *reader.values(_HOST_GRAPHS, "g")}) if system else []
+        engine = "oxigraph" if "oxigraph" in server else ""
+        union: bool | None = {"union": True, "separate": False}.get(declared)
+        if "virtuoso" in server or (system and not engine):
+            engine, union, reader.endpoint.takes_only_forms = "virtuoso", True, True
+        elif not engine and not union and is_jena(reader):
+            engine, union = "jena", False
+        elif union is None and has_named:
+            union = _is_union(reader, engine)
+        if not engine and union is False and _is_oxigraph(reader):
+            engine = "oxigraph"
+        return cls(engine, union, chosen, left_out, True, declared, True)
+
+    def is_refuted(self, reader: Reader, areas: Sequence[Area]) -> bool:
+        """Whether new quads in `areas` show that what looked like the union was only a copy."""
+        if not self.union or self.engine or self.declared != "auto":
+            return False
+        return any(_matches(reader, f"{area.pattern()} {_NOT_IN_DEFAULT}") for area in areas if area.named)
+
+    def check_counts(self, reader: Reader) -> None:
+        """Refuse to read the unnamed graph as the rest of a union, if the counts show that it is no union."""
+        if not self.union or not self.covers(None):
+            return
+        name, named = reader.endpoint.name, reader.count(NAMED)
+        shared = reader.count(TRIPLE) - reader.count(Area(False, by_exclusion=True).pattern())
+        if shared > named:
+            log.warning(
+                "%s triples of the unnamed graph of %s are left out, since its union hides them behind their "
+                "copies in named graphs",
+                *(f"{shared - named:,}", name),
+            )
+        elif shared < named and shared < reader.count(f"{{ SELECT DISTINCT {TRIPLE} WHERE {{ {NAMED} }} }}"):
+            raise RefusedError(
+                f"the default graph of {name} holds only {shared:,} of the {named:,} quads in its named "
+                "graphs, so it is not their union; give --endpoint-default-graph separate"
+            )
+
+    def stored_in(self, graphs: Sequence[str | None]) -> list[str | None] | None:
+        """The graphs that change when an update writes to these; None if any may."""
+        if self.engine == "jena":
+            return list(dict.fromkeys(None if graph == JENA_UNNAMED else graph for graph in graphs))
+        # Such an engine may put what names no graph into a named one, and delete it from all.
+        return None if None in graphs and self.union and self.engine != "oxigraph" else list(graphs)
 
     def covers(self, graph: str | None) -> bool:
         if self.chosen:
@@ -86,12 +142,65 @@ class Survey:
 
     def areas(self, graphs: Sequence[str | None] | None = None) -> list[Area]:
         """Where the indexed quads are, or those of them in `graphs`."""
-        unnamed = [Area(False, by_exclusion=bool(self.union))] if self.covers(None) else []
+        alias = JENA_UNNAMED if self.engine == "jena" else ""
+        unnamed = [Area(False, by_exclusion=bool(self.union), alias=alias)] if self.covers(None) else []
+        if not self.has_graphs:
+            return unnamed if graphs is None or None in graphs else []
         if graphs is None and not self.chosen:
             return [Area(True, _among("NOT IN", self.left_out) if self.left_out else ""), *unnamed]
         wanted = list(self.chosen) if graphs is None else [g for g in graphs if self.covers(g)]
         named = [graph for graph in wanted if graph is not None]
         return ([Area(True, _among("IN", named))] if named else []) + (unnamed if None in wanted else [])
+
+
+def _matches(reader: Reader, pattern: str, form: Form = ()) -> bool:
+    return bool(reader.rows(f"SELECT ?s WHERE {{ {pattern} }} LIMIT 1", form))
+
+
+def _has_named_graphs(reader: Reader) -> bool | None:
+    """None if the endpoint answers queries, but none with GRAPH."""
+    try:
+        return _matches(reader, NAMED)
+    except RefusedError as error:
+        if not _NO_GRAPHS.search(str(error)):
+            raise
+        _matches(reader, TRIPLE)
+        log.warning("Only the default graph is read, since GRAPH is refused: %s", error)
+        return None
+
+
+def is_jena(reader: Reader) -> bool:
+    """Whether Jena's own graph names reach the data. Fuseki need not name itself in its replies."""
+    name = JENA_UNION if _matches(reader, NAMED) else JENA_UNNAMED
+    return _matches(reader, f"GRAPH <{name}> {{ {TRIPLE} }}")
+
+
+def _is_oxigraph(reader: Reader) -> bool:
+    """Whether Oxigraph's parameter for the union changes what the default graph holds."""
+    try:
+        return not _lacks_sample(reader, OXIGRAPH_UNION) and _lacks_sample(reader)
+    except RefusedError:
+        return False
+
+
+def _lacks_sample(reader: Reader, form: Form = ()) -> bool:
+    return _matches(reader, f"{{ SELECT {TRIPLE} WHERE {{ {NAMED} }} LIMIT 1000 }} {_NOT_IN_DEFAULT}", form)
+
+
+def _is_union(reader: Reader, engine: str) -> bool:
+    """A sample can only show that the default graph is not the union. The opposite takes every quad."""
+    try:
+        if _lacks_sample(reader):
+            return False
+        if engine == "oxigraph":
+            return reader.count(TRIPLE) == reader.count(TRIPLE, form=OXIGRAPH_UNION)
+        return not _matches(reader, f"{NAMED} {_NOT_IN_DEFAULT}")
+    except RefusedError as error:
+        raise RefusedError(
+            f"it is unknown whether the default graph is the union of all graphs ({error}); "
+            "say so with --endpoint-default-graph",
+            error.status,
+        ) from None
 
 
 def _among(operator: str, graphs: Sequence[str]) -> str:

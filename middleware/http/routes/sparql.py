@@ -1,7 +1,6 @@
 """The SPARQL 1.1 Protocol on /sparql, /query and /update. A query that is free text is searched."""
 
 import re
-from contextlib import nullcontext
 from urllib.parse import quote
 
 from flask import Blueprint, Response, request
@@ -14,6 +13,7 @@ from xreconrank.middleware.http.parameters import (
     FORM,
     Parameters,
     body_text,
+    further_parameters,
     iris,
     parameters,
     search_options,
@@ -21,10 +21,12 @@ from xreconrank.middleware.http.parameters import (
 from xreconrank.middleware.http.replies import respond
 from xreconrank.middleware.http.service_description import service_description
 from xreconrank.rewriter import inline
+from xreconrank.rewriter.inline.tree import Namespaces
 from xreconrank.rewriter.present.rows import serialize_rows
 from xreconrank.store.base import Dataset, Reply
 from xreconrank.store.errors import InputError
-from xreconrank.store.sparql.guards import search_words
+from xreconrank.store.sparql.guards import checked_tokens, search_words
+from xreconrank.store.sparql.prologue import operations_of
 
 blueprint = Blueprint("sparql", __name__)
 
@@ -101,17 +103,20 @@ def _query(text: str, given: Parameters) -> Response:
     results, graph = negotiate(given, RESULTS, GRAPHS)
     dataset = Dataset(iris(given, "default-graph-uri"), iris(given, "named-graph-uri")) or None
     base = base_iri()
-    with search_turn() if inline.may_search(text) else nullcontext():
-        rewritten = inline.rewrite(text, engine(), dataset, base)
-    reply = engine().store.query(
-        rewritten.query,
+    store = engine().store.with_parameters(further_parameters(given))
+    truncated = False
+    if inline.may_search(text) and not _is_left_to_endpoint(text, base):
+        with search_turn():
+            text, truncated = inline.rewrite(text, engine(), dataset, base)
+    reply = store.query(
+        text,
         results_type=results.media_type,
         graph_type=graph.media_type,
         dataset=dataset,
         base=base,
     )
     response = respond(reply, given)
-    if rewritten.truncated:
+    if truncated:
         response.headers["XReconRank-Truncated"] = "true"
     return response
 
@@ -121,6 +126,24 @@ def _update(text: str, given: Parameters) -> Response:
         raise MethodNotAllowed(["POST"], "an update must be sent by POST")
     check_write()
     dataset = Dataset(iris(given, "using-graph-uri"), iris(given, "using-named-graph-uri")) or None
-    inline.check_update(text)
-    engine().store.update(text, dataset=dataset, base=base_iri())
+    store = engine().store.with_parameters(further_parameters(given))
+    if inline.may_search(text) and not _is_left_to_endpoint(text, base_iri()):
+        inline.check_update(text)
+    store.update(text, dataset=dataset, base=base_iri())
     return Response(status=204)
+
+
+def _is_left_to_endpoint(text: str, base: str | None) -> bool:
+    """Whether the endpoint runs all of the text's searches itself. It cannot run `xr:search`."""
+    if not engine().store.passes_through:
+        return False
+    tokens = checked_tokens(text, engine().store.limits, base)
+    used: set[str | None] = set()
+    for prologue, body in operations_of(tokens, base):
+        used.update(map(Namespaces(prologue).iri, body))
+    ours, *others = inline.PREDICATES
+    if ours in used and not used.isdisjoint(others):
+        raise InputError(
+            "with --pass-through, xr:search cannot share a query with text:query or bif:contains"
+        )
+    return ours not in used

@@ -7,7 +7,7 @@ import threading
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlsplit
 
 import pyoxigraph
 from pyoxigraph import NamedNode, QueryResultsFormat, QuerySolutions, QueryTriples, RdfFormat
@@ -74,7 +74,11 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_POST(self):
         mock = self.server.mock
-        form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
+        body = self.rfile.read(int(self.headers["Content-Length"])).decode()
+        direct = re.match(r"application/sparql-(\w+)", self.headers["Content-Type"])
+        self.form = form = parse_qs(urlsplit(self.path).query) | (
+            {direct[1]: [body]} if direct else parse_qs(body)
+        )
         text = form.get("query", form.get("update"))[0]
         mock.requests.append(text)
         with suppress(ConnectionError):
