@@ -66,7 +66,9 @@ class Client:
         }
         accept = f"{solutions.RESULTS_TYPE}, {solutions.GRAPH_TYPE}"
         response = self._post("sparql", data=form, headers={"Accept": accept})
-        return solutions.read_reply(response.headers.get("Content-Type", ""), response.content)
+        return solutions.read_reply(
+            response.headers.get("Content-Type", ""), response.content, response.headers
+        )
 
     def close(self) -> None:
         self._session.close()

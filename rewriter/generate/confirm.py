@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 from xreconrank.rewriter.clock.deadline import check_time
-from xreconrank.rewriter.generate.syntax import Prefixes, literal
+from xreconrank.rewriter.generate.graph import Variable
+from xreconrank.rewriter.generate.literals import is_quotable, same_value, spellings
+from xreconrank.rewriter.generate.printer import written
+from xreconrank.rewriter.generate.syntax import Prefixes
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.matches import CLASS, has_literal
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.base import Store
-from xreconrank.store.index.vocabulary import XSD
+from xreconrank.store.index.literals import Value
 
 _GROUPS_A_QUERY = 50
-# Engines keep these with differing precision or spelling, so no constant is sure to equal them.
-_INEXACT = {XSD + name for name in ("double", "float", "duration", "dayTimeDuration", "yearMonthDuration")}
 
 
 def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
@@ -46,16 +47,21 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> list[str]:
     patterns = [" ".join(map(term, statement)) for statement in tree.statements()]
     for number, match in enumerate(tree.matches):
         if has_literal(match.kind):
-            value = scope.names.value(match.value)
-            target = f"?value{number}" if value.datatype in _INEXACT else literal(value, prefixes)
-            subject = term(match.resource)
-            # Virtuoso keeps "a" and "a"^^xsd:string apart. With the subject fixed, this filter is no scan.
-            if not value.language and not value.datatype and subject.startswith("<"):
-                target = f"?value{number} FILTER(STR(?value{number}) = {target})"
             path = scope.names.text_of(match.resource, match.predicate, match.value).predicates
-            patterns.append(f"{subject} {'/'.join(map(term, path))} {target}")
+            said = f"{term(match.resource)} {'/'.join(map(term, path))}"
+            patterns.append(
+                _holding(said, Variable(f"value{number}"), scope.names.value(match.value), prefixes)
+            )
         elif match.kind == CLASS:
             patterns.append(f"{term(match.resource)} {term(match.predicate)} []")
     if patterns and any(scope.names.iri(node).startswith("_:") for node in tree.nodes):
         return [" . ".join(dict.fromkeys(patterns))]
     return patterns
+
+
+def _holding(said: str, variable: Variable, value: Value, prefixes: Prefixes) -> str:
+    """That a subject and predicate have the literal. With the subject fixed, a filter is no scan."""
+    if said.startswith("<") or not is_quotable(value):
+        return f"{said} ?{variable.name} FILTER {written(same_value(variable, value), prefixes)}"
+    options = [f"{said} {written(spelling, prefixes)}" for spelling in spellings(value)]
+    return options[0] if len(options) == 1 else " UNION ".join(f"{{ {option} }}" for option in options)

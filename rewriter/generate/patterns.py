@@ -13,6 +13,7 @@ from xreconrank.rewriter.generate.graph import (
     Variable,
     call,
 )
+from xreconrank.rewriter.generate.literals import spellings
 from xreconrank.rewriter.generate.variables import Variables, stem_of
 from xreconrank.rewriter.profile.names import HeldText, Names
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of, reverse
@@ -70,10 +71,15 @@ class Patterns:
     def holding(self, subject: Variable, texts: Sequence[HeldText]) -> tuple[list[Pattern], Variable | None]:
         """That the subject holds one of the texts, and their variable if there are several."""
         values = list(dict.fromkeys(self.names.value(text.literal) for text in texts))
-        if len(values) == 1:
-            return [Triple(subject, self.text_path(texts[0]), values[0])], None
+        spelt = [spelling for value in values for spelling in spellings(value)]
+        if len(spelt) == 1:
+            return [Triple(subject, self.text_path(texts[0]), spelt[0])], None
         variable = self.variables.of(subject, self.stem(texts[0].predicates[0]) or "value")
-        return [OneOf(variable, values), Triple(subject, self.text_path(texts[0]), variable)], variable
+        patterns: list[Pattern] = [
+            OneOf(variable, spelt),
+            Triple(subject, self.text_path(texts[0]), variable),
+        ]
+        return patterns, variable if len(values) > 1 else None
 
     def label(self, subject: Variable, node: int) -> tuple[list[Pattern], list[Variable]]:
         """Optional patterns for the name of resources that are named as `node` is, and their variables."""

@@ -89,15 +89,19 @@ class _Printer:
         return f"{predicate} {self._term(triple.object)}"
 
     def _term(self, term: Operand) -> str:
-        if isinstance(term, Variable):
-            return f"?{term.name}"
-        if isinstance(term, Iri):
-            return self.prefixes.term(term.iri)
-        if isinstance(term, Value):
-            return literal(term, self.prefixes)
-        return term.template.format(
-            *("a" if each == (RDF_TYPE,) else self._term(each) for each in term.arguments)
-        )
+        return written(term, self.prefixes)
+
+
+def written(term: Operand, prefixes: Prefixes) -> str:
+    if isinstance(term, Variable):
+        return f"?{term.name}"
+    if isinstance(term, Iri):
+        return prefixes.term(term.iri)
+    if isinstance(term, Value):
+        return literal(term, prefixes)
+    return term.template.format(
+        *("a" if each == (RDF_TYPE,) else written(each, prefixes) for each in term.arguments)
+    )
 
 
 def _braced(keyword: str, lines: list[str]) -> list[str]:

@@ -14,6 +14,7 @@ from xreconrank.rewriter.generate.graph import (
     Variable,
     call,
 )
+from xreconrank.rewriter.generate.literals import any_of, is_quotable, same_value, spellings
 from xreconrank.rewriter.generate.patterns import End, Patterns, in_language
 from xreconrank.rewriter.match.matches import LOCAL_NAME
 from xreconrank.rewriter.parse.operators import Quantity
@@ -166,8 +167,13 @@ class _Builder(Patterns):
     def _start(self, source: Set | None, path: Path) -> tuple[End, list[Pattern]]:
         if source is None:
             return self.variables.new(self.stem_after(reverse(path)[-1])), []
-        if isinstance(source, Named) and len(source.elements) == 1 and source.elements[0] < 0:
-            return self.names.value(~source.elements[0]), []
+        if isinstance(source, Named) and source.elements[0] < 0:
+            values = [self.names.value(~element) for element in source.elements]
+            if not all(map(is_quotable, values)):
+                self._bound[source] = start = self._variable(source)
+                return start, [Filter(any_of([same_value(start, value) for value in values]))]
+            if len(values) == len(spellings(values[0])) == 1:
+                return values[0], []
         start = self._variable(source)
         return start, self._apart(source, start)
 
@@ -184,14 +190,15 @@ class _Builder(Patterns):
         """By their name, with their class if they have namesakes; by their IRIs where that is not exact."""
         names = self.names
         if named.elements[0] < 0:
-            return [OneOf(variable, [names.value(~element) for element in named.elements])]
+            spelt = [spelling for element in named.elements for spelling in spellings(names.value(~element))]
+            return [OneOf(variable, spelt)]
         rows = {row.resource: row for row in named.rows[::-1]}.values()
-        if all(row.kind != LOCAL_NAME for row in rows):
+        is_blank = any(names.iri(node).startswith("_:") for node in named.elements)
+        if all(row.kind != LOCAL_NAME and (is_blank or is_quotable(names.value(row.value))) for row in rows):
             texts = [names.plainest(row.resource, row.predicate, row.value) for row in rows]
             values = Named(tuple(sorted({~text.literal for text in texts})), (), "")
             holders: Set = Follow(values, tuple(map(backwards, texts[0].predicates[::-1])))
             kind, typing = names.type_of(named.elements[0]), names.profile.type_id
-            is_blank = any(names.iri(node).startswith("_:") for node in named.elements)
             if self._are(holders, named) or is_blank:
                 return self.holding(variable, texts)[0]
             if kind is not None and typing is not None:

@@ -14,6 +14,7 @@ from xreconrank.rewriter.generate.graph import (
     Variable,
     call,
 )
+from xreconrank.rewriter.generate.literals import any_of, is_quotable, same_value
 from xreconrank.rewriter.generate.patterns import Patterns
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.costs import FULL_NAME
@@ -93,23 +94,28 @@ class _TreeQuery(Patterns):
             self._hold(at, texts)
 
     def _hold(self, at: int, texts: list[HeldText]) -> None:
-        if any(len(self.names.value(text.literal).text) > _LONGEST_QUOTED for text in texts):
-            self._hold_long(at, texts)
+        literals = [self.names.value(text.literal) for text in texts]
+        if any(len(each.text) > _LONGEST_QUOTED or not is_quotable(each) for each in literals):
+            self._hold_unquoted(at, texts[0], literals)
             return
         (*values, triple), variable = self.holding(self._resources[at], texts)
         self._before += values
         self._said[at].append(triple)
         self._columns[at] += [variable] if variable else []
 
-    def _hold_long(self, at: int, texts: list[HeldText]) -> None:
-        """A document is not quoted. Its resource is named, or if that is a blank node, its beginning."""
-        value = self._column(at, texts[0])
-        self._said[at].append(Triple(self._resources[at], self.text_path(texts[0]), value))
+    def _hold_unquoted(self, at: int, text: HeldText, literals: list[Value]) -> None:
+        """The resource is named instead. A blank node is told by its value, or by a document's start."""
+        value = self._column(at, text)
+        self._said[at].append(Triple(self._resources[at], self.text_path(text), value))
         self._fix(at)
         if any(self.names.iri(tree.nodes[at]).startswith("_:") for tree in self._trees):
-            starts = {self.names.value(text.literal).text[:_QUOTED_START]: None for text in texts}
-            tests = [call("STRSTARTS(STR({}), {})", value, Value(start, None, None)) for start in starts]
-            self._after.append(Filter(call(f"({' || '.join(['{}'] * len(tests))})", *tests)))
+            tests = [
+                call("STRSTARTS(STR({}), {})", value, Value(each.text[:_QUOTED_START], None, None))
+                if is_quotable(each) or len(each.text) > _LONGEST_QUOTED
+                else same_value(value, each)
+                for each in literals
+            ]
+            self._after.append(Filter(any_of(list(dict.fromkeys(tests)))))
 
     def _fix(self, at: int) -> None:
         iris = [self.iri(node) for node in {tree.nodes[at]: None for tree in self._trees}]

@@ -1,6 +1,7 @@
 """The results of a user's SPARQL query, as `Engine.query` and `Client.query` return them."""
 
-from collections.abc import Callable, Iterator, Sequence
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -13,7 +14,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, QueryResultsFormat, RdfFor
 from xreconrank.rewriter.model import Query
 from xreconrank.rewriter.present.libraries import library
 from xreconrank.store.base import Dataset, Store
-from xreconrank.store.errors import InputError, StoreError
+from xreconrank.store.errors import InputError, StoreError, TimeLimitError
 
 RESULTS_TYPE, GRAPH_TYPE = "application/sparql-results+json", "application/n-triples"
 _SHOWN_ROWS = 50
@@ -31,10 +32,14 @@ RdfTerm = NamedNode | BlankNode | Literal | Triple
 
 @dataclass(frozen=True)
 class Rows:
-    """The solutions of a SELECT. A row maps each variable to a pyoxigraph term, or to None if unbound."""
+    """The solutions of a SELECT. A row maps each variable to a pyoxigraph term, or to None if unbound.
+
+    `truncated` says that the endpoint, or a search in the query, may have left rows out.
+    """
 
     variables: tuple[str, ...]
     rows: tuple[dict[str, RdfTerm | None], ...]
+    truncated: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -56,9 +61,10 @@ class Rows:
 
 @dataclass(frozen=True)
 class Triples:
-    """The graph of a CONSTRUCT or DESCRIBE."""
+    """The graph of a CONSTRUCT or DESCRIBE. `truncated` is as for `Rows`."""
 
     triples: tuple[Triple, ...]
+    truncated: bool = False
 
     def __len__(self) -> int:
         return len(self.triples)
@@ -102,7 +108,7 @@ def run_query(store: Store, sparql: str | Query, graphs: Sequence[str] = ()) -> 
     if reply.status >= 400:
         failure = InputError if reply.status < 500 else StoreError
         raise failure(f"the endpoint answered {reply.status}: {body[:1000].decode(errors='replace')}")
-    return read_reply(reply.media_type, body)
+    return read_reply(reply.media_type, body, reply.headers)
 
 
 def query_text(sparql: str | Query) -> str:
@@ -115,8 +121,17 @@ def query_dataset(graphs: Sequence[str]) -> Dataset:
     return Dataset(default=tuple(graphs))
 
 
-def read_reply(media_type: str, body: bytes) -> Rows | Triples | bool:
+def read_reply(media_type: str, body: bytes, headers: Mapping[str, str] | None = None) -> Rows | Triples | bool:
     """The typed form of a SPARQL protocol response."""
+    headers = headers or {}
+    # Counts and sums are then wrong too, so this is no mere cut.
+    if headers.get("X-SQL-State") == "S1TAT":
+        raise TimeLimitError("the endpoint ran out of time, and gave only part of a result")
+    truncated = "X-SPARQL-MaxRows" in headers or "XReconRank-Truncated" in headers
+    if most := headers.get("X-SPARQL-MaxRows"):
+        logging.getLogger("xreconrank").warning(
+            "The endpoint cut this result at %s rows. Read the rest with LIMIT and OFFSET.", most
+        )
     results, graph = QueryResultsFormat.from_media_type(media_type), RdfFormat.from_media_type(media_type)
     try:
         if media_type.startswith("application/sparql-results") and results:
@@ -124,9 +139,11 @@ def read_reply(media_type: str, body: bytes) -> Rows | Triples | bool:
             if isinstance(parsed, pyoxigraph.QueryBoolean):
                 return bool(parsed)
             variables = tuple(variable.value for variable in parsed.variables)
-            return Rows(variables, tuple(dict(zip(variables, row, strict=True)) for row in parsed))
+            return Rows(variables, tuple(dict(zip(variables, row, strict=True)) for row in parsed), truncated)
         if graph:
-            return Triples(tuple(dict.fromkeys(quad.triple for quad in pyoxigraph.parse(body, graph))))
+            return Triples(
+                tuple(dict.fromkeys(quad.triple for quad in pyoxigraph.parse(body, graph))), truncated
+            )
     except SyntaxError as error:
         raise StoreError(f"the query's result is incomplete or malformed: {error}") from None
     raise StoreError(f"the query's result has the type {media_type!r}, which is neither rows nor RDF")

@@ -1,0 +1,78 @@
+"""Matching a literal on engines that round it, respell it, or fail on it as a constant."""
+
+import math
+import re
+from datetime import datetime
+
+from xreconrank.rewriter.generate.graph import Call, Variable, call
+from xreconrank.store.index.literals import Value
+from xreconrank.store.index.vocabulary import XSD
+
+# How far a number may be from the one that was indexed. Engines print floats at six digits, or others at 13.
+_TOLERANCES = {XSD + "float": 1e-5, XSD + "double": 1e-12, XSD + "decimal": 1e-12}
+_MOST_SURE_DIGITS = 12
+_NUMBER = re.compile(r"[+-]?(?=\.?[0-9])([0-9]*\.?[0-9]*)([eE][+-]?[0-9]+)?")
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+_INTEGER_TYPES = re.compile(rf"{XSD}(?:\w*[iI]nteger|(?:unsigned)?(?i:int|long|short|byte))")
+# Virtuoso keeps these in forms of its own, of which not even the text need be the one that was loaded.
+_RESPELT = {
+    *(XSD + name for name in ("duration", "dayTimeDuration", "yearMonthDuration")),
+    "http://www.opengis.net/ont/geosparql#wktLiteral",
+    "http://www.openlinksw.com/schemas/virtrdf#Geometry",
+}
+_XML = "http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral"
+
+
+def is_quotable(value: Value) -> bool:
+    """Whether one of its `spellings`, written as a constant, finds the literal on any engine."""
+    text, _, datatype = value
+    if datatype in _TOLERANCES:
+        number = _NUMBER.fullmatch(text)
+        return number is not None and len(number[1].replace(".", "").strip("0")) <= _MOST_SURE_DIGITS
+    if datatype in (XSD + "date", XSD + "dateTime"):
+        return _is_day(text[:10])
+    if datatype and _INTEGER_TYPES.fullmatch(datatype):
+        return _INTEGER.fullmatch(text) is not None
+    return datatype != _XML and datatype not in _RESPELT
+
+
+def spellings(value: Value) -> list[Value]:
+    """The index has language tags in lower case, while Jena 4 tells `en-gb` from the usual `en-GB`."""
+    tag, mark, direction = (value.language or "").partition("--")
+    subtags = tag.split("-")
+    for at, subtag in enumerate(subtags):
+        if len(subtag) == 1:  # Extensions and private use stay in lower case.
+            break
+        if at and subtag.isalpha():
+            subtags[at] = {2: subtag.upper(), 4: subtag.title()}.get(len(subtag), subtag)
+    usual = "-".join(subtags)
+    return [value] if usual == tag else [value._replace(language=usual + mark + direction), value]
+
+
+def same_value(variable: Variable, value: Value) -> Call:
+    """A test that the variable holds the literal, however an engine keeps it."""
+    if value.datatype in _RESPELT:
+        return call("isLiteral({})", variable)
+    same_text = call("STR({}) = {}", variable, Value(value.text, None, None))
+    if value.language:
+        tag = Value(value.language.partition("--")[0], None, None)
+        return call("({} && LCASE(LANG({})) = {})", same_text, variable, tag)
+    tolerance = _TOLERANCES.get(value.datatype or "")
+    if tolerance and _NUMBER.fullmatch(value.text) and math.isfinite(2 * (number := float(value.text))):
+        low, high = (call(f"{number + side * tolerance * abs(number):.16e}") for side in (-1, 1))
+        return call("({0} || (isNumeric({1}) && {1} >= {2} && {1} <= {3}))", same_text, variable, low, high)
+    if value.datatype and value.datatype.startswith(XSD) and is_quotable(value):
+        return call("({} || {} = {})", same_text, variable, value)
+    return call("({})", same_text)
+
+
+def any_of(tests: list[Call]) -> Call:
+    return call(f"({' || '.join(['{}'] * len(tests))})", *tests)
+
+
+def _is_day(text: str) -> bool:
+    try:
+        datetime.strptime(text, "%Y-%m-%d")
+    except ValueError:
+        return False
+    return True
