@@ -2,10 +2,12 @@
 
 import inspect
 import json
+import os
 import subprocess
 import sys
 import tarfile
 from io import BytesIO
+from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
@@ -237,3 +239,27 @@ def test_a_released_store_takes_writes_that_survive_reopening(location, quads, c
         assert found(store, "sturdy") == [{"tug"}]
         assert found(store, "gullskerry") == []
     assert not caplog.records
+
+
+@pytest.mark.parametrize("may_write", [True, False])
+def test_the_text_index_is_upgraded_once_and_the_old_files_stay(stores, tmp_path, monkeypatch, may_write):
+    [folder] = Path(stores["embedded"]).glob("index-*")
+    before = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    if not may_write:  # Root may write anywhere.
+        monkeypatch.setattr(
+            os, "access", lambda path, mode, access=os.access: path != folder and access(path, mode)
+        )
+
+    def upgraded():
+        with open_store(stores["embedded"]) as store:
+            assert Engine(store).search("northbay").answers
+            with store.snapshot() as index:
+                assert index.text.has("/ferry", "keys")
+        [stamp] = (folder if may_write else tmp_path / "cache").rglob("text-2*/index.json")
+        return stamp
+
+    written = upgraded().stat().st_mtime_ns
+    assert upgraded().stat().st_mtime_ns == written
+    upgraded().write_text("{")
+    assert json.loads(upgraded().read_text())["format"] == 2
+    assert all(path.read_bytes() == content for path, content in before.items())

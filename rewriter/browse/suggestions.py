@@ -26,7 +26,7 @@ from xreconrank.store.index import Index
 from xreconrank.store.index.analysis import words
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.ranks import saved_ranks
-from xreconrank.store.index.text import DOCUMENT_MASK, prefix, primary_language
+from xreconrank.store.index.text import DOCUMENT_MASK, primary_language
 from xreconrank.store.index.vocabulary import local_name
 
 MOST_SUGGESTIONS = 50
@@ -115,7 +115,7 @@ class _Completer:
         literals = Beginnings.of(self._index).best(self._index, typed, wanted, self._ranks)
         documents = {2 * literal for literal in literals}
         if len(literals) < wanted or (len(key) >= _SELECTIVE and " " not in key):
-            hits = self._index.text.hits(prefix(key.split()), wanted)
+            hits = self._index.text.hits(self._index.text.prefix(key.split(), wanted), wanted)
             documents.update(hit & DOCUMENT_MASK for hit in hits)
         in_other_languages = []
         for value, is_name, node in self._ranked(documents) if documents else ():

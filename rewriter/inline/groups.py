@@ -37,15 +37,24 @@ class SubjectBlock:
 
 @dataclass
 class Group:
-    """`graph` is the name after the nearest enclosing GRAPH. Each of `filters` is one FILTER's items."""
+    """
+    graph: the name after the nearest enclosing GRAPH.
+    parent: the group around this one, unless a sub-select hides its variables.
+    keyword: the GRAPH that stands right before this group, if one does.
+    filters, bindings: the items of each FILTER, and of each VALUES or BIND.
+    """
 
     graph: Item | None
+    parent: "Group | None" = None
+    keyword: Item | None = None
     statements: list[SubjectBlock] = field(default_factory=list)
     filters: list[list[Item]] = field(default_factory=list)
+    bindings: list[Sequence[Item]] = field(default_factory=list)
     expressions: list[list[Item]] = field(default_factory=list)
+    has_groups: bool = False
 
 
-_Pending = list[tuple[Bracket, Item | None]]
+_Pending = list[tuple[Bracket, Group]]
 
 
 def groups(query: Sequence[Item]) -> Iterator[Group]:
@@ -55,8 +64,7 @@ def groups(query: Sequence[Item]) -> Iterator[Group]:
     _read_clauses(query, outermost, pending)
     yield outermost
     while pending:
-        bracket, graph = pending.pop()
-        group = Group(graph)
+        bracket, group = pending.pop()
         if bracket.items and bracket.items[0].keyword.startswith("SELECT"):
             _read_clauses(bracket.items, group, pending)
         else:
@@ -73,7 +81,8 @@ def _read_clauses(items: Sequence[Item], group: Group, pending: _Pending) -> Non
             _read_expression([item], group, pending)
         elif isinstance(item, Bracket):
             if keyword not in ("CONSTRUCT", "VALUES", "INSERT", "DELETE", "DATA"):
-                pending.append((item, group.graph))
+                pending.append((item, Group(group.graph)))
+                group.has_groups = True
             keyword = ""
 
 
@@ -89,13 +98,17 @@ def _read_pattern(items: Sequence[Item], group: Group, pending: _Pending) -> Non
         elif item.keyword in ("VALUES", "SERVICE", "GRAPH") or item.text == "{":
             stop = _after(items, position, ("{",))
             if isinstance(inner := items[stop - 1], Bracket) and item.keyword in ("GRAPH", ""):
-                pending.append((inner, items[position + 1] if item.keyword else group.graph))
+                named = Group(items[position + 1], group, item) if item.keyword else Group(group.graph, group)
+                pending.append((inner, named))
+                group.has_groups = True
         elif item.keyword in _TERM_WORDS and item.text != ".":
             while stop < len(items) and items[stop].keyword in _TERM_WORDS and items[stop].text not in ".{":
                 stop += 1
             anchor = item.start if anchor is None else anchor
             closed = stop < len(items) and items[stop].text == "."
             group.statements.append(_statement(items[position:stop], items[stop - 1 + closed].end, anchor))
+        if item.keyword in ("VALUES", "BIND"):
+            group.bindings.append(items[position:stop])
         if item.keyword not in (*_TERM_WORDS, "FILTER") or item.text == "{":
             anchor = None
         position = stop
@@ -110,7 +123,8 @@ def _read_expression(expression: list[Item], group: Group, pending: _Pending) ->
     for items in levels:
         for item in items:
             if isinstance(item, Bracket) and item.text == "{":  # EXISTS
-                pending.append((item, group.graph))
+                pending.append((item, Group(group.graph, group)))
+                group.has_groups = True
             elif isinstance(item, Bracket):
                 levels.append(item.items)
     group.expressions += levels

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from xreconrank.rewriter.engine import Engine
 from xreconrank.rewriter.inline import virtuoso
 from xreconrank.rewriter.inline.answers import XR, answers
-from xreconrank.rewriter.inline.groups import Group, SubjectBlock, groups
+from xreconrank.rewriter.inline.groups import Group, PredicateObjects, SubjectBlock, groups
 from xreconrank.rewriter.inline.jena import TEXT_QUERY, text_query
-from xreconrank.rewriter.inline.scope import GraphScope
+from xreconrank.rewriter.inline.lists import Lists
+from xreconrank.rewriter.inline.scope import UNION_GRAPH, GraphScope
 from xreconrank.rewriter.inline.tree import Bracket, Item, Namespaces, leaves, nested
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
@@ -44,8 +45,18 @@ def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: st
     namespaces = Namespaces(Prologue.read(tokens, base))
     dataset = dataset or _from_clauses(items, namespaces)
     editor = _Editor()
+    unions = []
     for group in groups(items):
-        editor.edit(group, GraphScope.of(engine, namespaces, dataset, group.graph))
+        searches_only = editor.edit(group, GraphScope.of(engine, namespaces, dataset, group.graph))
+        if group.keyword and group.graph and namespaces.iri(group.graph) == UNION_GRAPH:
+            unions.append((group.keyword.start, group.graph.end, searches_only, group.parent))
+    for start, end, searches_only, parent in unions if editor.edits else ():
+        # No such graph exists here, so the pattern moves out of it.
+        if not searches_only and (dataset or not engine.store.union or (parent and parent.graph)):
+            raise InputError(
+                f"here GRAPH <{UNION_GRAPH}> may hold only searches; move its other patterns out"
+            )
+        editor.edits.append((start, end, ""))
     if editor.edits and any(a.keyword == "CONSTRUCT" and b.text != "{" for a, b in pairwise(items)):
         raise InputError("a search needs the long form: CONSTRUCT { template } WHERE { pattern }")
     return Rewritten(_edited(query, editor.edits), editor.truncated)
@@ -70,10 +81,13 @@ class _Editor:
         self.truncated = False
         self._searches = 0
 
-    def edit(self, group: Group, scope: GraphScope) -> None:
+    def edit(self, group: Group, scope: GraphScope) -> bool:
+        """Replace the group's searches, and say whether it reads no data besides."""
         ours: dict[object, list[tuple[SubjectBlock, str, Sequence[Item]]]] = defaultdict(list)
+        lists = Lists(group, scope.namespaces)
+        taken: list[PredicateObjects] = []
         for statement in group.statements:
-            subject, taken = statement.subject, []
+            subject = statement.subject
             _check_nested([subject], scope)
             for found in statement.properties:
                 _check_nested(found.items, scope)
@@ -82,20 +96,16 @@ class _Editor:
                     key = subject.start if isinstance(subject, Bracket) else subject.text.replace("$", "?", 1)
                     ours[key].append((statement, predicate.removeprefix(XR), objects))
                 elif predicate == TEXT_QUERY:
-                    self._join(statement, text_query(subject, objects, scope))
+                    self._join(
+                        statement, text_query(lists.members([subject]), lists.members(objects), group, scope)
+                    )
                 elif predicate in virtuoso.CONTAINS:
                     self._join(statement, virtuoso.contains(subject, objects, group, scope))
                 else:
                     continue
                 taken.append(found)
-            if taken and len(taken) == len(statement.properties):
-                self.edits.append((subject.start, statement.end, ""))
-            elif taken and isinstance(subject, Bracket):
-                raise InputError(
-                    "a search whose subject is in brackets can have no other properties; use a variable"
-                )
-            else:
-                self.edits += [(found.start, found.end, "") for found in taken]
+        starts = {found.start for found in taken + lists.used}
+        gone = [self._remove(statement, starts) for statement in group.statements]
         for properties in ours.values():
             statement = next((s for s, name, _ in properties if name == "search"), properties[0][0])
             results, truncated = answers(statement.subject, [found[1:] for found in properties], scope)
@@ -105,6 +115,20 @@ class _Editor:
             for name, arguments in pairwise(expression):
                 if isinstance(arguments, Bracket) and scope.namespaces.iri(name) in virtuoso.CONTAINS:
                     self._call(name, arguments, group, scope)
+        return all(gone) and not group.has_groups
+
+    def _remove(self, statement: SubjectBlock, starts: set[int]) -> bool:
+        """Take out the properties that begin at `starts`, and say whether those were all."""
+        taken = [found for found in statement.properties if found.start in starts]
+        if taken and len(taken) == len(statement.properties):
+            self.edits.append((statement.subject.start, statement.end, ""))
+            return True
+        if taken and isinstance(statement.subject, Bracket):
+            raise InputError(
+                "a search whose subject is in brackets can have no other properties; use a variable"
+            )
+        self.edits += [(found.start, found.end, "") for found in taken]
+        return False
 
     def _call(self, name: Item, arguments: Bracket, group: Group, scope: GraphScope) -> None:
         variable, values = virtuoso.call(arguments, group, scope)

@@ -11,6 +11,9 @@ from xreconrank.rewriter.lookup import TextHit, TextQuery
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
 
+# Jena's name for all named graphs together.
+UNION_GRAPH = "urn:x-arq:UnionGraph"
+
 
 @dataclass(frozen=True)
 class GraphScope:
@@ -20,6 +23,7 @@ class GraphScope:
     namespaces: Namespaces
     graphs: Sequence[str] | None
     variable: str | None = None
+    named_only: bool = False
 
     @classmethod
     def of(
@@ -27,9 +31,10 @@ class GraphScope:
     ) -> "GraphScope":
         if graph is None:
             return cls(engine, namespaces, (dataset.default or None) if dataset else ())
-        if graph.kind == "variable":
-            return cls(engine, namespaces, (dataset.named or None) if dataset else (), "?" + graph.text[1:])
         name = namespaces.iri(graph)
+        if graph.kind == "variable" or name == UNION_GRAPH:
+            variable = None if name else "?" + graph.text[1:]
+            return cls(engine, namespaces, (dataset.named or None) if dataset else (), variable, True)
         return cls(engine, namespaces, (name,) if name and (not dataset or name in dataset.named) else None)
 
     def within(self, graphs: Sequence[str]) -> Sequence[str] | None:
@@ -42,8 +47,7 @@ class GraphScope:
         """The literals that match. Without a `limit`, all of them or an error."""
         if (within := self.within(graphs)) is None:
             return []
-        hits = self.engine.text_matches(query, graphs=within, **narrowing)
-        return [hit for hit in hits if hit.graph or not self.variable]
+        return self.engine.text_matches(query, graphs=within, named_only=self.named_only, **narrowing)
 
     def slot(self, term: Sequence[Item], role: str) -> str | None:
         """What the user wrote where a result goes, as a slot of `table.pattern`."""

@@ -1,12 +1,14 @@
 """Virtuoso's `?literal bif:contains "text" OPTION (SCORE ?score)`, and its function of the same name."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from xreconrank.rewriter.inline.expressions import VIRTUOSO, parse
 from xreconrank.rewriter.inline.groups import Group, SubjectBlock
 from xreconrank.rewriter.inline.scope import GraphScope
 from xreconrank.rewriter.inline.table import XSD, Row, literal, pattern
 from xreconrank.rewriter.inline.tree import Bracket, Item, split, string, terms
+from xreconrank.rewriter.inline.virtuoso_syntax import parse_virtuoso
+from xreconrank.rewriter.lookup.tokens import DOTTED
 from xreconrank.store.errors import InputError
 
 CONTAINS = ("bif:contains", "http://www.openlinksw.com/schemas/bif#contains")
@@ -20,8 +22,10 @@ def contains(subject: Item, objects: Sequence[Item], group: Group, scope: GraphS
         )
     source = binder(subject, group, scope)
     predicates = [source[1]] if source and source[1] else []
+    if not source:  # The literal may come from any graph, and the query's other patterns confine it.
+        scope = replace(scope, graphs=(), named_only=False)
     scores: dict[str, float] = {}
-    for hit in scope.hits(parse(text, VIRTUOSO), predicates=predicates):
+    for hit in scope.hits(parse_virtuoso(text), predicates=predicates, per_graph=False, tokenizer=DOTTED):
         scores.setdefault(literal(*hit.literal), hit.score)
     # Virtuoso's scores are whole numbers.
     rows = (

@@ -24,10 +24,23 @@ REASONS = {
     "reverse": "reverse direction",
     "full_name": "given and family name",
     "shortened": "other words between",
+    "identifier": "identifier",
 }
-PART, NOT_A_NAME, CASE, SPELLING, STEM, SYNONYM, NEAR, PREFIX, LANGUAGE, REVERSE, FULL_NAME, SHORTENED = (
-    1 << bit for bit in range(len(REASONS))
-)
+(
+    PART,
+    NOT_A_NAME,
+    CASE,
+    SPELLING,
+    STEM,
+    SYNONYM,
+    NEAR,
+    PREFIX,
+    LANGUAGE,
+    REVERSE,
+    FULL_NAME,
+    SHORTENED,
+    IDENTIFIER,
+) = (1 << bit for bit in range(len(REASONS)))
 
 
 @dataclass(frozen=True)
@@ -50,6 +63,7 @@ class Costs:
     reverse: int = 1
     full_name: int = 0
     shortened: int = 4
+    identifier: int = 0
     # Each doubling of the words around a part, and each eightfold of the texts that hold it.
     length: int = 1
     common: int = 1

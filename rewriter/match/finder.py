@@ -41,6 +41,8 @@ class Finder:
         keys = whole_keys(span)
         if keys[0] in self._synonyms or any(self._text.has(key, "whole") for key in keys):
             return True
+        if self._literals.identified(span):
+            return True
         return bool(Lexicon.of(self.scope.names).named(span.parts) or len(self.people(span)))
 
     def has_whole(self, parts: Sequence[str]) -> bool:
@@ -90,7 +92,7 @@ class Finder:
     def is_phrase(self, span: Span) -> bool:
         """Whether some text holds the span's words in a row."""
         check_time()
-        queries = [text.prefix(span.parts) if span.prefix else text.phrase(span.parts)]
+        queries = [self._text.prefix(span.parts) if span.prefix else text.phrase(span.parts)]
         queries += [self._text.stemmed(span.parts)] if self._text.languages else []
         return bool(self._text.hits(text.any_of(queries), 1))
 

@@ -1,12 +1,16 @@
 """From the text index's hits to matches."""
 
 import unicodedata
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
+from tantivy import Query
 
+from xreconrank.rewriter.language.dictionary import is_ordinary
 from xreconrank.rewriter.match.costs import (
     CASE,
+    IDENTIFIER,
     LANGUAGE,
     PART,
     PREFIX,
@@ -37,10 +41,11 @@ from xreconrank.rewriter.parse.values import dates, value_keys
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index import Index, text
-from xreconrank.store.index.analysis import whole_key, words
+from xreconrank.store.index.analysis import code_key, identifier_key, signed_words, whole_key, words
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.compiling import compiled
 from xreconrank.store.index.kernels import count_rows, gather, rows_of
+from xreconrank.store.index.markup import readable
 from xreconrank.store.index.table import TableArrays
 from xreconrank.store.index.vocabulary import local_name
 
@@ -55,7 +60,8 @@ def whole_keys(span: Span) -> list[str]:
     keys = value_keys(span.text)
     # A date may be held as a plain string.
     keys += [whole_key(day.split("-")) for day in dates(span.text)] if keys else []
-    return [whole_key(span.parts), *keys]
+    key = whole_key(span.parts)
+    return [key, *keys, code] if (code := code_key(span.text, key)) else [key, *keys]
 
 
 class LiteralFinder:
@@ -66,18 +72,50 @@ class LiteralFinder:
 
     def find(self, span: Span, looseness: int = 0) -> Matches:
         """The span's matches in no order. `looseness` is why the span was searched, if it was not typed."""
-        search = self._index.text.hits
+        search = self._search(span)
         hits: Hits = {}
         if span.prefix:
-            hits = dict.fromkeys(search(text.prefix(span.parts), MOST_MATCHES), looseness | PREFIX)
+            hits = dict.fromkeys(
+                search(self._index.text.prefix(span.parts), MOST_MATCHES), looseness | PREFIX
+            )
         elif self._index.text.languages and not span.quoted and not looseness:
             stemmed = self._index.text.stemmed(span.parts)
             hits = dict.fromkeys(search(stemmed, MOST_MATCHES), looseness | STEM)
         exact = search(text.phrase(span.parts), MOST_MATCHES)
         cut = MOST_MATCHES in (len(hits), len(exact))
         hits.update(dict.fromkeys(exact, looseness))
+        if len(span.text) == 1:  # `C` is less like `C++` than like `C`.
+            for hit in search(
+                text.any_of(text.keyed(span.parts[0] + s) for s in ("+", "++", "#")), MOST_MATCHES
+            ):
+                hits[hit] = looseness | SPELLING
         self._add_whole(hits, span, looseness)
         return self._matches(span, hits, cut, looseness)
+
+    def identified(self, span: Span) -> list[int]:
+        """The hits for the resources whose local name the span is, if it looks like no word of any text."""
+        index, key = self._index.text, identifier_key(span.parts)
+        if " " in span.text or span.prefix or not index.has(key, "keys"):
+            return []
+        is_code = any(map(str.isdigit, key))
+        if not is_code and (is_ordinary(key[1:]) or index.hits(text.phrase(span.parts), 1)):
+            return []
+        # Resources without a name are found by the words of their local names.
+        hits = index.hits(text.keyed(key), _MOST_COMPARED)
+        nodes = (read_hit(hit)[1] for hit in hits)
+        return [
+            hit
+            for hit, node in zip(hits, nodes, strict=True)
+            if node < self._index.node_count and self._scope.names.has_name(node)
+        ]
+
+    def _search(self, span: Span) -> Callable[[Query, int], list[int]]:
+        """If some text has `C++` as the span does, those that have only `C` are left out."""
+        search = self._index.text.hits
+        signs = list(map(text.keyed, signed_words(span.text)))
+        if signs and search(text.all_of([text.phrase(span.parts), *signs]), 1):
+            return lambda query, most: search(text.all_of([query, *signs]), most)
+        return search
 
     def whole(self, span: Span) -> Matches:
         """The matches that are the span and nothing else."""
@@ -91,13 +129,15 @@ class LiteralFinder:
         return self._matches(span, dict.fromkeys(self._index.text.hits(query, most), SHORTENED), False)
 
     def _add_whole(self, hits: Hits, span: Span, looseness: int) -> None:
-        search, whole = self._index.text.hits, {}
+        search, whole = self._search(span), {}
         for number, key in enumerate(whole_keys(span)):
             if self._index.text.has(key, "whole"):
                 found = search(text.whole(key), MOST_MATCHES)
                 whole.update(dict.fromkeys(found, looseness))
                 for hit in islice(found, _MOST_COMPARED) if not number and not looseness else ():
                     whole[hit] = self._differences(span, hit)
+        if not whole and not looseness:
+            whole = dict.fromkeys(self.identified(span), IDENTIFIER)
         # A hit that is whole by its key has the span's length, whatever its words are.
         for hit, reasons in whole.items():
             hits.pop(hit, None)
@@ -123,7 +163,7 @@ class LiteralFinder:
         reasons = looseness | PREFIX * span.prefix
         lengths = np.zeros(len(literals), np.int64)
         for position, literal in enumerate(literals):
-            parts = words(self._index.value(literal).text)
+            parts = words(readable(self._index.value(literal)))
             lengths[position] = len(parts) if wanted in f" {' '.join(parts)} " else 0
         lengths = lengths[np.searchsorted(literals, value)]
         rows = match_rows(nodes[holder], predicate, value, graph, LITERAL, reasons, lengths - len(span.parts))
@@ -139,7 +179,11 @@ class LiteralFinder:
         overflow = len(rows) == limit
         if has_local_names:
             is_kept = rows["kind"] == LITERAL
-            is_kept[~is_kept] = list(map(self._goes_by_iri, rows["resource"][~is_kept].tolist()))
+            local = rows.compress(~is_kept)
+            is_kept[~is_kept] = [
+                self._is_in_graphs(node) if reasons & IDENTIFIER else self._goes_by_iri(node)
+                for node, reasons in zip(local["resource"].tolist(), local["reasons"].tolist(), strict=True)
+            ]
             rows = rows.compress(is_kept)
         return in_scope(self._scope, self._with_costs(rows, len(rows))), overflow
 
@@ -160,6 +204,10 @@ class LiteralFinder:
             or scope.names.has_name(node)
         ):
             return False
+        return self._is_in_graphs(node)
+
+    def _is_in_graphs(self, node: int) -> bool:
+        index, scope = self._index, self._scope
         tables = (index.types, index.values, index.links)
         return not len(scope.graphs) or any(
             len(scope.within(gather(table.arrays, np.array([node]), UNLIMITED), 3)) for table in tables

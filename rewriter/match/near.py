@@ -12,6 +12,7 @@ from xreconrank.rewriter.profile.lexicon import Lexicon
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import whole_key, words
+from xreconrank.store.index.markup import readable
 from xreconrank.store.index.vocabulary import local_name
 
 MOST_NEAR_WORDS = 6
@@ -65,7 +66,7 @@ def _texts(index: Index, key: str, distance: int, field: str) -> Iterable[list[s
         if is_local_name:
             yield words(local_name(index.nodes[value]))
         elif index.holders.count(value):
-            yield words(index.value(value).text)
+            yield words(readable(index.value(value)))
 
 
 def _digits(key: str) -> str:

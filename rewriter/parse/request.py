@@ -9,7 +9,7 @@ from functools import lru_cache
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH, MAX_WORDS
 from xreconrank.rewriter.parse.values import value_keys
 from xreconrank.store.errors import InputError
-from xreconrank.store.index.analysis import words
+from xreconrank.store.index.analysis import HANGUL, signed_words, words
 
 _TOKEN = re.compile(
     r"""["“”„«「『]([^"“”„«»「」『』]*)["“”»」』]"""
@@ -106,12 +106,13 @@ def _pieces(text: str) -> Iterator[tuple[int, int]]:
 @lru_cache(maxsize=4096)
 def _breaks(character: str) -> int:
     """0 for a character inside a word, 1 for one between words, more for one that is a word itself."""
-    return len(words(f"a{character}a")) - 1
+    # A Korean word is not cut: each of its syllables alone would match something.
+    return 0 if ord(character) in HANGUL else len(words(f"a{character}a")) - 1
 
 
 def _trimmed(text: str) -> str:
-    """Without the punctuation around it, but `C++` and `Georgia (US)` stay whole."""
-    before = None
+    """Without the punctuation around it, but `C++`, `.NET` and `Georgia (US)` stay whole."""
+    before, dot = None, "." * (text.startswith(".") and bool(signed_words(text[:3])))
     while text != before:
         before, text = text, text.strip(_STRAY)
         for opening, closing in _BRACKETS:
@@ -119,4 +120,4 @@ def _trimmed(text: str) -> str:
                 text = text[1:].removesuffix(closing)
             elif text.endswith(closing) and opening not in text:
                 text = text[:-1]
-    return text
+    return dot + text

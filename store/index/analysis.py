@@ -1,8 +1,9 @@
 """How text becomes index keys. Data and requests pass through the same functions.
 
-A change here changes what is stored, so it needs a new `stamp.FORMAT`.
+A change here changes what is stored, so it needs a new `stamp.FORMAT`; see `upgrade`.
 """
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
@@ -11,11 +12,23 @@ from decimal import Decimal
 _PLAIN = str.maketrans(
     {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "ŧ": "t", "ə": "e", "ŋ": "n"}
     | {"æ": "ae", "œ": "oe", "þ": "th", "ʻ": " ", "ʼ": " ", "ʿ": " ", "ʾ": " ", "ʹ": " ", "ـ": None}
+    # Letters that differ between Arabic, Persian and Urdu keyboards, or that writers exchange freely.
+    | {"ک": "ك", "ی": "ي", "ى": "ي", "ے": "ي", "ة": "ه", "ە": "ه", "ہ": "ه", "ٱ": "ا"}
 )
 # Marks that people leave out: accents, Hebrew and Arabic vowel points, variation selectors.
-_OPTIONAL_MARKS = ((0x300, 0x36F), (0x591, 0x5C7), (0x64B, 0x65F), (0xFE00, 0xFE0F), (0xE0100, 0xE01EF))
+_OPTIONAL_MARKS = (
+    (0x300, 0x36F),
+    (0x591, 0x5C7),
+    (0x64B, 0x65F),
+    (0x670, 0x670),
+    (0xFE00, 0xFE0F),
+    (0xE0100, 0xE01EF),
+)
 # Thai, Lao, Myanmar, Khmer, kana and Han have no spaces: each character is a word, each word a phrase.
+# Korean has spaces, but joins compounds and particles without them.
+HANGUL = range(0xAC00, 0xD7A4)
 _UNSPACED = (
+    (HANGUL[0], HANGUL[-1]),
     (0xE00, 0xEFF),
     (0x1000, 0x109F),
     (0x1780, 0x17FF),
@@ -37,7 +50,9 @@ class _Folding(dict[int, str]):
     def __missing__(self, code: int) -> str:
         character = chr(code)
         category = unicodedata.category(character)
-        if _within(character, _OPTIONAL_MARKS) or (category == "Cf" and character != "\u200b"):
+        if (category[0] == "M" and _within(character, _OPTIONAL_MARKS)) or (
+            category == "Cf" and character != "\u200b"
+        ):
             folded = ""
         elif category == "So" and code >= _FIRST_PICTOGRAPH:
             folded = f" {character} "
@@ -59,13 +74,21 @@ _FOLDING = _Folding()
 _ASCII_FOLDING = "".join(_FOLDING[code] for code in range(128)).encode().ljust(256)
 # Compatibility forms that would glue themselves to a word, or leave an accent behind.
 _SEPARATORS = str.maketrans(dict.fromkeys("™℠´", " "))
+_SIGNED = re.compile(r"\b[A-Za-z]+(?:\+\+?|#)(?![\w+#])|(?<![^\s(])\.[A-Za-z]{2,}\b|\.[A-Z]{2,}\b")
+_DECIMAL_SIGN = re.compile(r"\d[.,]\d")
+_FEWEST_CODE_DIGITS = 7
+
+
+def folded(text: str) -> str:
+    """The text without case and accents, and with a space wherever a word ends."""
+    if text.isascii():
+        return text.encode().translate(_ASCII_FOLDING).decode()
+    return unicodedata.normalize("NFKC", text.translate(_SEPARATORS)).translate(_FOLDING)
 
 
 def words(text: str) -> list[str]:
     """The words of a text, without case, accents or punctuation."""
-    if text.isascii():
-        return text.encode().translate(_ASCII_FOLDING).decode().split()
-    return unicodedata.normalize("NFKC", text.translate(_SEPARATORS)).translate(_FOLDING).split()
+    return folded(text).split()
 
 
 def whole_key(parts: Sequence[str]) -> str:
@@ -74,6 +97,25 @@ def whole_key(parts: Sequence[str]) -> str:
     for part in parts:
         key += "." + part if part[0].isdigit() and key[-1:].isdigit() else part
     return key
+
+
+def code_key(text: str, key: str) -> str | None:
+    """The `whole_key` of a long code, such as an ISBN, as if its groups of digits were one."""
+    if "." not in key or sum(map(str.isdigit, key)) < _FEWEST_CODE_DIGITS or _DECIMAL_SIGN.search(text):
+        return None
+    return key.replace(".", "")
+
+
+def signed_words(text: str) -> list[str]:
+    """The words that a sign makes other words: `c++`, `c#`, `.net`."""
+    return (
+        [word.lower() for word in _SIGNED.findall(text)] if "+" in text or "#" in text or "." in text else []
+    )
+
+
+def identifier_key(parts: Sequence[str]) -> str:
+    """The key of a local name as a whole."""
+    return "/" + "".join(parts)
 
 
 def number_key(number: str) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import chain, count
 from pathlib import Path
 
@@ -11,18 +11,17 @@ import numpy as np
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files.nquads import LINE, line_blocks
 from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.documents import built_documents
 from xreconrank.store.index.layout import DEFAULT_GRAPH, Columns, table_columns
-from xreconrank.store.index.literals import normalised, read_literal
-from xreconrank.store.index.snapshot import local_name_documents
+from xreconrank.store.index.literals import normalised
 from xreconrank.store.index.stamp import write_stamp
 from xreconrank.store.index.strings import Strings
 from xreconrank.store.index.table import Table
-from xreconrank.store.index.text import Document, TextIndex
-from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, name_rank
+from xreconrank.store.index.text import TextIndex
+from xreconrank.store.index.vocabulary import RDF_TYPE
 from xreconrank.store.progress import Progress, quiet
 
 _CHUNK_BYTES = 1 << 20
-_REPORT_EVERY = 20_000
 _QUAD = re.compile(LINE.pattern.encode())
 _SKIPPED = np.iinfo(np.int32).max
 
@@ -46,10 +45,8 @@ def build_index(
     sizes = {}
     for name, columns in table_columns(quads, nodes.find(RDF_TYPE)):
         sizes[name] = Table.write(directory, name, len(literals if name == "holders" else nodes), columns)
-    unnamed = _unnamed(quads, nodes)
     del quads, columns
-    documents = chain(_literal_documents(literals, report), local_name_documents(nodes, unnamed))
-    languages = TextIndex.write(directory / "text", documents)
+    languages = TextIndex.write(directory / "text", built_documents(directory, report))
     facts = {"quads": sizes["uses"] + sizes["types"], "languages": sorted(languages)}
     write_stamp(directory, {**facts, "prefixes": dict(prefixes or {})})
 
@@ -102,21 +99,3 @@ def _write_sorted(directory: Path, name: str, strings: list[bytes]) -> Ints:
     ids = np.empty(len(strings), np.int32)
     ids[order] = np.cumsum(is_new) - 1
     return ids
-
-
-def _unnamed(quads: Columns, nodes: Strings) -> list[int]:
-    s, p, o, _ = quads
-    predicates = np.flatnonzero(np.bincount(p[o < 0])).tolist()
-    naming = [predicate for predicate in predicates if name_rank(nodes[predicate]) < NOT_A_NAME]
-    unnamed = np.ones(len(nodes), bool)
-    unnamed[s[(o < 0) & np.isin(p, naming)]] = False
-    return np.flatnonzero(unnamed).tolist()
-
-
-def _literal_documents(literals: Strings, report: Progress) -> Iterator[Document]:
-    total = len(literals)
-    for start in range(0, total, _REPORT_EVERY):
-        end = min(start + _REPORT_EVERY, total)
-        for literal in range(start, end):
-            yield 2 * literal, read_literal(literals[literal])
-        report("Indexing text", end, total)

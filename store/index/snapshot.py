@@ -10,13 +10,15 @@ from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, Triple
 
 from xreconrank.store.errors import DamagedIndexError
 from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.documents import local_name_documents
 from xreconrank.store.index.layout import DEFAULT_GRAPH, Columns, table_columns
 from xreconrank.store.index.literals import Value, normalised, read_literal
 from xreconrank.store.index.stamp import read_stamp
 from xreconrank.store.index.strings import Strings
 from xreconrank.store.index.table import Table
-from xreconrank.store.index.text import Document, TextIndex
-from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, SUBCLASS_OF, local_name, name_rank
+from xreconrank.store.index.text import TextDocument
+from xreconrank.store.index.upgrade import current_text
+from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, SUBCLASS_OF, name_rank
 
 # Changes live in memory and are replayed at each start, so past these a rebuild pays.
 _FEWEST_PENDING, _MOST_PENDING = 20_000, 200_000
@@ -43,7 +45,7 @@ class Index:
         self.types = Table.open(directory, "types")
         self.members = Table.open(directory, "members")
         self.uses = Table.open(directory, "uses")
-        self.text = TextIndex(directory / "text", stamp["languages"])
+        self.text = current_text(directory, stamp)
         # What readers derive from the predicates and classes. It is replaced when those change.
         self.schema_cache: dict[Any, Any] = {}
         # What they derive from this snapshot alone.
@@ -138,10 +140,11 @@ class Index:
             setattr(index, name, getattr(self, name).changed(_entries(new), _entries(old)))
         literals = {~o for o in plus[2].tolist() if o < 0 and ~o >= self.literals.built}
         nodes = {node for column in (*plus[:3], *minus[:3]) for node in column.tolist() if node >= 0}
-        documents = [(2 * i, self.value(i)) for i in literals if not self.holders.count(i)]
-        documents += local_name_documents(
-            self.nodes, [node for node in nodes if index._goes_by_iri(node) and not self._goes_by_iri(node)]
-        )
+        documents = [TextDocument(2 * i, self.value(i)) for i in literals if not self.holders.count(i)]
+        for node in nodes:
+            is_new = index.is_resource(node) and not self.is_resource(node)
+            if is_new or (index._goes_by_iri(node) and not self._goes_by_iri(node)):
+                documents += local_name_documents(self.nodes, node, index.has_name(node))
         index.text = self.text.extended(documents)
         subjects = {*plus[0].tolist(), *minus[0].tolist()}
         subclass_of = self.nodes.find(SUBCLASS_OF)
@@ -177,14 +180,6 @@ class Index:
 
         s, p, o, g = np.array([[encode(term) for term in quad] for quad in kept], np.int32).reshape(-1, 4).T
         return s, p, o, g
-
-
-def local_name_documents(nodes: Strings, unnamed: Iterable[int]) -> Iterator[Document]:
-    """Documents by which resources without a name are found. A bare number is a key, not a name."""
-    for node in unnamed:
-        iri = nodes[node]
-        if not iri.startswith("_:") and not (name := local_name(iri)).isdigit():
-            yield 2 * node + 1, Value(name, None, None)
 
 
 def _entries(columns: Columns) -> Iterator[tuple[int, int, int, int]]:

@@ -8,7 +8,7 @@ from typing import Any
 from xreconrank.store.errors import DamagedIndexError
 from xreconrank.store.files.disk import checksum, sync
 
-FORMAT = 1
+FORMAT = 2
 _NAME = "index.json"
 # Beyond this size, reading every file would slow the start, so only files that were touched are read.
 _ALWAYS_CHECKED_BYTES = 128 << 20
@@ -35,7 +35,7 @@ def read_stamp(directory: Path) -> dict[str, Any]:
     """The facts of an index whose files are as they were written."""
     try:
         body: dict[str, Any] = json.loads((directory / _NAME).read_bytes())
-        if body["format"] != FORMAT:
+        if body["format"] not in range(1, FORMAT + 1):
             raise DamagedIndexError(f"the index in {directory} has format {body['format']}, not {FORMAT}")
         if body["crc"] != _body_crc({name: fact for name, fact in body.items() if name != "crc"}):
             raise ValueError(f"{_NAME} was altered")

@@ -1,19 +1,30 @@
 """The Tantivy index: a document for each distinct literal, and for local names."""
 
 import copy
+import math
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import tantivy
 from tantivy import Occur, Query
 
 from xreconrank.store.files.disk import scratch_folder
-from xreconrank.store.index.analysis import date_key, number_key, whole_key, words
+from xreconrank.store.index.analysis import (
+    code_key,
+    date_key,
+    identifier_key,
+    number_key,
+    signed_words,
+    whole_key,
+    words,
+)
 from xreconrank.store.index.literals import Value
+from xreconrank.store.index.markup import readable
 from xreconrank.store.index.vocabulary import XSD
 
 STEMMERS = {
@@ -30,8 +41,19 @@ LONGEST_WHOLE = 16
 _NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float", "int", "long", "short")}
 _DATES = {XSD + "date", XSD + "dateTime"}
 _BUILD_HEAP, _SMALLEST_HEAP = 128_000_000, 15_000_000
+_MOST_COMPLETIONS = 5000
+# Tantivy's BM25 has a factor k1 + 1, which Lucene leaves out.
+_AS_IN_LUCENE = 1 / 2.2
+_LONGEST_FRAGMENT = 12
 
-Document = tuple[int, Value]
+# Gives the query for a phrase, with scores.
+Scored = Callable[[Sequence[str]], Query]
+
+
+class TextDocument(NamedTuple):
+    identifier: int
+    value: Value
+    has_words: bool = True
 
 
 def _schema() -> tantivy.Schema:
@@ -39,6 +61,7 @@ def _schema() -> tantivy.Schema:
     builder.add_unsigned_field("hit", fast=True)
     builder.add_text_field("words", tokenizer_name="whitespace")
     builder.add_text_field("whole", tokenizer_name="raw", index_option="basic")
+    builder.add_text_field("keys", tokenizer_name="raw", index_option="basic")
     for language in STEMMERS:
         builder.add_text_field(language, tokenizer_name=language)
     return builder.build()
@@ -69,11 +92,18 @@ def phrase(parts: Sequence[str], field: str = "words") -> Query:
     return Query.phrase_query(_SCHEMA, field, list(parts))
 
 
-def prefix(parts: Sequence[str]) -> Query:
-    """A phrase whose last word is incomplete."""
-    if len(parts) == 1:
-        return Query.fuzzy_term_query(_SCHEMA, "words", parts[0], distance=0, prefix=True)
-    return Query.phrase_prefix_query(_SCHEMA, "words", list(parts))
+def starting(word: str) -> Query:
+    return Query.fuzzy_term_query(_SCHEMA, "words", word, distance=0, prefix=True)
+
+
+def containing(fragment: str) -> Query:
+    """At least the texts with a word that holds the fragment. A long pattern would be refused."""
+    return Query.regex_query(_SCHEMA, "words", f".*{fragment[:_LONGEST_FRAGMENT]}.*")
+
+
+def keyed(key: str) -> Query:
+    """The documents with this `identifier_key`, or this one of `signed_words`."""
+    return phrase([key], "keys")
 
 
 def whole(key: str) -> Query:
@@ -108,7 +138,7 @@ class TextIndex:
         self._recent: tuple[tantivy.Index, tantivy.IndexWriter] | None = None
 
     @staticmethod
-    def write(directory: Path, documents: Iterable[Document]) -> set[str]:
+    def write(directory: Path, documents: Iterable[TextDocument]) -> set[str]:
         """Build the index, and return the languages that it stems."""
         directory.mkdir()
         _, writer = _create(str(directory), _BUILD_HEAP)
@@ -119,7 +149,7 @@ class TextIndex:
             shutil.copymode(directory / ".tantivy-writer.lock", directory / name)
         return languages
 
-    def extended(self, documents: Sequence[Document]) -> "TextIndex":
+    def extended(self, documents: Sequence[TextDocument]) -> "TextIndex":
         if not documents:
             return self
         view = copy.copy(self)
@@ -135,8 +165,21 @@ class TextIndex:
             phrase([stem(part, language) for part in parts], language) for language in self.languages
         )
 
+    def prefix(self, parts: Sequence[str], most: int = _MOST_COMPLETIONS) -> Query:
+        """A phrase whose last word is incomplete. Its `most` likeliest completions are tried."""
+        *head, last = parts
+        if not head:
+            return starting(last)
+        # Tantivy's own query for this tries the first 50 words of the alphabet.
+        endings = {
+            word
+            for searcher in self._searchers
+            for word, _ in searcher.terms_with_prefix("words", last, phrase(head), most)
+        }
+        return any_of(phrase([*head, word]) for word in endings)
+
     def has(self, key: str, field: str) -> bool:
-        """Whether any document holds the key, in `words` or as its `whole`."""
+        """Whether any document holds the key, in `words`, in `keys` or as its `whole`."""
         built, recent = self._searchers[0], self._searchers[-1]
         return bool(built.doc_freq(field, key) or (recent is not built and recent.doc_freq(field, key)))
 
@@ -147,6 +190,28 @@ class TextIndex:
             result = searcher.search(query, limit, False, "hit", order=tantivy.Order.Asc)
             found += [hit for hit, _ in result.hits]
         return found if len(self._searchers) == 1 else sorted(set(found))[:limit]
+
+    def best(self, query_of: Callable[[Scored], Query], limit: int) -> list[tuple[float, int]]:
+        """The `limit` highest BM25 scores, each with its hit."""
+        found: dict[int, float] = {}
+        for searcher in self._searchers:
+            scored = searcher.search(query_of(partial(self._scored, searcher)), limit, False).hits
+            hits = searcher.fast_field_values("hit", [address for _, address in scored])
+            found.update((int(hit or 0), score) for hit, (score, _) in zip(hits, scored, strict=True))
+        return sorted(((score, hit) for hit, score in found.items()), key=lambda e: (-e[0], e[1]))[:limit]
+
+    def _scored(self, searcher: tantivy.Searcher, parts: Sequence[str]) -> Query:
+        """A word is as rare as it is among all documents, and not among the built or the recent ones."""
+        query = phrase(parts) if len(parts) > 1 else Query.term_query(_SCHEMA, "words", parts[0], "freq")
+        return Query.boost_query(
+            query, _AS_IN_LUCENE * _idf(self._searchers, parts) / _idf([searcher], parts)
+        )
+
+
+def _idf(searchers: Sequence[tantivy.Searcher], parts: Sequence[str]) -> float:
+    total = sum(searcher.num_docs for searcher in searchers)
+    counts = (sum(searcher.doc_freq("words", part) for searcher in searchers) for part in parts)
+    return sum(math.log(1 + (total - count + 0.5) / (count + 0.5)) for count in counts)
 
 
 @contextmanager
@@ -170,24 +235,38 @@ def _create(path: str | None, heap: int) -> tuple[tantivy.Index, tantivy.IndexWr
     return index, index.writer(heap, 1)
 
 
-def _add(writer: tantivy.IndexWriter, documents: Iterable[Document]) -> set[str]:
+def _add(writer: tantivy.IndexWriter, documents: Iterable[TextDocument]) -> set[str]:
     languages = set()
-    for identifier, (text, tag, datatype) in documents:
-        key = number_key(text) if datatype in _NUMBERS else None
+    for identifier, value, has_words in documents:
+        text = readable(value)
+        key = number_key(text) if value.datatype in _NUMBERS else None
         # The 5 of 1.5 is no word.
         parts = words(text) if key is None or text.isdigit() else []
-        if datatype in _DATES:
-            key = date_key(text)
-        elif key is None and len(parts) <= LONGEST_WHOLE:
-            key = whole_key(parts)
-        line = " ".join(parts)
         # Words hold no quotes or backslashes, and Tantivy reads JSON faster than it takes fields one by one.
-        fields = f'"hit":{len(parts) << LENGTH_SHIFT | identifier},"words":"{line}"'
-        if key and key.isprintable() and '"' not in key and "\\" not in key:
-            fields += f',"whole":"{key}"'
-        if tag and (language := primary_language(tag)) in STEMMERS:
-            languages.add(language)
-            fields += f',"{language}":"{line}"'
+        keys = [identifier_key(parts)] if identifier & 1 else signed_words(text)
+        fields = f'"hit":{len(parts) << LENGTH_SHIFT | identifier}' + _field("keys", keys)
+        if has_words:
+            line = " ".join(parts)
+            fields += f',"words":"{line}"' + _field("whole", _whole_keys(text, value.datatype, key, parts))
+            if value.language and (language := primary_language(value.language)) in STEMMERS:
+                languages.add(language)
+                fields += f',"{language}":"{line}"'
         writer.add_json(f"{{{fields}}}")
     writer.commit()
     return languages
+
+
+def _whole_keys(text: str, datatype: str | None, number: str | None, parts: Sequence[str]) -> list[str]:
+    if number:
+        return [number]
+    if datatype in _DATES:
+        key = date_key(text)
+        return [key] if key.isprintable() and '"' not in key and "\\" not in key else []
+    if not 0 < len(parts) <= LONGEST_WHOLE:
+        return []
+    key = whole_key(parts)
+    return [key, code] if (code := code_key(text, key)) else [key]
+
+
+def _field(name: str, keys: Sequence[str]) -> str:
+    return ',"' + name + '":["' + '","'.join(keys) + '"]' if keys else ""

@@ -14,21 +14,40 @@ from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token, tokenize
 _HARMLESS_TOKENS = 40
 _MOST_PROLOGUE_TOKENS = 10_000
 _QUERY_KEYWORDS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE", "PREFIX", "BASE")
+_PLAINLY_SPARQL = re.compile(r"\?|<[A-Za-z][A-Za-z0-9+.-]*:")
+_NAME = r"[\w.-]*:\S*"
+_GRAPH = rf"(?:DEFAULT|(?:GRAPH\s+)?{_NAME})"
+# The queries and updates that need no brace, variable or <iri>.
+_WITHOUT_SIGNS = re.compile(
+    rf"""DESCRIBE(?:\s+{_NAME})+
+    |(?:(?:DROP|CLEAR|CREATE)\s+(?:SILENT\s+)?(?:ALL|NAMED|DEFAULT|GRAPH\s+{_NAME})
+    |(?:ADD|COPY|MOVE)\s+(?:SILENT\s+)?{_GRAPH}\s+TO\s+{_GRAPH}
+    |LOAD\s+(?:SILENT\s+)?{_NAME}(?:\s+INTO\s+GRAPH\s+{_NAME})?)\s*(?:;.*)?""",
+    re.IGNORECASE | re.DOTALL | re.VERBOSE,
+)
 
 
 def is_sparql(text: str) -> bool:
-    """Whether `text` is a query, perhaps a mistyped one, and not keywords.
+    """Whether `text` is SPARQL, perhaps mistyped, and not keywords.
 
-    It is if it parses, or holds a brace, a ?variable or an <iri> outside quotes.
+    It is if it parses, or holds a brace, a ?variable or an absolute <iri> outside quotes. After a query's
+    first keyword, any variable or IRI will do. So `Ke$ha` and `Crane <bird>` are names.
     """
+    if _WITHOUT_SIGNS.fullmatch(text.strip()):
+        return True
     if not re.search(r"[{}?$<*]", text):
         return False
-    tokens = []
+    tokens: list[Token] = []
     for token in tokenize(text):
-        if token.kind in ("variable", "iri") or token.text in ("{", "}", "{|", "|}"):
+        if token.text in ("{", "}", "{|", "|}"):
             return True
+        if token.kind in ("variable", "iri"):
+            stands_alone = not text[max(token.start - 1, 0) : token.start].isalnum()
+            if (tokens and tokens[0].keyword in _QUERY_KEYWORDS) or (
+                stands_alone and _PLAINLY_SPARQL.match(token.text)
+            ):
+                return True
         tokens.append(token)
-    # Only one query can be written without any of those.
     rest = tokens[Prologue.read(tokens).length :]
     if [token.text.upper() for token in rest[:2]] != ["DESCRIBE", "*"]:
         return False

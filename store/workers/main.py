@@ -20,7 +20,7 @@ from xreconrank.store.limits import MIB, Limits
 from xreconrank.store.sparql.changes import Changes, Wipe
 from xreconrank.store.sparql.guards import checked_tokens, names_dataset
 from xreconrank.store.sparql.operations import read_operations
-from xreconrank.store.sparql.syntax import plain_cause
+from xreconrank.store.sparql.syntax import is_update, plain_cause
 from xreconrank.store.sparql.update import as_wipe, evaluate_update
 from xreconrank.store.workers.jobs import DATA, END, ERROR, QueryJob, Replica, UpdateJob, out_of_memory
 
@@ -129,6 +129,8 @@ def _explained(error: BaseException, job: QueryJob | UpdateJob, limits: Limits) 
     what = "query" if isinstance(job, QueryJob) else "update"
     if isinstance(error, XReconRankError):
         return error
+    if isinstance(error, SyntaxError) and what == "query" and is_update(job.text):
+        return InputError("the query is not valid SPARQL: it is an update, and must be sent as one")
     if isinstance(error, SyntaxError):
         return InputError(f"the {what} is not valid SPARQL: {plain_cause(error.msg, job.text)}")
     if isinstance(error, MemoryError):

@@ -13,6 +13,7 @@ from xreconrank.store.index.analysis import number_key, whole_key, words
 from xreconrank.store.index.kernels import gather
 from xreconrank.store.index.layout import TABLES
 from xreconrank.store.index.literals import Value, read_literal
+from xreconrank.store.index.stamp import FORMAT
 
 
 def built(quads, folder):
@@ -84,7 +85,7 @@ def test_a_damaged_index_is_refused(damage, tmp_path):
     elif damage == "flip":
         rows.write_bytes(rows.read_bytes()[:-1] + b"\x55")
     else:
-        stamp.write_text(stamp.read_text().replace('"format": 1', '"format": 99'))
+        stamp.write_text(stamp.read_text().replace(f'"format": {FORMAT}', '"format": 99'))
     with pytest.raises(DamagedIndexError):
         Index.open(directory)
 
