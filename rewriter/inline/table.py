@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -46,10 +47,10 @@ def pattern(slots: Sequence[str | None], rows: Iterable[Row]) -> str:
     variables = list(dict.fromkeys(slot for slot in slots if slot and slot.startswith("?")))
     plain: list[Sequence[str | None]] = []
     blank: dict[tuple[tuple[int, ...], tuple[int, ...]], list[list[str | None]]] = defaultdict(list)
-    for count, row in enumerate(rows):
+    if len(rows := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
+        raise InputError(f"a search inside a query may give {MAX_ROWS:,} rows; give it a lower limit")
+    for row in rows:
         check_time()
-        if count == MAX_ROWS:
-            raise InputError(f"a search inside a query may give {MAX_ROWS:,} rows; give it a lower limit")
         bound = {slot: term for slot, term in zip(slots, row.terms, strict=True) if slot in variables}
         if any(slot and bound.get(slot, slot) != term for slot, term in zip(slots, row.terms, strict=True)):
             continue

@@ -1,7 +1,7 @@
 """Checks made on a user's SPARQL before a parser sees it. They are safe in the server's own process."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from xreconrank.store.errors import InputError, NotAllowedError
@@ -71,9 +71,7 @@ def checked_tokens(text: str, limits: Limits, base: str | None = None) -> list[T
         text.encode()
     except UnicodeEncodeError as error:
         raise InputError(f"character {error.start + 1} of the request is not valid Unicode") from None
-    tokens = list(tokenize(text))
-    if (depth := nesting(tokens)) > limits.max_nesting:
-        raise InputError(f"brackets are nested {depth} deep; the limit (max_nesting) is {limits.max_nesting}")
+    tokens = list(_within_nesting(tokenize(text), limits.max_nesting))
     if re.search("(?i)SERVICE|LOAD", text):
         for prologue, body in operations_of(tokens, base):
             for keyword in ("SERVICE", "LOAD"):
@@ -82,16 +80,13 @@ def checked_tokens(text: str, limits: Limits, base: str | None = None) -> list[T
     return tokens
 
 
-def nesting(tokens: Sequence[Token]) -> int:
-    """The greatest number of brackets that are open at once."""
-    depth = deepest = 0
+def _within_nesting(tokens: Iterable[Token], most: int) -> Iterator[Token]:
+    depth = 0
     for token in tokens:
-        if token.text in OPENING:
-            depth += 1
-            deepest = max(deepest, depth)
-        elif token.text in CLOSING and depth:
-            depth -= 1
-    return deepest
+        depth = max(depth + (token.text in OPENING) - (token.text in CLOSING), 0)
+        if depth > most:
+            raise InputError(f"brackets are nested more than {most} deep, which is the limit (max_nesting)")
+        yield token
 
 
 def names_dataset(tokens: Sequence[Token]) -> bool:
