@@ -118,6 +118,10 @@ class Store(ABC):
                 )
         return self
 
+    def may_cut(self, triples: int) -> bool:
+        """Whether a CONSTRUCT's result of this size may have been cut without a sign."""
+        return False
+
     def has_graph(self, graph: str | None) -> bool:
         """Whether the graph exists. The default graph always does."""
         return graph is None or bool(

@@ -4,36 +4,36 @@ import math
 import re
 from datetime import datetime
 
-from xreconrank.rewriter.generate.graph import Call, Variable, call
+from xreconrank.rewriter.generate.graph import Call, Iri, Variable, call
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.vocabulary import XSD
 
 # How far a number may be from the one that was indexed. Engines print floats at six digits, or others at 13.
 _TOLERANCES = {XSD + "float": 1e-5, XSD + "double": 1e-12, XSD + "decimal": 1e-12}
-_MOST_SURE_DIGITS = 12
+_MOST_SURE_DIGITS = 10  # A longer number may be a rounded one.
 _NUMBER = re.compile(r"[+-]?(?=\.?[0-9])([0-9]*\.?[0-9]*)([eE][+-]?[0-9]+)?")
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _INTEGER_TYPES = re.compile(rf"{XSD}(?:\w*[iI]nteger|(?:unsigned)?(?i:int|long|short|byte))")
-# Virtuoso keeps these in forms of its own, of which not even the text need be the one that was loaded.
-_RESPELT = {
-    *(XSD + name for name in ("duration", "dayTimeDuration", "yearMonthDuration")),
-    "http://www.opengis.net/ont/geosparql#wktLiteral",
-    "http://www.openlinksw.com/schemas/virtrdf#Geometry",
-}
+# Virtuoso keeps a duration as a number and a geometry in a form of its own, and fails on both as constants.
+_DURATIONS = {XSD + name for name in ("duration", "dayTimeDuration", "yearMonthDuration")}
+_WKT = "http://www.opengis.net/ont/geosparql#wktLiteral"
+_GEOMETRY = "http://www.openlinksw.com/schemas/virtrdf#Geometry"
 _XML = "http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral"
 
 
 def is_quotable(value: Value) -> bool:
     """Whether one of its `spellings`, written as a constant, finds the literal on any engine."""
     text, _, datatype = value
+    if not datatype:  # Virtuoso's loader shows XML as a string, which no string equals.
+        return bool(value.language) or not ("</" in text or "/>" in text)
     if datatype in _TOLERANCES:
         number = _NUMBER.fullmatch(text)
         return number is not None and len(number[1].replace(".", "").strip("0")) <= _MOST_SURE_DIGITS
     if datatype in (XSD + "date", XSD + "dateTime"):
         return _is_day(text[:10])
-    if datatype and _INTEGER_TYPES.fullmatch(datatype):
+    if _INTEGER_TYPES.fullmatch(datatype):
         return _INTEGER.fullmatch(text) is not None
-    return datatype != _XML and datatype not in _RESPELT
+    return datatype not in (_XML, _WKT, _GEOMETRY, *_DURATIONS)
 
 
 def spellings(value: Value) -> list[Value]:
@@ -51,9 +51,11 @@ def spellings(value: Value) -> list[Value]:
 
 def same_value(variable: Variable, value: Value) -> Call:
     """A test that the variable holds the literal, however an engine keeps it."""
-    if value.datatype in _RESPELT:
-        return call("isLiteral({})", variable)
     same_text = call("STR({}) = {}", variable, Value(value.text, None, None))
+    if value.datatype == _WKT:
+        return call("({} || DATATYPE({}) = {})", same_text, variable, Iri(_GEOMETRY))
+    if value.datatype in _DURATIONS:
+        return call('({0} || (isLiteral({1}) && !CONTAINS(STR({1}), "P")))', same_text, variable)
     if value.language:
         tag = Value(value.language.partition("--")[0], None, None)
         return call("({} && LCASE(LANG({})) = {})", same_text, variable, tag)

@@ -1,9 +1,10 @@
 """The results of a user's SPARQL query, as `Engine.query` and `Client.query` return them."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from html import escape
 from typing import Any
@@ -16,7 +17,12 @@ from xreconrank.rewriter.present.libraries import library
 from xreconrank.store.base import Dataset, Store
 from xreconrank.store.errors import InputError, StoreError, TimeLimitError
 
+log = logging.getLogger("xreconrank")
+
 RESULTS_TYPE, GRAPH_TYPE = "application/sparql-results+json", "application/n-triples"
+_CUT = "The endpoint cut this result at %s. Read the rest with LIMIT and OFFSET."
+# Virtuoso's labels of blank nodes, such as nodeID://b7, which no parser takes.
+_NODE_ID = re.compile(rb'("type":\s*"bnode",\s*"value":\s*")nodeID://')
 _SHOWN_ROWS = 50
 _XSD = "http://www.w3.org/2001/XMLSchema#"
 _READERS: dict[str, Callable[[str], object]] = {
@@ -108,7 +114,11 @@ def run_query(store: Store, sparql: str | Query, graphs: Sequence[str] = ()) -> 
     if reply.status >= 400:
         failure = InputError if reply.status < 500 else StoreError
         raise failure(f"the endpoint answered {reply.status}: {body[:1000].decode(errors='replace')}")
-    return read_reply(reply.media_type, body, reply.headers)
+    found = read_reply(reply.media_type, body, reply.headers)
+    if isinstance(found, Triples) and not found.truncated and store.may_cut(len(found)):
+        log.warning(_CUT, f"{len(found)} triples")
+        return replace(found, truncated=True)
+    return found
 
 
 def query_text(sparql: str | Query) -> str:
@@ -121,7 +131,9 @@ def query_dataset(graphs: Sequence[str]) -> Dataset:
     return Dataset(default=tuple(graphs))
 
 
-def read_reply(media_type: str, body: bytes, headers: Mapping[str, str] | None = None) -> Rows | Triples | bool:
+def read_reply(
+    media_type: str, body: bytes, headers: Mapping[str, str] | None = None
+) -> Rows | Triples | bool:
     """The typed form of a SPARQL protocol response."""
     headers = headers or {}
     # Counts and sums are then wrong too, so this is no mere cut.
@@ -129,13 +141,11 @@ def read_reply(media_type: str, body: bytes, headers: Mapping[str, str] | None =
         raise TimeLimitError("the endpoint ran out of time, and gave only part of a result")
     truncated = "X-SPARQL-MaxRows" in headers or "XReconRank-Truncated" in headers
     if most := headers.get("X-SPARQL-MaxRows"):
-        logging.getLogger("xreconrank").warning(
-            "The endpoint cut this result at %s rows. Read the rest with LIMIT and OFFSET.", most
-        )
+        log.warning(_CUT, f"{most} rows")
     results, graph = QueryResultsFormat.from_media_type(media_type), RdfFormat.from_media_type(media_type)
     try:
         if media_type.startswith("application/sparql-results") and results:
-            parsed = pyoxigraph.parse_query_results(body, results)
+            parsed = pyoxigraph.parse_query_results(_NODE_ID.sub(rb"\1", body), results)
             if isinstance(parsed, pyoxigraph.QueryBoolean):
                 return bool(parsed)
             variables = tuple(variable.value for variable in parsed.variables)

@@ -41,7 +41,7 @@ class Endpoint:
         self.address = address
         self.name = f"the endpoint {address.shown}"
         self.server = ""  # as the last reply named it
-        self.takes_only_forms = False  # Virtuoso 7.2 never answers a query that is the body itself.
+        self.is_virtuoso = False
         self._credentials = credentials.at(address)
         self._auth = self._credentials.auth
         self._local = threading.local()
@@ -58,7 +58,7 @@ class Endpoint:
             self._auth = "digest" if "digest" in offers else "basic"
             response = self._post(form, accept, seconds)
         self.server = response.headers.get("Server", "")
-        self.takes_only_forms |= "virtuoso" in self.server.lower()
+        self.is_virtuoso |= "virtuoso" in self.server.lower()
         status = response.status_code
         if status in _PASSING:
             raise self._unavailable(response)
@@ -167,7 +167,8 @@ class Endpoint:
     def _encoded(self, form: Form) -> tuple[str, bytes, list[tuple[str, str]]]:
         """A request's media type, its body, and the parameters of its URL."""
         (operation, text), *others = form
-        if self.takes_only_forms or (len(text) <= _LONGEST_FORM and len(quote_plus(text)) <= _LONGEST_FORM):
+        # Virtuoso 7.2 never answers a query that is the body itself.
+        if self.is_virtuoso or (len(text) <= _LONGEST_FORM and len(quote_plus(text)) <= _LONGEST_FORM):
             return "application/x-www-form-urlencoded", urlencode(form).encode(), []
         return f"application/sparql-{operation}; charset=utf-8", text.encode(), others
 

@@ -151,7 +151,7 @@ class RemoteStore(Store):
                 f"run `xreconrank refresh` with --endpoint-default-graph {self._declared}"
             )
         if state.survey.engine == "virtuoso":
-            self._endpoint.takes_only_forms = self._updates.takes_only_forms = True
+            self._endpoint.is_virtuoso = self._updates.is_virtuoso = True
         if state.endpoint != self._endpoint.address.shown:
             log.warning("The index in %s was built from %s", self.index_directory, state.endpoint)
         self._opened = True
@@ -207,6 +207,15 @@ class RemoteStore(Store):
             request = self._union().query(query, tokens, base)
         text = passing.with_base(request.text, tokens, base)
         return passing.pass_on(self._serving, [("query", text), *request.form, *self._parameters], accept)
+
+    def may_cut(self, triples: int) -> bool:
+        """Virtuoso has one limit for rows and triples, but says only of rows that they reached it."""
+        if not (triples and self._endpoint.is_virtuoso):
+            return False
+        query = f"SELECT (1 AS ?row) WHERE {{ ?s ?p ?o . ?a ?b ?c }} LIMIT {triples}"
+        reply = passing.pass_on(self._serving, [("query", query)], "text/csv")
+        b"".join(reply.body)
+        return "X-SPARQL-MaxRows" in reply.headers
 
     def has_graph(self, graph: str | None) -> bool:
         if graph is None:

@@ -95,7 +95,7 @@ class Survey:
         engine = "oxigraph" if "oxigraph" in server else ""
         union: bool | None = {"union": True, "separate": False}.get(declared)
         if "virtuoso" in server or (system and not engine):
-            engine, union, reader.endpoint.takes_only_forms = "virtuoso", True, True
+            engine, union, reader.endpoint.is_virtuoso = "virtuoso", True, True
         elif not engine and not union and is_jena(reader):
             engine, union = "jena", False
         elif union is None and has_named:

@@ -115,7 +115,7 @@ def test_virtuoso_takes_digest_credentials(mondial_on_virtuoso, tmp_path):
         has_graph()
 
 
-@pytest.mark.parametrize("name", ["oxigraph-server", "virtuoso"])
+@pytest.mark.parametrize("name", ["oxigraph-server", "virtuoso", "jena"])
 def test_answers_that_the_endpoint_has_lost_are_left_out(name, tmp_path):
     family = "".join(f':ada :knows :p{i} . :p{i} :name "Byron {i}" .' for i in range(4))
     (tmp_path / "data.trig").write_text(
@@ -163,9 +163,13 @@ def europe():
         return shape(quad.triple for quad in indexed_quads(store)), searched(store, EUROPE_REQUESTS)
 
 
-def check_europe(store, europe):
+def check_europe(store, europe, keeps_spelling=False):
     triples, expected = europe
-    assert shape(quad.triple for quad in indexed_quads(store)) == triples
+    quads = indexed_quads(store)
+    if keeps_spelling:  # The embedded store writes 1.0 as 1.
+        (respelt := pyoxigraph.Store()).extend(quads)
+        quads = respelt
+    assert shape(quad.triple for quad in quads) == triples
     results = searched(store, EUROPE_REQUESTS)
     for text in EUROPE_REQUESTS:
         assert comparable(results[text]) == comparable(expected[text]) != [], text
@@ -176,10 +180,10 @@ def check_europe(store, europe):
     assert census.startswith("_:")
 
 
-@pytest.mark.parametrize("name", ["oxigraph-server", "virtuoso"])
+@pytest.mark.parametrize("name", ["oxigraph-server", "virtuoso", "jena"])
 def test_blank_nodes_are_searched_through_an_endpoint(name, tmp_path, europe):
     with backend(name, tmp_path, shared(EUROPE)) as opened, opened() as store:
-        check_europe(store, europe)
+        check_europe(store, europe, keeps_spelling=name == "jena")
 
 
 def test_blank_nodes_are_searched_through_an_endpoint_that_cuts_and_relabels(tmp_path, europe):
