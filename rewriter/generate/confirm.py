@@ -1,6 +1,6 @@
 """Running the generated queries on the store, narrowed to the ranked answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.generate.graph import Variable
@@ -11,17 +11,23 @@ from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.matches import CLASS, has_literal
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.base import Store
-from xreconrank.store.index.literals import Value
 
 _GROUPS_A_QUERY = 50
 
 
 def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
     """The positions of the trees whose links and matched literals the store holds."""
+    held = _held(store, scope, dict(enumerate(trees)), quoting=True)
+    # A constant is the fast way to a blank node, but misses a literal that the engine spells otherwise.
+    doubtful = {at: tree for at, tree in enumerate(trees) if at not in held and _has_blank_node(scope, tree)}
+    return held | _held(store, scope, doubtful, quoting=False)
+
+
+def _held(store: Store, scope: Scope, trees: Mapping[int, Tree], *, quoting: bool) -> set[int]:
     prefixes = Prefixes({})
-    needed = [_patterns(scope, tree, prefixes) for tree in trees]
+    needed = {at: _patterns(scope, tree, prefixes, quoting) for at, tree in trees.items()}
     # With its resources fixed a query falls apart into statements, and the answers share most of those.
-    groups = list(dict.fromkeys(group for groups in needed for group in groups))
+    groups = list(dict.fromkeys(group for groups in needed.values() for group in groups))
     held: set[str] = set()
     for first in range(0, len(groups), _GROUPS_A_QUERY):
         check_time()
@@ -31,13 +37,13 @@ def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
         with store.snapshot() as now:
             # A write came since the search began, which is answered from the state that it began in.
             if store.has_exact_indexes and now.version is not scope.index.version:
-                return set(range(len(trees)))
+                return set(trees)
             rows = store.select(query, scope.options.graphs)
         held.update(groups[int(row[0].value)] for row in rows)
-    return {position for position, groups in enumerate(needed) if held.issuperset(groups)}
+    return {position for position, groups in needed.items() if held.issuperset(groups)}
 
 
-def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> list[str]:
+def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes, quoting: bool) -> list[str]:
     """The tree's statements, each by itself unless they share blank nodes."""
 
     def term(node: int) -> str:
@@ -49,19 +55,22 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes) -> list[str]:
         if has_literal(match.kind):
             path = scope.names.text_of(match.resource, match.predicate, match.value).predicates
             said = f"{term(match.resource)} {'/'.join(map(term, path))}"
-            patterns.append(
-                _holding(said, Variable(f"value{number}"), scope.names.value(match.value), prefixes)
-            )
+            value, variable = scope.names.value(match.value), Variable(f"value{number}")
+            if quoting and said.startswith("?") and is_quotable(value):
+                options = [f"{said} {written(spelling, prefixes)}" for spelling in spellings(value)]
+                patterns.append(
+                    options[0] if len(options) == 1 else " UNION ".join(f"{{ {o} }}" for o in options)
+                )
+            else:  # With the subject fixed, this filter is no scan.
+                patterns.append(
+                    f"{said} ?{variable.name} FILTER {written(same_value(variable, value), prefixes)}"
+                )
         elif match.kind == CLASS:
             patterns.append(f"{term(match.resource)} {term(match.predicate)} []")
-    if patterns and any(scope.names.iri(node).startswith("_:") for node in tree.nodes):
+    if patterns and _has_blank_node(scope, tree):
         return [" . ".join(dict.fromkeys(patterns))]
     return patterns
 
 
-def _holding(said: str, variable: Variable, value: Value, prefixes: Prefixes) -> str:
-    """That a subject and predicate have the literal. With the subject fixed, a filter is no scan."""
-    if said.startswith("<") or not is_quotable(value):
-        return f"{said} ?{variable.name} FILTER {written(same_value(variable, value), prefixes)}"
-    options = [f"{said} {written(spelling, prefixes)}" for spelling in spellings(value)]
-    return options[0] if len(options) == 1 else " UNION ".join(f"{{ {option} }}" for option in options)
+def _has_blank_node(scope: Scope, tree: Tree) -> bool:
+    return any(scope.names.iri(node).startswith("_:") for node in tree.nodes)

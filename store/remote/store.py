@@ -31,7 +31,7 @@ from xreconrank.store.remote.inserting import insertion
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.remote.results import solutions
 from xreconrank.store.remote.survey import DEFAULT_GRAPHS, OXIGRAPH_UNION, Survey
-from xreconrank.store.remote.union import DefaultUnion, Request
+from xreconrank.store.remote.union import DefaultUnion, Submission
 from xreconrank.store.sparql.guards import checked_tokens
 from xreconrank.store.sparql.tokens import tokenize
 
@@ -202,7 +202,7 @@ class RemoteStore(Store):
             "ASK": results_type,
             "": f"{results_type}, {graph_type}, */*;q=0.1",
         }.get(passing.query_form(tokens, vendor_syntax=self.passes_through), graph_type)
-        request = Request(query, passing.dataset_form(dataset))
+        request = Submission(query, passing.dataset_form(dataset))
         if self.union and not dataset:
             request = self._union().query(query, tokens, base)
         text = passing.with_base(request.text, tokens, base)
@@ -243,7 +243,9 @@ class RemoteStore(Store):
         self.check_writable()
         update = passing.with_base(update, checked_tokens(update, self.limits, base), base)
         tokens = checked_tokens(update, self.limits)
-        request = Request(update, passing.dataset_form(dataset, "using-graph-uri", "using-named-graph-uri"))
+        request = Submission(
+            update, passing.dataset_form(dataset, "using-graph-uri", "using-named-graph-uri")
+        )
         reading = passing.dataset_form(dataset)
         if self.union and not dataset and any(token.keyword == "WHERE" for token in tokens):
             request = self._union().update(update, tokens)

@@ -40,7 +40,7 @@ _JENA_ALL = (JENA_UNNAMED, JENA_UNION)
 _PARTS = {"default": TRIPLE, "named": NAMED, "unnamed": f"GRAPH <{JENA_UNNAMED}> {{ {TRIPLE} }}"}
 
 
-class Request(NamedTuple):
+class Submission(NamedTuple):
     """A query or update, and the parameters that go with it."""
 
     text: str
@@ -57,18 +57,18 @@ class DefaultUnion:
         if not survey.checked and not survey.engine and is_jena(reader):
             self._survey = replace(survey, engine="jena", union=False)
 
-    def own(self, query: str, graphs: Sequence[str]) -> list[Request]:
+    def own(self, query: str, graphs: Sequence[str]) -> list[Submission]:
         """A query of ours over `graphs`, or else the indexed ones: in two requests if one cannot do."""
         survey = self._survey
         graphs = graphs or survey.chosen
         if not graphs and survey.engine == "oxigraph":
-            return [Request(query, OXIGRAPH_UNION)]
+            return [Submission(query, OXIGRAPH_UNION)]
         if not graphs and survey.union is not False:
-            return [Request(query)]
+            return [Submission(query)]
         reads, place = query_reads(list(tokenize(query)), None)
 
-        def over(default: Sequence[str], named: Sequence[str]) -> Request:
-            return Request(_from(query, place, Dataset(default, () if reads.named == [] else named)))
+        def over(default: Sequence[str], named: Sequence[str]) -> Submission:
+            return Submission(_from(query, place, Dataset(default, () if reads.named == [] else named)))
 
         if graphs:
             return [over(graphs, graphs)]
@@ -76,28 +76,30 @@ class DefaultUnion:
         if survey.engine == "jena":
             return [over(_JENA_ALL, named)]
         return (
-            [over(named, named), *[Request(query)] * (None in self._indexed)] if named else [Request(query)]
+            [over(named, named), *[Submission(query)] * (None in self._indexed)]
+            if named
+            else [Submission(query)]
         )
 
-    def query(self, query: str, tokens: Sequence[Token], base: str | None) -> Request:
+    def query(self, query: str, tokens: Sequence[Token], base: str | None) -> Submission:
         if names_dataset(tokens):
-            return Request(query)
+            return Submission(query)
         if self._survey.engine == "oxigraph":
-            return Request(query, OXIGRAPH_UNION)
+            return Submission(query, OXIGRAPH_UNION)
         if self._survey.union:
-            return Request(query)
+            return Submission(query)
         reads, place = query_reads(tokens, base)
         dataset = self._dataset(reads)
-        return Request(_from(query, place, dataset) if dataset else query)
+        return Submission(_from(query, place, dataset) if dataset else query)
 
-    def update(self, update: str, tokens: Sequence[Token]) -> Request:
+    def update(self, update: str, tokens: Sequence[Token]) -> Submission:
         """Each WHERE that names no graphs of its own reads what a query would."""
         if self._survey.union:
-            return Request(update)
+            return Submission(update)
         operations = [(prologue, body) for prologue, body in operations_of(tokens, None) if body]
         words = [{text: at for at, text in outermost(body)} for _, body in operations]
         if self._survey.engine == "oxigraph" and not any("USING" in own or "WITH" in own for own in words):
-            return Request(update, [("using-union-graph", "")])
+            return Submission(update, [("using-union-graph", "")])
         parts, position = [], 0
         written: list[str | None] = []
         last = max((number for number, own in enumerate(words) if "WHERE" in own), default=-1)
@@ -111,14 +113,14 @@ class DefaultUnion:
                     parts += [update[position : body[at].start], template, dataset_clauses("USING", dataset)]
                     position = body[at].start
             written += written_graphs(update, body, prologue)
-        return Request("".join(parts) + update[position:])
+        return Submission("".join(parts) + update[position:])
 
     def _dataset(self, reads: Reads, written: Sequence[str | None] | None = None) -> Dataset | None:
         """None if the endpoint's own will do. `written` are the graphs that earlier operations write to."""
         if not reads.default or not self._survey.has_graphs:
             return None
         held = self._held()
-        if "named" in held and self._survey.union is None:  # Its first named graph shows what it is.
+        if held - {"default"} and self._survey.union is None:  # Its first graph shows what it is.
             self._survey = Survey.take(self._reader, self._survey.chosen, self._survey.declared)
         new = [graph for graph in written or () if graph is not None]
         if self._survey.engine == "jena":

@@ -64,13 +64,14 @@ def test_each_is_confirmed_and_its_query_finds_it(endpoint, tmp_path, triples):
 
 
 @pytest.mark.slow
-def test_a_changed_value_is_not_confirmed_but_any_case_of_a_tag_is(endpoint, tmp_path):
+@pytest.mark.parametrize("triples", [HELD, IN_BLANK_NODES], ids=["iri", "blank"])
+def test_a_changed_value_is_not_confirmed_but_any_case_of_a_tag_is(endpoint, tmp_path, triples):
     url, hold = endpoint
-    hold(HELD)
+    hold(triples)
     with open_store(url, index=tmp_path) as store:
         store.refresh()
         hold(
-            HELD.replace("en-GB", "EN-gB")
+            triples.replace("en-GB", "EN-gB")
             .replace("en-gb", "en-US")
             .replace("1.234", "1.235")
             .replace("-10", "-11")

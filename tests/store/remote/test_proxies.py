@@ -148,3 +148,18 @@ def test_two_proxies_serve_through_refreshes_without_a_failed_request(tmp_path):
 def test_refresh_is_for_endpoints_only(tmp_path):
     done = run("refresh", "--store", tmp_path)
     assert done.returncode == 2 and "endpoint's URL" in done.stderr
+
+
+def test_the_flags_for_an_engine_reach_the_store(tmp_path):
+    agents = set()
+    flags = ["--endpoint-default-graph", "only", "--user-agent", "Atlas/2", "--pass-through"]
+    with (
+        mock_endpoint(
+            PREFIX + PEOPLE, before=lambda handler, _: agents.add(handler.headers["User-Agent"])
+        ) as mock,
+        serving("--store", mock.url, "--index", tmp_path, *flags, "--pass-parameter", "explain") as proxy,
+    ):
+        query = "SELECT ?s { ?s <http://jena.apache.org/text#query> 'ada' }"
+        assert rows(requests.get(f"{proxy.url}/sparql", {"query": query, "explain": 1}, timeout=60)) == []
+    assert agents == {"Atlas/2"} and mock.requests[-1] == query
+    assert not any("GRAPH" in text for text in mock.requests)

@@ -97,6 +97,15 @@ def test_queries_read_all_graphs_as_they_are_now(url, embedded, tmp_path, data):
 
 
 @slow
+def test_an_endpoint_that_was_empty_shows_its_unnamed_graph(url, tmp_path):
+    behind(url, "DROP ALL")
+    with open_store(url, index=tmp_path) as store:
+        store.refresh()
+        behind(url, inserting(UNNAMED))
+        assert result(store, "ASK { :cy :name 'Cy' }") is True
+
+
+@slow
 @pytest.mark.parametrize("update", UPDATES)
 def test_an_update_reads_what_a_query_reads(url, embedded, tmp_path, update):
     behind(url, inserting(NAMED + UNNAMED))
