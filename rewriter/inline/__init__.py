@@ -1,5 +1,5 @@
 """Search inside SPARQL: `xr:search`, Jena's `text:query` and Virtuoso's `bif:contains` are replaced."""
 
-from xreconrank.rewriter.inline.rewriting import PREDICATES, check_update, may_search, rewrite
+from xreconrank.rewriter.inline.rewriting import PREDICATES, check_update, is_ours, rewrite
 
-__all__ = ["PREDICATES", "check_update", "may_search", "rewrite"]
+__all__ = ["PREDICATES", "check_update", "is_ours", "rewrite"]

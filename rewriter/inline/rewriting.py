@@ -13,7 +13,7 @@ from xreconrank.rewriter.inline.jena import TEXT_QUERY, text_query
 from xreconrank.rewriter.inline.lists import Lists
 from xreconrank.rewriter.inline.scope import UNION_GRAPH, GraphScope
 from xreconrank.rewriter.inline.tree import Bracket, Item, Namespaces, leaves, nested
-from xreconrank.store.base import Dataset
+from xreconrank.store.base import Dataset, Store
 from xreconrank.store.errors import InputError
 from xreconrank.store.sparql.guards import checked_tokens
 from xreconrank.store.sparql.prologue import Prologue, operations_of
@@ -31,13 +31,27 @@ class Rewritten(NamedTuple):
     truncated: bool = False
 
 
-def may_search(text: str) -> bool:
+def _may_search(text: str) -> bool:
     return any(hint in text for hint in _HINTS)
+
+
+def is_ours(text: str, store: Store, base: str | None) -> bool:
+    """Whether the text may hold a search that is not left to the store's own engine."""
+    if not _may_search(text) or not store.passes_through:
+        return _may_search(text)
+    used: set[str | None] = set()
+    for prologue, body in operations_of(checked_tokens(text, store.limits, base), base):
+        used.update(map(Namespaces(prologue).iri, body))
+    if XR + "search" in used and len(used.intersection(PREDICATES)) > 1:
+        raise InputError(
+            "with --pass-through, xr:search cannot share a query with text:query or bif:contains"
+        )
+    return XR + "search" in used
 
 
 def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: str | None = None) -> Rewritten:
     """Plain SPARQL with the same solutions and line numbers. A query without a search comes back as it is."""
-    if not may_search(query):
+    if not _may_search(query):
         return Rewritten(query)
     tokens = checked_tokens(query, engine.store.limits, base)
     if (items := nested(tokens)) is None:
@@ -64,7 +78,7 @@ def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: st
 
 def check_update(update: str) -> None:
     """Refuse a search in an update, where it would match nothing without a word."""
-    if not may_search(update) or "WHERE" not in update.upper():
+    if not _may_search(update) or "WHERE" not in update.upper():
         return
     tokens = list(tokenize(update))
     prologue, _ = deque(operations_of(tokens, None), maxlen=1).pop()  # The last has all declarations.

@@ -10,7 +10,9 @@ from urllib.parse import quote
 from pyoxigraph import Literal
 
 from xreconrank.rewriter.clock.deadline import check_time
+from xreconrank.rewriter.generate.literals import spellings
 from xreconrank.store.errors import InputError
+from xreconrank.store.index.literals import Value
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 MAX_ROWS = 100_000
@@ -32,7 +34,7 @@ def resource(name: str) -> str:
 
 def literal(text: str, language: str | None = None, datatype: str | None = None) -> str:
     if language:
-        return f"{Literal(text)}@{language}"
+        return f"{Literal(text)}@{spellings(Value(text, language, None))[0].language}"
     if datatype and datatype != XSD + "string":
         return f"{Literal(text)}^^{resource(datatype)}"
     return str(Literal(text))

@@ -11,6 +11,7 @@ from xreconrank.rewriter.profile.model import THING, VALUE_NODE, is_connector
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.naming import FAMILY, GIVEN
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
+from xreconrank.store.index.markup import readable
 
 _LONGEST, _MOST_DETAILS = 80, 4
 _ARROWS = {True: "–{}→", False: "←{}–", None: "–{}–"}
@@ -64,8 +65,8 @@ def _texts(names: Names, tree: Tree, terms: Sequence[str]) -> tuple[list[str], d
         if not has_literal(match.kind) or match.reasons & FULL_NAME:
             continue
         text, name = names.plainest(match.resource, match.predicate, match.value), names.name(match.resource)
-        value = names.value(text.literal).text
-        if value == texts[at]:
+        value = readable(names.value(text.literal))
+        if texts[at] in (value, names.value(text.literal).text):
             asked_by.setdefault(at, term)
             continue
         if text.rank in (FAMILY, GIVEN) and value in texts[at]:

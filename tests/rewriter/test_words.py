@@ -65,6 +65,10 @@ def test_what_is_found(engine, text, expected):
         ]
 
 
+def test_a_summary_shows_html_as_text(engine):
+    assert engine.search("mural").answers[0].summary == "page (comment: An older naïve mural)"
+
+
 @pytest.mark.parametrize("text", ["<a ", "<!--", "<![x", "&#", "</"])
 def test_broken_markup_keeps_its_words(text):
     seen = readable(Value(f"<b>first</b> {text * 30_000} last", None, None))

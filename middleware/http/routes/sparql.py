@@ -21,12 +21,10 @@ from xreconrank.middleware.http.parameters import (
 from xreconrank.middleware.http.replies import respond
 from xreconrank.middleware.http.service_description import service_description
 from xreconrank.rewriter import inline
-from xreconrank.rewriter.inline.tree import Namespaces
 from xreconrank.rewriter.present.rows import serialize_rows
 from xreconrank.store.base import Dataset, Reply
 from xreconrank.store.errors import InputError
-from xreconrank.store.sparql.guards import checked_tokens, search_words
-from xreconrank.store.sparql.prologue import operations_of
+from xreconrank.store.sparql.guards import search_words
 
 blueprint = Blueprint("sparql", __name__)
 
@@ -105,7 +103,7 @@ def _query(text: str, given: Parameters) -> Response:
     base = base_iri()
     store = engine().store.with_parameters(further_parameters(given))
     truncated = False
-    if inline.may_search(text) and not _is_left_to_endpoint(text, base):
+    if inline.is_ours(text, store, base):
         with search_turn():
             text, truncated = inline.rewrite(text, engine(), dataset, base)
     reply = store.query(
@@ -127,23 +125,7 @@ def _update(text: str, given: Parameters) -> Response:
     check_write()
     dataset = Dataset(iris(given, "using-graph-uri"), iris(given, "using-named-graph-uri")) or None
     store = engine().store.with_parameters(further_parameters(given))
-    if inline.may_search(text) and not _is_left_to_endpoint(text, base_iri()):
+    if inline.is_ours(text, store, base_iri()):
         inline.check_update(text)
     store.update(text, dataset=dataset, base=base_iri())
     return Response(status=204)
-
-
-def _is_left_to_endpoint(text: str, base: str | None) -> bool:
-    """Whether the endpoint runs all of the text's searches itself. It cannot run `xr:search`."""
-    if not engine().store.passes_through:
-        return False
-    tokens = checked_tokens(text, engine().store.limits, base)
-    used: set[str | None] = set()
-    for prologue, body in operations_of(tokens, base):
-        used.update(map(Namespaces(prologue).iri, body))
-    ours, *others = inline.PREDICATES
-    if ours in used and not used.isdisjoint(others):
-        raise InputError(
-            "with --pass-through, xr:search cannot share a query with text:query or bif:contains"
-        )
-    return ours not in used

@@ -7,8 +7,10 @@ import pytest
 import requests
 
 from tests.jena import jena
+from tests.middleware.endpoint import rows
 from tests.store.remote.conftest import PREFIX
 from tests.virtuoso import PASSWORD, USER, virtuoso
+from xreconrank import create_app
 from xreconrank.rewriter import Engine
 from xreconrank.rewriter.generate.literals import spellings
 from xreconrank.store import open_store
@@ -78,6 +80,17 @@ def test_a_changed_value_is_not_confirmed_but_any_case_of_a_tag_is(endpoint, tmp
         )
         lost = [text for text in LITERALS if not Engine(store).search(text).answers]
     assert lost == ["flavour", "1.2345678", "1815-12-10"]
+
+
+@pytest.mark.slow
+def test_a_text_query_joins_on_a_literal_with_a_region(endpoint, tmp_path):
+    url, hold = endpoint
+    hold(':paint :has "colour"@en-GB .')
+    query = 'SELECT ?s { (?s ?n ?text) <http://jena.apache.org/text#query> "colour" . ?s ?p ?text }'
+    with open_store(url, index=tmp_path) as store:
+        assert rows(create_app(Engine(store)).test_client().post("/sparql", data={"query": query})) == [
+            ("urn:x:paint",)
+        ]
 
 
 @pytest.mark.slow
