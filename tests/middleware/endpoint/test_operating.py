@@ -108,9 +108,11 @@ def test_long_searches_end_at_the_limit_and_hold_up_nothing(tmp_path):
         for number in range(3000):
             links = ", ".join(f"<ex:r{(number * 7 + step**2) % 3000}>" for step in range(20))
             file.write(f'<ex:r{number}> <ex:label> "name{number % 5} of {number}" ; <ex:link> {links} .\n')
-    long = {"q": "name0 name1 name2", "limit": 10_000}
+    # One such search may just finish on a fast machine, but thirty cannot.
+    search = '[] <urn:xreconrank:search> "name0 name1 name2" ; <urn:xreconrank:limit> 10000 .'
+    long = {"query": f"ASK {{ {search * 30} }}"}
     with (
-        serving("--data", tmp_path / "dense.ttl", "--writable", "--query-seconds", 3) as server,
+        serving("--data", tmp_path / "dense.ttl", "--writable", "--query-seconds", 6) as server,
         ThreadPoolExecutor(8) as threads,
     ):
         assert insert(server.url, 0).ok
