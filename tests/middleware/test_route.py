@@ -78,6 +78,7 @@ def test_the_table(run):
     "flags",
     ["--from 休 人 --to 林 体", "--from 休 --to 林 --from 人 --to 体", "--to=林 体 --lang ja --from=休 人"],
 )
+@pytest.mark.slow
 def test_the_command_gives_the_body_of_the_server(run, client, flags):
     body = client.post("/route", json={"from": ["休", "人"], "to": ["林", "体"], "method": "steiner"}).json
     assert json.loads(run(*flags.split(), "--format", "json").stdout) == body

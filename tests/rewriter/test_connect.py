@@ -129,6 +129,7 @@ def test_sixteen_terms_are_joined():
 
 @pytest.mark.parametrize("method", ["paper", "relevance"])
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_the_order_depends_on_neither_the_page_nor_the_loading(seed, method):
     quads = random_quads(seed, nodes=25, links=60)
     with engine_on(quads) as engine, engine_on(quads[::-1]) as reloaded:

@@ -32,6 +32,7 @@ def ranks(*flags):
     return json.loads(run("rank", "--format", "json", *flags).stdout)
 
 
+@pytest.mark.slow
 def test_json_holds_all_resources_as_python_does(store):
     printed = ranks("--data", store.parent / "data.trig")
     assert l1(printed, networkx_ranks(GRAPH)) < 1e-6
@@ -39,6 +40,7 @@ def test_json_holds_all_resources_as_python_does(store):
         assert list(engine.rank().items()) == list(printed.items())
 
 
+@pytest.mark.slow
 def test_flags_reach_the_method(store):
     printed = ranks("--store", store, "--method", "dpc", "--undirected", "--damping", 0.5)
     assert l1(printed, networkx_ranks(GRAPH.to_undirected(), 0.5)) < 1e-6
@@ -66,6 +68,7 @@ def test_saved_ranks_outlast_an_update_and_a_restart(store, tmp_path):
         assert {resource: saved_ranks(index)[index.find(resource)] for resource in printed} == printed
 
 
+@pytest.mark.slow
 def test_compare(store):
     lines = run("rank", "--store", store, "--compare").stdout.splitlines()
     assert [line.split()[0] for line in lines] == ["method", *METHODS]

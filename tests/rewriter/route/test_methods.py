@@ -107,6 +107,7 @@ def test_a_few_ends_get_the_cheapest_tree(index, optima):
         assert route.cost == pytest.approx(optimum)
 
 
+@pytest.mark.slow
 def test_the_first_tree_is_within_twice_the_optimum_and_local_search_improves_it(
     index, optima, local_search_only, monkeypatch
 ):
