@@ -6,7 +6,7 @@ from datetime import datetime
 
 from xreconrank.rewriter.generate.graph import Call, Iri, Variable, call
 from xreconrank.store.index.literals import Value
-from xreconrank.store.index.vocabulary import XSD
+from xreconrank.store.index.vocabulary import RDF, XSD
 
 # How far a number may be from the one that was indexed. Engines print floats at six digits, or others at 13.
 _TOLERANCES = {XSD + "float": 1e-5, XSD + "double": 1e-12, XSD + "decimal": 1e-12}
@@ -18,7 +18,7 @@ _INTEGER_TYPES = re.compile(rf"{XSD}(?:\w*[iI]nteger|(?:unsigned)?(?i:int|long|s
 _DURATIONS = {XSD + name for name in ("duration", "dayTimeDuration", "yearMonthDuration")}
 _WKT = "http://www.opengis.net/ont/geosparql#wktLiteral"
 _GEOMETRY = "http://www.openlinksw.com/schemas/virtrdf#Geometry"
-_XML = "http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral"
+_XML = RDF + "XMLLiteral"
 
 
 def is_quotable(value: Value) -> bool:

@@ -20,9 +20,9 @@ class Pieces:
         if sum(kind in ("term", "quoted") for kind, _ in self._left) > MAX_WORDS:
             raise self.error(f"it may have {MAX_WORDS} words or phrases")
 
-    def kind(self, ahead: int = 0) -> str:
-        """The kind of a piece that is still to come, or empty past the end."""
-        return self._left[-1 - ahead][0] if ahead < len(self._left) else ""
+    def kind(self) -> str:
+        """The kind of the next piece, or empty at the end."""
+        return self._left[-1][0] if self._left else ""
 
     def take(self, *kinds: str) -> str:
         """The next piece if it is of one of these kinds, or else empty."""

@@ -10,6 +10,7 @@ from xreconrank.store.index.vocabulary import RDF
 
 _FIRST, _REST, _NIL = RDF + "first", RDF + "rest", RDF + "nil"
 _LONGEST = 100
+_ILL_FORMED = "a list of text:query needs rdf:first and rdf:rest down to rdf:nil"
 
 
 class Lists:
@@ -30,13 +31,13 @@ class Lists:
         members: list[list[Item]] = []
         while cell := self._cell(items):
             if cell.keys() != {_FIRST, _REST} or len(members) > _LONGEST:
-                raise InputError("a list of text:query needs rdf:first and rdf:rest down to rdf:nil")
+                raise InputError(_ILL_FORMED)
             members.append(list(cell[_FIRST]))
             items = cell[_REST]
         if len(items) == 1 and isinstance(items[0], Bracket) and items[0].text == "(":
             return members + terms(items[0].items)
         if members and not (len(items) == 1 and self._namespaces.iri(items[0]) == _NIL):
-            raise InputError("a list of text:query needs rdf:first and rdf:rest down to rdf:nil")
+            raise InputError(_ILL_FORMED)
         return members or terms(items)
 
     def _cell(self, items: Sequence[Item]) -> dict[str, Sequence[Item]]:

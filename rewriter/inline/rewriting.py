@@ -11,10 +11,11 @@ from xreconrank.rewriter.inline.answers import XR, answers
 from xreconrank.rewriter.inline.groups import Group, PredicateObjects, SubjectBlock, groups
 from xreconrank.rewriter.inline.jena import TEXT_QUERY, text_query
 from xreconrank.rewriter.inline.lists import Lists
-from xreconrank.rewriter.inline.scope import UNION_GRAPH, GraphScope
+from xreconrank.rewriter.inline.scope import GraphScope
 from xreconrank.rewriter.inline.tree import Bracket, Item, Namespaces, leaves, nested
 from xreconrank.store.base import Dataset, Store
 from xreconrank.store.errors import InputError
+from xreconrank.store.index.vocabulary import JENA_UNION
 from xreconrank.store.sparql.guards import checked_tokens
 from xreconrank.store.sparql.prologue import Prologue, operations_of
 from xreconrank.store.sparql.tokens import tokenize
@@ -37,8 +38,10 @@ def _may_search(text: str) -> bool:
 
 def is_ours(text: str, store: Store, base: str | None) -> bool:
     """Whether the text may hold a search that is not left to the store's own engine."""
-    if not _may_search(text) or not store.passes_through:
-        return _may_search(text)
+    if not _may_search(text):
+        return False
+    if not store.passes_through:
+        return True
     used: set[str | None] = set()
     for prologue, body in operations_of(checked_tokens(text, store.limits, base), base):
         used.update(map(Namespaces(prologue).iri, body))
@@ -62,14 +65,12 @@ def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: st
     unions = []
     for group in groups(items):
         searches_only = editor.edit(group, GraphScope.of(engine, namespaces, dataset, group.graph))
-        if group.keyword and group.graph and namespaces.iri(group.graph) == UNION_GRAPH:
+        if group.keyword and group.graph and namespaces.iri(group.graph) == JENA_UNION:
             unions.append((group.keyword.start, group.graph.end, searches_only, group.parent))
     for start, end, searches_only, parent in unions if editor.edits else ():
         # No such graph exists here, so the pattern moves out of it.
         if not searches_only and (dataset or not engine.store.union or (parent and parent.graph)):
-            raise InputError(
-                f"here GRAPH <{UNION_GRAPH}> may hold only searches; move its other patterns out"
-            )
+            raise InputError(f"here GRAPH <{JENA_UNION}> may hold only searches; move its other patterns out")
         editor.edits.append((start, end, ""))
     if editor.edits and any(a.keyword == "CONSTRUCT" and b.text != "{" for a, b in pairwise(items)):
         raise InputError("a search needs the long form: CONSTRUCT { template } WHERE { pattern }")

@@ -10,9 +10,7 @@ from xreconrank.rewriter.inline.tree import Bracket, Item, Namespaces, integer, 
 from xreconrank.rewriter.lookup import TextHit, TextQuery
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
-
-# Jena's name for all named graphs together.
-UNION_GRAPH = "urn:x-arq:UnionGraph"
+from xreconrank.store.index.vocabulary import JENA_UNION
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,7 @@ class GraphScope:
         if graph is None:
             return cls(engine, namespaces, (dataset.default or None) if dataset else ())
         name = namespaces.iri(graph)
-        if graph.kind == "variable" or name == UNION_GRAPH:
+        if graph.kind == "variable" or name == JENA_UNION:
             variable = None if name else "?" + graph.text[1:]
             return cls(engine, namespaces, (dataset.named or None) if dataset else (), variable, True)
         return cls(engine, namespaces, (name,) if name and (not dataset or name in dataset.named) else None)

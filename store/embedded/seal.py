@@ -14,11 +14,9 @@ from typing import NamedTuple
 
 from xreconrank.store.embedded.database import opening
 from xreconrank.store.errors import StoreError
-from xreconrank.store.files.disk import checksum, sync
+from xreconrank.store.files.disk import ALWAYS_CHECKED_BYTES, checksum, sync
 
 _NAME = "xreconrank.seal"
-# Beyond this size, reading every file would slow the start, so only files that were touched are read.
-_ALWAYS_CHECKED_BYTES = 128 << 20
 # Oxigraph notes its version in a log that holds no quad.
 _EMPTY_LOG_BYTES = 64
 # RocksDB writes a manifest in blocks of records, each with a checksum, a length and a type.
@@ -61,7 +59,7 @@ def check_seal(folder: Path) -> bool:
     # A writer that opens the database may use the name of an unfinished file again.
     if sealed_at.split()[-1:] != opening(folder).split()[-1:]:
         return False
-    is_small = sum(entry.size for entry in entries.values()) <= _ALWAYS_CHECKED_BYTES
+    is_small = sum(entry.size for entry in entries.values()) <= ALWAYS_CHECKED_BYTES
     sizes = {}
     for path in _files(folder):
         status = path.stat()

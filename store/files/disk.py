@@ -12,6 +12,8 @@ from typing import IO
 
 from xreconrank.store.errors import StoreError
 
+# Beyond this size, reading every file would slow the start, so only files that were touched are checked.
+ALWAYS_CHECKED_BYTES = 128 << 20
 _TEMPORARY, _IN_USE = "xreconrank-", ".in-use"
 
 

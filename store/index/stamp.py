@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from xreconrank.store.errors import DamagedIndexError
-from xreconrank.store.files.disk import checksum, sync
+from xreconrank.store.files.disk import ALWAYS_CHECKED_BYTES, checksum, sync
 
 FORMAT = 2
 _NAME = "index.json"
-# Beyond this size, reading every file would slow the start, so only files that were touched are read.
-_ALWAYS_CHECKED_BYTES = 128 << 20
 
 
 def write_stamp(directory: Path, facts: dict[str, Any]) -> None:
@@ -39,7 +37,7 @@ def read_stamp(directory: Path) -> dict[str, Any]:
             raise DamagedIndexError(f"the index in {directory} has format {body['format']}, not {FORMAT}")
         if body["crc"] != _body_crc({name: fact for name, fact in body.items() if name != "crc"}):
             raise ValueError(f"{_NAME} was altered")
-        small = sum(size for size, _, _ in body["files"].values()) <= _ALWAYS_CHECKED_BYTES
+        small = sum(size for size, _, _ in body["files"].values()) <= ALWAYS_CHECKED_BYTES
         for name, (size, modified, crc) in body["files"].items():
             status = (directory / name).stat()
             suspect = small or status.st_mtime_ns != modified

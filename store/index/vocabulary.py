@@ -11,6 +11,8 @@ OWL = "http://www.w3.org/2002/07/owl#"
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 RDF_TYPE = RDF + "type"
 SUBCLASS_OF = RDFS + "subClassOf"
+# Jena's names for its stored default graph, and for its named graphs together.
+JENA_UNNAMED, JENA_UNION = "urn:x-arq:DefaultGraph", "urn:x-arq:UnionGraph"
 
 NOT_A_NAME = 3
 _NAME_WORDS = ("label", "name", "title", "nama", "judul", "nom", "nombre", "nome", "naam", "titel", "titre")

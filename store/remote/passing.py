@@ -15,10 +15,11 @@ from xreconrank.store.remote.errors import EndpointError, RejectedUpdateError, U
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.remote.survey import Survey
 from xreconrank.store.sparql.prologue import Prologue
+from xreconrank.store.sparql.syntax import UPDATE_KEYWORDS
 from xreconrank.store.sparql.tokens import Token
 
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
-_UPDATES = ("INSERT", "DELETE", "WITH", "MODIFY", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY")
+_UPDATES = (*UPDATE_KEYWORDS, "MODIFY")  # Virtuoso still takes this older form.
 # These change only what a request reads or how long it runs. Others can make an engine write or fetch.
 _PASSED_PARAMETERS = {
     "distinct", "includeInferred", "infer", "inference", "limit", "maxQueryTimeMillis", "maxrows", "offset",

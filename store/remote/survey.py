@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from xreconrank.store.base import graph_node
+from xreconrank.store.index.vocabulary import JENA_UNION, JENA_UNNAMED
 from xreconrank.store.remote.endpoint import Form
 from xreconrank.store.remote.errors import RefusedError
 from xreconrank.store.remote.reader import Reader
@@ -16,8 +17,6 @@ log = logging.getLogger("xreconrank")
 DEFAULT_GRAPHS = ("auto", "union", "separate", "only")
 TRIPLE = "?s ?p ?o"
 NAMED = f"GRAPH ?g {{ {TRIPLE} }}"
-# Jena's names for its stored default graph, and for its named graphs together.
-JENA_UNNAMED, JENA_UNION = "urn:x-arq:DefaultGraph", "urn:x-arq:UnionGraph"
 OXIGRAPH_UNION = (("union-default-graph", ""),)
 
 _NOT_IN_DEFAULT = f"FILTER NOT EXISTS {{ {TRIPLE} }}"

@@ -14,6 +14,7 @@ from pyoxigraph import NamedNode
 
 from xreconrank.store.base import Dataset
 from xreconrank.store.errors import InputError
+from xreconrank.store.index.vocabulary import JENA_UNION, JENA_UNNAMED
 from xreconrank.store.remote.clauses import Reads, dataset_clauses, outermost, pattern_reads, query_reads
 from xreconrank.store.remote.directory import IndexState
 from xreconrank.store.remote.endpoint import Form
@@ -21,8 +22,6 @@ from xreconrank.store.remote.footprint import written_graphs
 from xreconrank.store.remote.indexed import graph_names
 from xreconrank.store.remote.reader import Reader
 from xreconrank.store.remote.survey import (
-    JENA_UNION,
-    JENA_UNNAMED,
     NAMED,
     OXIGRAPH_UNION,
     TRIPLE,

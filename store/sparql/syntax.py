@@ -8,7 +8,7 @@ from pyoxigraph import DefaultGraph
 from xreconrank.store.sparql.prologue import Prologue, operations_of
 from xreconrank.store.sparql.tokens import tokenize
 
-_UPDATE_KEYWORDS = ("INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE")
+UPDATE_KEYWORDS = ("INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE")
 _RANGES = re.compile(r"\[[^][]*\\u\{[^][]*\](?:, )?")
 
 
@@ -28,7 +28,7 @@ def query_error(query: str, base: str | None = None) -> str | None:
 
 def is_update(text: str) -> bool:
     tokens = list(tokenize(text))
-    return any(token.keyword in _UPDATE_KEYWORDS for token in tokens[Prologue.read(tokens).length :][:1])
+    return any(token.keyword in UPDATE_KEYWORDS for token in tokens[Prologue.read(tokens).length :][:1])
 
 
 def plain_cause(message: str, text: str) -> str:
