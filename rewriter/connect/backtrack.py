@@ -93,6 +93,10 @@ def _next_draft(
         origin = pointer.origin
         if origin < 0:
             cost, size = cost + sources[~origin].reduced_cost, size + sources[~origin].literals
+        elif cost + pointer.level > cutoff.cost and not counters.was_early:
+            # The remaining pointers are no cheaper.
+            next_bound, frame.pointer = min(next_bound, cost + pointer.level), 0
+            continue
         elif slot_of(slots, frame.node_count, states[origin].node) >= 0 or (
             frame.visited and dominance[origin].dominators & frame.visited
         ):

@@ -1,8 +1,10 @@
 """The exact search, for two to five terms."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +12,18 @@ from xreconrank.rewriter.clock.deadline import check_time, seconds_left
 from xreconrank.rewriter.connect.deepening import MOST_TIED, Wanted, cheapest_trees
 from xreconrank.rewriter.connect.model import FACTS, SLOT, Trees
 from xreconrank.rewriter.connect.sources import sources_of
-from xreconrank.rewriter.connect.weights import cost_ceiling, least_resource_cost, weighted_graph
+from xreconrank.rewriter.connect.weights import (
+    WeightedGraph,
+    cost_ceiling,
+    least_resource_cost,
+    weighted_graph,
+)
 from xreconrank.rewriter.connect.workspace import Rules, give_back, take_workspace
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.matches import UNLIMITED
 from xreconrank.rewriter.match.packing import Records, concatenated
 from xreconrank.rewriter.scope import Scope
+from xreconrank.store.index.arrays import Ints
 
 # Up to this many partial combinations of matches, `paper` keeps states for each and so never meets a tree
 # that is not smallest. With more, it sifts all trees, which is quick because most bring a new combination.
@@ -24,63 +32,96 @@ _MOST_COMBINATIONS = 160
 
 @dataclass
 class Effort:
-    """The steps that one request has left, and what its last search learnt, as in `COUNTERS`."""
+    """The steps that one request has left."""
 
     steps: int
-    costs: Costs
-    smallest: list[int] = field(default_factory=list)
-    exhausted: int = 0
+
+    @contextmanager
+    def keeping(self, steps: int) -> Iterator[None]:
+        """Hold some of them back for later."""
+        self.steps -= steps
+        yield
+        self.steps += steps
 
 
-def exact_trees(
+class Problem(NamedTuple):
+    """What to join, and where. The terms' `matches` lie end to end, `counts` of each."""
+
+    scope: Scope
+    graph: WeightedGraph
+    least_resource: int
+    matches: Records
+    counts: list[int]
+    sources: Records
+    offsets: list[int]
+    max_size: int
+    ceiling: int  # on a tree's cost
+    node_count: int
+    # If `graph` is a part of the whole, the id that each of its nodes has there.
+    ids: Ints | None = None
+
+
+def problem_of(
     scope: Scope,
     rows: Sequence[Records],
-    effort: Effort,
-    *,
-    wanted: int,
-    shapes: int = 0,
+    costs: Costs,
     max_size: int | None = None,
-    max_cost: int | None = None,
-    for_subsets: bool = False,
-) -> Trees:
-    """At least the `wanted` cheapest trees that join one of each term's `rows`, if there are so many.
-
-    `for_subsets` grows far enough for `effort.smallest` to be right of every subset of the terms.
-    """
-    steps, max_size = max(effort.steps, 0), max_size or scope.options.max_size
+    max_cost: int = UNLIMITED,
+) -> Problem:
+    """Joining one of each term's `rows`."""
+    max_size = max_size or scope.options.max_size
     counts, matches = [len(term) for term in rows], concatenated(rows)
-    sources, offsets = sources_of(scope.index, matches, counts)
-    ceiling = cost_ceiling(effort.costs, max_size) + sum(int(term["cost"][-1]) for term in rows)
-    ceiling = ceiling if max_cost is None else min(ceiling, max_cost)
-    ceiling = max(ceiling + sum(max(offset, 0) if for_subsets else offset for offset in offsets), 0)
+    ceiling = min(cost_ceiling(costs, max_size) + sum(int(term["cost"][-1]) for term in rows), max_cost)
+    graph, (sources, offsets) = (
+        weighted_graph(scope, matches, costs),
+        sources_of(scope.index, matches, counts),
+    )
+    return Problem(
+        scope,
+        graph,
+        least_resource_cost(scope),
+        matches,
+        counts,
+        sources,
+        offsets,
+        max_size,
+        ceiling,
+        scope.index.node_count + 1,
+    )
 
-    rules = _rules(scope, counts, max_size)
+
+def exact_trees(problem: Problem, effort: Effort, wanted: int, shapes: int = 0) -> Trees:
+    """At least the `wanted` cheapest trees, if there are so many."""
+    steps, rules, term_count = max(effort.steps, 0), _rules(problem), len(problem.counts)
+    ceiling = max(problem.ceiling + sum(problem.offsets), 0)
     # Sources are merged before the budget is first looked at.
-    capacity = steps + (len(sources) + 1) * (_MOST_COMBINATIONS if rules.by_combination else 1 << len(rows))
-    work = take_workspace(scope.index.node_count + 1, capacity, ceiling, steps, rules)
+    merges = (len(problem.sources) + 1) * (_MOST_COMBINATIONS if rules.by_combination else 1 << term_count)
+    work = take_workspace(problem.node_count, steps + merges, ceiling, steps, rules)
     room = wanted + 2 * MOST_TIED + 3
     arrays = (
         np.empty(room, FACTS),
-        np.empty((room, max_size + 1), SLOT),
-        np.empty((room, len(rows)), np.int32),
+        np.empty((room, problem.max_size + 1), SLOT),
+        np.empty((room, term_count), np.int32),
     )
-    graph = weighted_graph(scope, matches, effort.costs)
-    goal = Wanted(wanted, shapes, ceiling, min(math.prod(counts), UNLIMITED), math.ceil(seconds_left() * 1e9))
-    count, truncated = cheapest_trees(work, graph, sources, *arrays, goal)
+    combinations = min(math.prod(problem.counts), UNLIMITED)
+    goal = Wanted(wanted, shapes, ceiling, combinations, math.ceil(seconds_left() * 1e9))
+    count, truncated = cheapest_trees(work, problem.graph, problem.sources, *arrays, goal)
     effort.steps -= int(work.counters["steps"])
-    effort.smallest, effort.exhausted = work.counters["smallest"].tolist(), int(work.counters["exhausted"])
     give_back(work)
     check_time()
-    return Trees(tuple(range(len(rows))), matches, *arrays, truncated).by_cost(count)
+    trees = Trees(tuple(range(term_count)), problem.matches, *arrays, truncated).by_cost(count)
+    if problem.ids is not None:
+        trees.slots["node"] = problem.ids.take(trees.slots["node"], mode="clip")
+    return trees
 
 
-def _rules(scope: Scope, counts: Sequence[int], max_size: int) -> Rules:
-    paper = scope.options.method == "paper"
+def _rules(problem: Problem) -> Rules:
+    counts, paper = problem.counts, problem.scope.options.method == "paper"
     are_few = paper and math.prod(count + 1 for count in counts) - math.prod(counts) <= _MOST_COMBINATIONS
     return Rules(
         (1 << len(counts)) - 1,
-        max_size,
-        least_resource_cost(scope),
+        problem.max_size,
+        problem.least_resource,
         directed=paper,
         smallest_only=paper,
         by_combination=are_few,

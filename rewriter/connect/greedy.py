@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xreconrank.rewriter.connect.exact import Effort, exact_trees
+from xreconrank.rewriter.connect.exact import Effort, exact_trees, problem_of
 from xreconrank.rewriter.connect.model import (
     BOTH_WAYS,
     FACTS,
@@ -20,7 +20,7 @@ from xreconrank.rewriter.connect.model import (
     Trees,
     direction_of,
 )
-from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.costs import UNIT, Costs
 from xreconrank.rewriter.match.matches import (
     LOCAL_NAME,
     MATCH,
@@ -88,7 +88,7 @@ class _Growing:
             self.add(match.value, match.resource, match.predicate, direction_of(match.kind))
 
 
-def greedy_trees(scope: Scope, rows: Sequence[Records], effort: Effort) -> Trees:
+def greedy_trees(scope: Scope, rows: Sequence[Records], costs: Costs, effort: Effort) -> Trees:
     """Trees over as many of the terms as this method can join within `max_size`."""
     grown: list[_Growing] = []
     truncated = False
@@ -99,7 +99,7 @@ def greedy_trees(scope: Scope, rows: Sequence[Records], effort: Effort) -> Trees
         truncated |= len(rows[first]) > _MOST_STARTS
         attempts = []
         for match in listed(rows[first][:_MOST_STARTS]):
-            tree, cut = _grow(scope, rows, effort, first, match)
+            tree, cut = _grow(scope, rows, costs, effort, first, match)
             attempts.append(tree)
             truncated |= cut
         grown += attempts
@@ -112,7 +112,7 @@ def greedy_trees(scope: Scope, rows: Sequence[Records], effort: Effort) -> Trees
 
 
 def _grow(
-    scope: Scope, rows: Sequence[Records], effort: Effort, first: int, start: MatchRow
+    scope: Scope, rows: Sequence[Records], costs: Costs, effort: Effort, first: int, start: MatchRow
 ) -> tuple[_Growing, bool]:
     """The tree that grows from one match of the term `first`, and whether a search for it was truncated."""
     tree, truncated = _Growing(), False
@@ -127,7 +127,7 @@ def _grow(
         here = match_rows(nodes, NO_PREDICATE, 0, 0, LOCAL_NAME, 0, 0)
         effort.steps -= _STEPS_A_SEARCH + len(targets)
         room = scope.options.max_size - tree.size + 1
-        paths = exact_trees(scope, [here, targets], effort, wanted=1, max_size=room)
+        paths = exact_trees(problem_of(scope, [here, targets], costs, max_size=room), effort, wanted=1)
         truncated |= paths.truncated
         if not len(paths.costs):
             break

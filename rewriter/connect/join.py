@@ -1,10 +1,11 @@
 """Choosing the search for a request, and the terms to give up where not all can be joined."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
-from xreconrank.rewriter.connect.exact import Effort, exact_trees
+from xreconrank.rewriter.connect.exact import Effort, problem_of
 from xreconrank.rewriter.connect.greedy import greedy_trees
 from xreconrank.rewriter.connect.model import (
     FACTS,
@@ -15,6 +16,7 @@ from xreconrank.rewriter.connect.model import (
     Trees,
     shape_of,
 )
+from xreconrank.rewriter.connect.narrowing import Narrowing
 from xreconrank.rewriter.match.costs import UNIT, Costs
 from xreconrank.rewriter.match.matches import LINK_IN, UNLIMITED, first_of_each, has_literal, is_link
 from xreconrank.rewriter.match.packing import Records
@@ -27,7 +29,37 @@ _RETRY_DIVISOR = 6
 
 def join(scope: Scope, rows: Sequence[Records], budget: int, costs: Costs) -> Trees:
     """The cheapest trees over as many of the terms as can be joined, enough of them to fill the page."""
-    return _join(scope, rows, tuple(range(len(rows))), Effort(budget, costs), budget // _RETRY_DIVISOR)
+    effort, terms, truncated = Effort(budget), tuple(range(len(rows))), False
+    if len(terms) > MOST_EXACT_TERMS:
+        trees = greedy_trees(scope, rows, costs, effort)
+        if len(trees.terms) > MOST_EXACT_TERMS:
+            return trees
+        terms, truncated = trees.terms, trees.truncated
+    options, least_steps = scope.options, budget // _RETRY_DIVISOR
+    wanted, shapes = options.offset + options.limit, FEWEST_SHAPES if options.method == "relevance" else 0
+    if len(terms) > 1:
+        effort.steps = max(effort.steps, least_steps)
+        whole = Narrowing(problem_of(scope, [rows[term] for term in terms], costs), effort)
+        trees = whole.trees(wanted, shapes)
+        if len(trees.costs):
+            return trees._replace(terms=terms, truncated=truncated or trees.truncated)
+        truncated |= trees.truncated
+        effort.steps = max(effort.steps, least_steps)
+        for fewer in _joinable(whole, terms, options.max_size):
+            effort.steps = max(effort.steps, least_steps := least_steps * 3 // 4)
+            trees = Narrowing(problem_of(scope, [rows[term] for term in fewer], costs), effort).trees(
+                wanted, shapes
+            )
+            truncated |= trees.truncated
+            if len(trees.costs):
+                return trees._replace(terms=fewer, truncated=truncated)
+    # A match without a literal makes the smallest answer.
+    alone = (
+        min(terms, key=lambda term: bool(has_literal(rows[term]["kind"]).all()))
+        if len(terms) > 1
+        else terms[0]
+    )
+    return _single(scope, rows[alone])._replace(terms=(alone,), truncated=truncated)
 
 
 def least_cost(
@@ -39,55 +71,21 @@ def least_cost(
     if len(rows) == 1:
         trees = _single(scope, rows[0][:1])
     else:
-        most = None if below is None else below - 1
-        trees = exact_trees(scope, rows, Effort(budget, costs), wanted=1, max_cost=most)
+        problem = problem_of(scope, rows, costs, max_cost=UNLIMITED if below is None else below - 1)
+        trees = Narrowing(problem, Effort(budget)).trees(wanted=1)
     cost = int(trees.costs[0]) if len(trees.costs) else None
     return cost if cost is not None and (below is None or cost < below) else None
 
 
-def _join(
-    scope: Scope, rows: Sequence[Records], terms: tuple[int, ...], effort: Effort, least_steps: int
-) -> Trees:
-    chosen = [rows[term] for term in terms]
-    effort.steps = max(effort.steps, least_steps)
-    if len(terms) == 1:
-        return _single(scope, chosen[0])._replace(terms=terms)
-    if len(terms) > MOST_EXACT_TERMS:
-        trees = greedy_trees(scope, chosen, effort)
-        joined = tuple(terms[term] for term in trees.terms)
-        if len(joined) > MOST_EXACT_TERMS:
-            return trees._replace(terms=joined)
-        return _marked(_join(scope, rows, joined, effort, least_steps), trees.truncated)
-    options = scope.options
-    shapes = FEWEST_SHAPES if options.method == "relevance" else 0
-    trees = exact_trees(scope, chosen, effort, wanted=options.offset + options.limit, shapes=shapes)
-    if len(trees.costs):
-        return trees._replace(terms=terms)
-    if len(terms) > 2 and not trees.truncated:
-        trees = exact_trees(scope, chosen, effort, wanted=1, for_subsets=True)
-    smallest, exhausted = effort.smallest, effort.exhausted
-    subsets = [subset for subset in range(1, (1 << len(terms)) - 1) if smallest[subset] <= options.max_size]
-    fewer = max(subsets, key=lambda subset: (subset.bit_count(), -smallest[subset], -subset), default=1)
-    candidates = []
-    # The search did not look outside what an exhausted term reaches, where the others may well meet.
-    if exhausted and fewer.bit_count() < len(terms) - 1:
-        candidates.append(_join(scope, rows, _picked(terms, ~exhausted), effort, least_steps // 2))
-    elif trees.truncated and len(terms) > 2:
-        effort.steps = least_steps
-        rough = greedy_trees(scope, chosen, effort)
-        if len(rough.terms) > fewer.bit_count():
-            candidates.append(rough._replace(terms=tuple(terms[term] for term in rough.terms)))
-    if not candidates or len(candidates[0].terms) <= fewer.bit_count():
-        candidates = [_join(scope, rows, _picked(terms, fewer), effort, least_steps // 2)]
-    return _marked(candidates[0], trees.truncated)
-
-
-def _picked(terms: tuple[int, ...], subset: int) -> tuple[int, ...]:
-    return tuple(term for position, term in enumerate(terms) if subset >> position & 1)
-
-
-def _marked(trees: Trees, truncated: bool) -> Trees:
-    return trees._replace(truncated=trees.truncated or truncated)
+def _joinable(whole: Narrowing, terms: tuple[int, ...], max_size: int) -> Iterator[tuple[int, ...]]:
+    """The subsets of two or more terms that seem to have a tree: the largest first, then by that tree's size."""
+    for count in range(len(terms) - 1, 1, -1):
+        subsets = [
+            sum(1 << position for position in chosen) for chosen in combinations(range(len(terms)), count)
+        ]
+        for size, subset in sorted((whole.smallest(subset), subset) for subset in subsets):
+            if size <= max_size:
+                yield tuple(term for position, term in enumerate(terms) if subset >> position & 1)
 
 
 def _single(scope: Scope, rows: Records) -> Trees:

@@ -40,6 +40,7 @@ def grow(work: Workspace, graph: WeightedGraph, level: int) -> None:
             _enqueue(work, index, state.cost + weight)
             continue
         is_first_time = state.phase == QUEUED
+        counters.was_early |= is_first_time and state.cost + weight < level
         _expand(work, graph, index, weight, rows_of(graph.links, state.node))
         if is_first_time and is_single(state.terms) and not counters.over_budget:
             counters.unexpanded[lowest_term(state.terms)] -= 1
@@ -135,6 +136,7 @@ def _relax(
     if index and state.cost <= cost and state.size <= size:
         return index, False
     if index:
+        counters.was_early |= cost < state.cost and state.phase != QUEUED
         state.cost, state.size = min(cost, state.cost), min(size, state.size)
         state.phase = IMPROVED if state.phase == EXPANDED else state.phase
     else:
@@ -150,7 +152,6 @@ def _relax(
             counters.roots += 1
         elif is_single(terms):
             counters.unexpanded[lowest_term(terms)] += 1
-    counters.smallest[terms] = min(counters.smallest[terms], state.size + 1)
     if not is_root:
         _enqueue(work, index, max(state.cost + work.rules.least_resource, counters.level))
     return index, True
@@ -171,7 +172,12 @@ def add_pointer(
             direction,
             weight,
         )
-        pointer.next, state.first_pointer = state.first_pointer, work.counters.pointers
+        pointer.level, pointer.next = work.counters.level, 0
+        if state.first_pointer:
+            work.pointers[state.last_pointer].next = work.counters.pointers
+        else:
+            state.first_pointer = work.counters.pointers
+        state.last_pointer = work.counters.pointers
 
 
 @borrowing

@@ -20,6 +20,7 @@ _FEWEST_HUB_LINKS, _GENTLE_DOUBLINGS, _STEEPER = 32, 4, 3
 _HUB_ALLOWANCE = 3
 # The search cannot foresee this cost, so more of it would mean reading many trees too early.
 _MOST_VARIETY = 2
+_AS_IN_LINKS = np.empty(0, np.int64)
 
 
 class WeightedGraph(NamedTuple):
@@ -28,6 +29,7 @@ class WeightedGraph(NamedTuple):
     links: TableArrays
     graphs: Ints  # as in `Scope`
     unlinked: Ints
+    link_counts: Ints  # empty, unless `links` are only a part of the nodes' links
     named: Ints  # the resources that the request names whole, sorted
     roles: NDArray[np.int8]  # of each node; see `profile/model.py`
     bookkeeping_links: Ints  # this and the next two are sorted predicates
@@ -39,6 +41,7 @@ class WeightedGraph(NamedTuple):
     connector: int
     bookkeeping: int
     ontology: int
+    toll: int  # added to every resource, by a search that is after small trees
 
 
 def weighted_graph(scope: Scope, matches: Records, costs: Costs) -> WeightedGraph:
@@ -49,9 +52,17 @@ def weighted_graph(scope: Scope, matches: Records, costs: Costs) -> WeightedGrap
         # A link that the request names is followed as it is stated.
         values = mirrors = originals = values[:0]
     return WeightedGraph(
-        *(scope.index.links.arrays, scope.graphs, scope.unlinked, named, profile.roles(scope.index)),
+        *(
+            scope.index.links.arrays,
+            scope.graphs,
+            scope.unlinked,
+            _AS_IN_LINKS,
+            named,
+            profile.roles(scope.index),
+        ),
         *(bookkeeping, values, mirrors, originals),
         *(costs.hub, costs.variety, costs.connector, costs.bookkeeping, costs.ontology),
+        toll=0,
     )
 
 
@@ -69,17 +80,20 @@ def least_resource_cost(scope: Scope) -> int:
 @borrowing
 def resource_cost(graph: WeightedGraph, node: int) -> int:
     """At least `least_resource_cost`, and exactly a UNIT for a resource that the request names."""
-    links = count_rows(graph.links, node) // _FEWEST_HUB_LINKS if graph.hub else 0
+    links = 0
+    if graph.hub:
+        links = graph.link_counts[node] if len(graph.link_counts) else count_rows(graph.links, node)
+        links //= _FEWEST_HUB_LINKS
     role = graph.roles[node] if node < len(graph.roles) else THING
     if (links == 0 and role == THING) or holds(graph.named, node):
-        return UNIT
+        return graph.toll + UNIT
     if role >= CONNECTOR:
-        return UNIT - graph.connector
+        return graph.toll + UNIT - graph.connector
     doublings = 0
     while links >> doublings:
         doublings += 1
     hub_cost = graph.hub * (doublings + _STEEPER * max(doublings - _GENTLE_DOUBLINGS, 0))
-    return UNIT + hub_cost + graph.ontology * (role == ONTOLOGY)
+    return graph.toll + UNIT + hub_cost + graph.ontology * (role == ONTOLOGY)
 
 
 @borrowing

@@ -10,21 +10,22 @@ from xreconrank.store.index.arrays import Ints
 
 # The trees that are rooted at `node` and hold the set `terms`, one bit a term. `cost` and `size` are their
 # least, without the node's own. `sibling` is the node's next state. For `combination`, see `Rules`.
-STATE = record_type(np.int32, "node terms combination cost size sibling first_pointer phase")
+STATE = record_type(np.int32, "node terms combination cost size sibling first_pointer last_pointer phase")
 QUEUED, EXPANDED, IMPROVED = range(3)
 # A back pointer says how a state's trees may begin. `origin` is the state of a child, which with its link
 # adds `weight`; or it is `~source`, for a match at the node itself. `next` is the state's next pointer.
-POINTER = record_type(np.int32, "origin predicate direction weight next")
+# Sources come first, and then the others by the `level` at which their origins were expanded.
+POINTER = record_type(np.int32, "origin predicate direction weight level next")
 ENTRY = record_type(np.int32, "state next")
 # `steps` counts the work against `budget`, and `level` is the cost up to which states are expanded.
 # `exhausted` is the first term that has reached all it can, as a set. `unexpanded` counts each term's own
-# states in the queue, and `smallest` has the size of the smallest tree for each set of terms. The clock is
-# compared with `deadline` when `steps` reaches `next_look`.
+# states in the queue. The clock is compared with `deadline` when `steps` reaches `next_look`.
+# `was_early` is set once a state costs less than the level that expands it, as `max_size` can bring about.
 COUNTERS = record_type(
     np.int64,
-    "states pointers entries roots queued steps budget over_budget level exhausted deadline next_look",
+    "states pointers entries roots queued steps budget over_budget level exhausted deadline "
+    "next_look was_early",
     unexpanded=MOST_EXACT_TERMS,
-    smallest=1 << MOST_EXACT_TERMS,
 )
 
 
@@ -58,7 +59,7 @@ _MOST_KEPT_STEPS = 200_000
 def take_workspace(node_count: int, capacity: int, ceiling: int, budget: int, rules: Rules) -> Workspace:
     """Arrays are reused if they fit. Only the pages that a search touches take memory."""
     counters, buckets = np.zeros(1, COUNTERS)[0], np.zeros(ceiling // 2 + 1, np.int32)
-    counters["budget"], counters["level"], counters["smallest"] = budget, -1, rules.max_size + 1
+    counters["budget"], counters["level"] = budget, -1
     try:
         newest, states, pointers, entries, roots, *_ = _spare.pop()
         if len(newest) >= node_count and len(states) >= capacity:

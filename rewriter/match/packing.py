@@ -54,6 +54,7 @@ def pack(high: Integers, low: Integers) -> Integers:
     return high << 32 | low
 
 
+@also_compiled
 def unpack(key: Integers) -> tuple[Integers, Integers]:
     return key >> 32, key & 0xFFFFFFFF
 

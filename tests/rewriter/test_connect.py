@@ -16,9 +16,16 @@ from tests.rewriter.graphs import (
 )
 from tests.shared import shared
 from xreconrank.rewriter import Engine
-from xreconrank.rewriter.connect import exact
+from xreconrank.rewriter.connect import exact, narrowing
 
 SEEDS = range(20)
+
+
+@pytest.fixture(params=["plain", "narrowed"])
+def either_search(request, monkeypatch):
+    """Graphs as small as brute force needs would never be narrowed."""
+    if request.param == "narrowed":
+        monkeypatch.setattr(narrowing, "QUICK_STEPS", 0)
 
 
 def quoted(words):
@@ -72,7 +79,7 @@ def test_paper_gives_each_combination_its_smallest_trees(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_relevance_gives_every_tree_once_by_rising_cost(seed):
+def test_relevance_gives_every_tree_once_by_rising_cost(seed, either_search):
     quads = random_quads(seed)
     with engine_on(quads, budget=20_000_000) as engine:
         for count in (2, 3, 5):
@@ -90,7 +97,7 @@ def test_relevance_gives_every_tree_once_by_rising_cost(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_as_many_terms_as_can_be_joined_are(seed):
+def test_as_many_terms_as_can_be_joined_are(seed, either_search):
     quads = random_quads(seed, nodes=14, links=7)
     words, max_size = WORDS[:5], 15 if seed % 2 else 6
     subsets = (subset for count in range(5, 0, -1) for subset in combinations(words, count))
