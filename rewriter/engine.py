@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from xreconrank.rewriter import browse, lookup, pipeline
 from xreconrank.rewriter.clock.deadline import time_limit
-from xreconrank.rewriter.connect.warming import warm_kernels
+from xreconrank.rewriter.connect.warming import compile_on_two_cores, warm_kernels
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.synonyms import read_synonyms
 from xreconrank.rewriter.model import Query
@@ -141,9 +141,10 @@ class Engine:
 
     def warm_up(self) -> None:
         """Do now what the first search would wait for: load the compiled code, and make the profile."""
+        compile_on_two_cores(self._index())
         scope = Scope.of(self._index(), Options())
         self._warn_once(scope.names, LISTS)
-        warm_kernels(scope, self._settings.ranking, self._settings.budget)
+        warm_kernels(scope)
         warm_planner(scope)
         if self.store.writable:
             save_survey(scope.index, scope.names.profile.usage)
@@ -165,15 +166,18 @@ class Engine:
             return with_overrides(index, self._overrides)
 
     @contextmanager
-    def _timed(self) -> Iterator[Index]:
+    def _timed(self, *, searches: bool = False) -> Iterator[Index]:
         """The time limit begins once what all searches share is made."""
-        Profile.of(index := self._index())
+        index = self._index()
+        if searches:
+            compile_on_two_cores(index)
+        Profile.of(index)
         with time_limit(self.store.limits.query_seconds):
             yield index
 
     def _run(self, text: str, options: Mapping[str, Any], store: Store | None) -> Result:
         chosen = Options.named(**{**self._defaults, **options})
-        with self._timed() as index:
+        with self._timed(searches=True) as index:
             scope = Scope.of(index, chosen)
             self._warn_once(scope.names, ())
             result = pipeline.run(scope, text, self._settings, store)

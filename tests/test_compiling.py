@@ -71,6 +71,37 @@ def test_a_user_who_may_write_nowhere_else_compiles_once(package, tmp_path, home
     ]
 
 
+SEARCH = """
+from xreconrank import Engine
+from xreconrank.examples import DATASETS
+from xreconrank.rewriter.connect import deepening, narrowing, spreading
+from xreconrank.rewriter.rank import ties
+narrowing.QUICK_STEPS = 0
+with Engine(data=DATASETS) as engine:
+    if sys.argv[1:]:
+        engine.warm_up()
+    first = engine.translate("gabriel rudi").answers[0].size
+    if sys.argv[1:]:
+        assert engine.translate("gabriel rudi maya").answers
+kernels = deepening.cheapest_trees, ties.tie_scores, spreading.spread
+print(first, *(len(kernel.stats.cache_misses) for kernel in kernels), *(len(k.signatures) for k in kernels))
+print("scipy.linalg" in sys.modules)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.cpu_count() == 1, reason="one core compiles alone")
+def test_two_processes_share_the_first_compiling_and_later_runs_only_load(package):
+    shutil.copytree(ROOT / "examples", package / "examples")
+    # The other process must not find the editable install either.
+    (package.parent / "sitecustomize.py").write_text(START)
+    first, later = (run(START + SEARCH, package.parent, PYTHONPATH=str(package.parent)) for _ in range(2))
+    assert first.stdout.split() == [*["5", "0", "1", "0", "1", "1", "0"], "True"], first.stderr
+    assert later.stdout.split() == [*["5", "0", "0", "0", "1", "1", "0"], "False"], later.stderr
+    warmed = run(START + "sys.argv.append('warm')\n" + SEARCH, package.parent)
+    assert warmed.stdout.split()[4:7] == ["1", "1", "1"], warmed.stderr
+
+
 def test_windows_gets_one_clear_line(tmp_path):
     script = """import signal, sys, click, requests
 del signal.SIGHUP; sys.modules["fcntl"] = sys.modules["resource"] = None

@@ -1,5 +1,6 @@
 """The `xreconrank` command. A subcommand's module is imported only when it is run."""
 
+import gc
 import os
 import signal
 import sys
@@ -26,6 +27,7 @@ COMMANDS = {
     "evaluate": "Score the search against requests with known answers.",
 }
 BAD_INPUT = 2
+_OBJECTS_A_COLLECTION = 50_000
 
 
 class _Commands(click.Group):
@@ -83,7 +85,12 @@ def main() -> None:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, lambda received, _: sys.exit(128 + received))
-    commands(prog_name="xreconrank")
+    # Importing and compiling make many objects and little garbage, and the process's end frees them all.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    try:
+        commands(prog_name="xreconrank")
+    finally:
+        gc.freeze()
 
 
 def _fail(cause: str, status: int) -> NoReturn:

@@ -25,4 +25,4 @@ def announce_compiling() -> None:
 
 @cache
 def _tell_once() -> None:
-    tell("Compiling for this machine. That takes up to a minute, and is kept for later runs.")
+    tell("Compiling for this machine. That takes about a quarter of a minute, and is kept for later runs.")

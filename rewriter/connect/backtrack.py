@@ -8,8 +8,8 @@ from xreconrank.rewriter.connect.found import NEVER, Found, keep, slot_of
 from xreconrank.rewriter.connect.states import find_state, is_late, is_single
 from xreconrank.rewriter.connect.weights import WeightedGraph, resource_cost
 from xreconrank.rewriter.connect.workspace import Workspace
+from xreconrank.rewriter.match.hashing import cell_of, size_of
 from xreconrank.rewriter.match.packing import Record, Records, borrowing, record_type, widened
-from xreconrank.store.index.compiling import inner
 
 # A state for which the draft has no subtree yet, the slot of its node, and the next such goal, or -1.
 GOAL = record_type(np.int64, "state slot next")
@@ -33,7 +33,7 @@ class Cutoff(NamedTuple):
     steps: int
 
 
-@inner
+@borrowing
 def read_trees(
     work: Workspace, graph: WeightedGraph, sources: Records, found: Found, stack: Stack, cutoff: Cutoff
 ) -> int:
@@ -41,19 +41,21 @@ def read_trees(
     states, counters, next_bound = work.states, work.counters, NEVER
     for root in work.roots[: counters.roots]:
         state = states[root]
-        if work.rules.by_combination and found.least_costs.get(state.combination, NEVER) < cutoff.cost:
-            continue
+        if work.rules.by_combination:
+            known = cell_of(found.least_costs, widened(state.combination))
+            if known.is_used and known.value < cutoff.cost:
+                continue
         if state.cost + work.rules.least_resource > cutoff.cost:
             next_bound, depth = min(next_bound, state.cost + work.rules.least_resource), -1
         else:
             _begin(graph, found, stack, state, root)
             depth = widened(0)
-        while depth >= 0 and len(found.rows) <= cutoff.trees:
+        while depth >= 0 and size_of(found.rows) <= cutoff.trees:
             depth, least = _next_draft(work, sources, found, stack, cutoff, depth)
             next_bound = min(next_bound, least)
             if depth >= 0:
                 next_bound = min(next_bound, keep(found, sources, graph, work.rules, cutoff.cost))
-        if len(found.rows) > cutoff.trees or counters.steps > cutoff.steps:
+        if size_of(found.rows) > cutoff.trees or counters.steps > cutoff.steps:
             break
     return next_bound
 
@@ -63,7 +65,7 @@ def _begin(graph: WeightedGraph, found: Found, stack: Stack, state: Record, root
     frame, goal = stack.frames[0], stack.goals[0]
     found.slots[-1, 0].node, goal.state, goal.slot, goal.next = state.node, root, 0, -1
     frame.goal, frame.branch, frame.pointer, frame.node_count = 0, 0, 0, 1
-    frame.cost, frame.size = state.cost + resource_cost(graph, state.node), state.size + 1
+    frame.cost, frame.size = state.cost + resource_cost(graph, widened(state.node)), state.size + 1
     frame.visited = stack.dominance[root].own if len(stack.dominance) else 0
 
 

@@ -12,7 +12,8 @@ from xreconrank.rewriter.connect.states import add_pointer, grow, is_late, is_si
 from xreconrank.rewriter.connect.weights import WeightedGraph
 from xreconrank.rewriter.connect.workspace import Workspace
 from xreconrank.rewriter.match.costs import UNIT
-from xreconrank.rewriter.match.packing import Records, widened
+from xreconrank.rewriter.match.hashing import new_table, set_default, size_of
+from xreconrank.rewriter.match.packing import Records, borrowing, widened
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.compiling import compiled, inner
 
@@ -49,9 +50,10 @@ def cheapest_trees(
     """
     counters, may_use_dominators = work.counters, _start(work, sources)
     counters.deadline = nanoseconds() + wanted.nanoseconds
-    shapes = {NEVER: 0}
-    shapes.clear()
-    found = Found(facts, slots, chosen, shapes.copy(), shapes.copy())
+    shapes = new_table(len(facts))
+    found = Found(
+        facts, slots, chosen, new_table(len(facts)), new_table(len(facts) * work.rules.smallest_only)
+    )
     depth, unknown = work.rules.max_size + 12, np.empty(0, DOMINANCE)
     frames, goals, dominance = np.empty(depth, FRAME), np.empty(2 * depth, GOAL), unknown
     bound, last_step = widened(-1), counters.budget + counters.budget // 4
@@ -80,24 +82,24 @@ def cheapest_trees(
         if trial < counters.steps <= cutoff.steps:
             dominance = dominance_of(work)
             next_bound = read_trees(work, graph, sources, found, Stack(frames, goals, dominance), cutoff)
-        stopped = len(found.rows) > cutoff.trees or counters.steps > cutoff.steps
+        stopped = size_of(found.rows) > cutoff.trees or counters.steps > cutoff.steps
         last_pass = counters.steps - steps
         counters.steps += counters.roots // 16
         if stopped and skip and counters.steps <= last_step:
             # The skip went too far. Forget what it found, and go on one bound at a time.
-            found.rows.clear()
+            found = Found(facts, slots, chosen, new_table(len(facts)), found.least_costs)
             bound, next_bound, may_skip = last_bound, 0, False
             continue
-        for tree in range(count, len(found.rows)):
-            shapes[facts[tree].shape] = 0
-        count = len(found.rows)
+        for tree in range(count, size_of(found.rows)):
+            set_default(shapes, widened(facts[tree].shape), tree)
+        count = size_of(found.rows)
         if not enough:
             truncated, enough = stopped or counters.over_budget > 0, count >= wanted.trees
             if enough:
                 may_skip = False
                 last_step = counters.budget = min(counters.budget, 2 * counters.steps + _STEPS_FOR_SHAPES)
-        is_satisfied = enough and (len(shapes) >= wanted.shapes or count >= wanted.trees + MOST_TIED)
-        has_all = len(found.least_costs) == wanted.combinations or (
+        is_satisfied = enough and (size_of(shapes) >= wanted.shapes or count >= wanted.trees + MOST_TIED)
+        has_all = size_of(found.least_costs) == wanted.combinations or (
             counters.queued == 0 and next_bound == NEVER
         )
         if stopped or is_satisfied or has_all:
@@ -105,7 +107,7 @@ def cheapest_trees(
     return count, truncated or (not enough and counters.over_budget > 0)
 
 
-@inner
+@borrowing
 def _start(work: Workspace, sources: Records) -> bool:
     """Give each source its state, and return whether dominators may be used."""
     # They are only sure where the paths to single terms have grown as far as those to several.

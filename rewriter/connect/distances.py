@@ -138,8 +138,10 @@ class Distances:
     def _spread_pairs(self, radii: dict[int, int], links: int) -> list[int]:
         """The branches of a pair begin where its two terms meet."""
         short = [part for part, radius in radii.items() if radius >= self._least_unknown(part)]
+        if not short:
+            return []
         nodes, followed = _listed(self._reach), []
-        singles = self._reach.nearness[: self.all_terms.bit_length()].take(nodes, axis=1) if short else []
+        singles = self._reach.nearness[: self.all_terms.bit_length()].take(nodes, axis=1)
         for part in short:
             first, second = (singles[self._rows[single]] for single in _branches(part))
             near = np.flatnonzero(first + second >= 2 * FAR - radii[part] + self._least_resource)

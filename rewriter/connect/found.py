@@ -7,9 +7,9 @@ from xreconrank.rewriter.connect.states import lowest_term
 from xreconrank.rewriter.connect.weights import WeightedGraph, variety_cost
 from xreconrank.rewriter.connect.workspace import Rules
 from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.hashing import mix, set_default, size_of
 from xreconrank.rewriter.match.packing import Record, Records, borrowing, pack
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.compiling import inner
 
 NEVER = 1 << 30
 
@@ -20,11 +20,11 @@ class Found(NamedTuple):
     facts: Records
     slots: Records
     chosen: Ints
-    rows: dict[int, int]  # each tree's row, by its hash
-    least_costs: dict[int, int]  # by combination of matches, under `smallest_only`
+    rows: Records  # a table of each tree's row, by its hash
+    least_costs: Records  # a table by combination of matches, under `smallest_only`
 
 
-@inner
+@borrowing
 def keep(found: Found, sources: Records, graph: WeightedGraph, rules: Rules, bound: int) -> int:
     """Add the draft unless it is known or invalid. If it turns out to exceed `bound`, return its cost."""
     draft, slots, chosen = found.facts[-1], found.slots[-1], found.chosen[-1]
@@ -35,7 +35,7 @@ def keep(found: Found, sources: Records, graph: WeightedGraph, rules: Rules, bou
         if lowest_term(source.terms) != term:
             continue
         combination += source.combination
-        shape += _mix(source.shape * 32 + source.terms)
+        shape += mix(source.shape * 32 + source.terms)
         shift += source.cost - source.reduced_cost
         draft.hub_cost -= source.reduced_cost
         if source.other_end >= 0 and not _add_named_link(draft, slots, source, rules.max_size):
@@ -46,12 +46,12 @@ def keep(found: Found, sources: Records, graph: WeightedGraph, rules: Rules, bou
     if cost > bound:
         return cost
     if rules.smallest_only:
-        if found.least_costs.setdefault(combination, cost) < cost:
+        if set_default(found.least_costs, combination, cost) < cost:
             return NEVER
-        key += _mix(~combination)
+        key += mix(~combination)
     draft.cost = cost + shift
-    count = len(found.rows)
-    row = found.rows.setdefault(key, count)
+    count = size_of(found.rows)
+    row = set_default(found.rows, key, count)
     if row == count or _is_closer(found, sources, row):
         found.facts[row] = draft
         for term in range(len(chosen)):
@@ -87,14 +87,14 @@ def _add_named_link(draft: Record, slots: Records, source: Record, max_size: int
 @borrowing
 def _hash_links(slots: Records, count: int, directed: bool) -> tuple[int, int, int]:
     """Hashes of the links and of their predicates, whichever the root is, and the number of predicates."""
-    key, shape, predicate_count = _mix(slots[0].node) if count == 1 else 0, 0, 0
+    key, shape, predicate_count = mix(slots[0].node) if count == 1 else 0, 0, 0
     for position in range(1, count):
         slot = slots[position]
         first, second = slot.node, slots[slot.parent].node
         if slot.direction == TO_CHILD if directed else first > second:
             first, second = second, first
-        key += _mix(_mix(pack(first, second)) + slot.predicate)
-        shape += _mix(slot.predicate)
+        key += mix(mix(pack(first, second)) + slot.predicate)
+        shape += mix(slot.predicate)
         is_new = True
         for earlier in range(1, position):
             is_new &= slots[earlier].predicate != slot.predicate
@@ -117,11 +117,3 @@ def slot_of(slots: Records, count: int, node: int) -> int:
         if slots[slot].node == node:
             return slot
     return -1
-
-
-@borrowing
-def _mix(value: int) -> int:
-    """A 64-bit hash. The products wrap around."""
-    value = (value + 1) * 0x2545F4914F6CDD1D
-    value = (value ^ (value >> 29) & 0x7FFFFFFFF) * 0x5851F42D4C957F2D
-    return value ^ (value >> 32) & 0xFFFFFFFF

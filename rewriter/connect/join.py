@@ -78,7 +78,7 @@ def least_cost(
 
 
 def _joinable(whole: Narrowing, terms: tuple[int, ...], max_size: int) -> Iterator[tuple[int, ...]]:
-    """The subsets of two or more terms that seem to have a tree: the largest first, then by that tree's size."""
+    """The subsets that seem to have a tree, from the largest to the pairs, and then by that tree's size."""
     for count in range(len(terms) - 1, 1, -1):
         subsets = [
             sum(1 << position for position in chosen) for chosen in combinations(range(len(terms)), count)

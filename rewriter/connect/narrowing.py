@@ -45,7 +45,11 @@ class Narrowing:
                 trees = exact_trees(problem, effort, wanted, shapes)
             if not trees.truncated or (is_paper and len(trees.costs)):
                 return trees
-        return self._in_rounds(problem, wanted, shapes)
+        return self.narrowed_trees(wanted, shapes)
+
+    def narrowed_trees(self, wanted: int, shapes: int = 0) -> Trees:
+        """As `trees`, without first trying the plain search."""
+        return self._in_rounds(self._problem, wanted, shapes)
 
     def smallest(self, terms: int) -> int:
         """About the size of the smallest tree over some terms. It exceeds `max_size` if none is found."""
@@ -92,6 +96,8 @@ class Narrowing:
         """Where most cheap trees exceed `max_size`, the smallest trees show whether any does not."""
         problem, terms = self._problem, self._sizes.all_terms
         size = self.smallest(terms)
+        # A shared literal makes the least size a fraction.
+        self._sizes.extend(terms, FAR, UNIT * min(size, problem.max_size), self._effort)
         is_sure = UNIT * problem.max_size < self._sizes.seen_below(terms)
         if size > problem.max_size:
             return best._replace(truncated=not is_sure)

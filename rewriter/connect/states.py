@@ -35,13 +35,14 @@ def grow(work: Workspace, graph: WeightedGraph, level: int) -> None:
         # A node that an exhausted term has not reached is in no answer.
         if counters.exhausted and not _has_reached(work, counters.exhausted, state.node):
             continue
-        weight = resource_cost(graph, state.node)
+        node = widened(state.node)
+        weight = resource_cost(graph, node)
         if state.cost + weight > level:
             _enqueue(work, index, state.cost + weight)
             continue
         is_first_time = state.phase == QUEUED
         counters.was_early |= is_first_time and state.cost + weight < level
-        _expand(work, graph, index, weight, rows_of(graph.links, state.node))
+        _expand(work, graph, index, weight, rows_of(graph.links, node))
         if is_first_time and is_single(state.terms) and not counters.over_budget:
             counters.unexpanded[lowest_term(state.terms)] -= 1
             if counters.unexpanded[lowest_term(state.terms)] == 0 and not counters.exhausted:

@@ -1,4 +1,4 @@
-"""A problem on a few of the graph's nodes, which are numbered anew so that its searches need little memory."""
+"""A problem on a few of the graph's nodes, numbered anew so that its searches need little memory."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,11 +24,9 @@ def subproblem(problem: Problem, nodes: Ints, ceiling: int) -> Problem:
     sources["other_end"] = np.where(ends >= 0, ids.searchsorted(ends), -1)
     live = _without_dead_ends(starts, rows[:, 0], sources["node"], len(ids))
     offsets = starts[live].searchsorted(np.arange(len(ids) + 1))
+    _, _, added_keys, added, removed = graph.links
     part = graph._replace(
-        links=(
-            *map(_like, graph.links, (offsets, rows[live])),
-            *(changes[:0] for changes in graph.links[2:]),
-        ),
+        links=(offsets, rows[live], added_keys[:0], added[:0], removed[:0]),
         link_counts=graph.link_counts[ids] if len(graph.link_counts) else counts,
         named=np.flatnonzero(among(ids, graph.named)),
         roles=graph.roles[ids[ids < len(graph.roles)]],
@@ -73,10 +71,3 @@ def _without_dead_ends(starts: Ints, ends: Ints, matched: Ints, node_count: int)
             return live
         kept = np.flatnonzero(~(is_dead[starts] | is_dead[ends]))
         live, starts, ends, is_first = live[kept], starts[kept], ends[kept], is_first[kept]
-
-
-def _like(model: Ints, values: Ints) -> Ints:
-    """Numba would compile each kernel again for an array that differs in being writable."""
-    values = np.ascontiguousarray(values, model.dtype)
-    values.flags.writeable = model.flags.writeable
-    return values

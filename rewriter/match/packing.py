@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from xreconrank.store.index.compiling import inner
 from xreconrank.store.index.text import DOCUMENT_MASK, LENGTH_SHIFT
 
 # A structured array. NumPy reads a column as `rows["cost"]`, and a kernel reads a field as `row.cost`.
@@ -30,9 +30,9 @@ def borrowing(function: _Function) -> _Function:
     """As `inner`, for a function that neither makes nor returns an array, and so need count no references.
 
     Numba would otherwise count each array of each named tuple at each call, which doubles a search's time.
-    The functions that it calls inherit the limit, and typed dictionaries do not work in it.
+    The functions that it calls inherit the limit.
     """
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function))
+    return inner(function, _nrt=False)
 
 
 def record_type(integer: type, fields: str | Iterable[str], **arrays: int) -> np.dtype[Any]:

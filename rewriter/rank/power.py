@@ -7,7 +7,7 @@ A graph is its in-links as CSR: those of vertex `v` come from `sources[offsets[v
 import numpy as np
 
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.compiling import compiled, inner
 
 NOT_CONVERGED = -1
 _EXTRAPOLATION_PERIOD = 5
@@ -63,7 +63,10 @@ def stationary(
     ranks, shares = np.empty(size), np.empty(size)
     if size == 0:
         return ranks, 0
-    total = start.sum()
+    # Loading a kernel that calls `sum` would import SciPy.
+    total = 0.0
+    for vertex in range(size):
+        total += start[vertex]
     for vertex in range(size):
         ranks[vertex] = start[vertex] / total if total > 0 else 1.0 / size
     changes = np.empty((3, size))
@@ -104,7 +107,7 @@ def follow_links(offsets: Ints, sources: Ints, weights: Floats, shares: Floats, 
     return total
 
 
-@compiled
+@inner
 def _extrapolate(ranks: Floats, oldest: Floats, middle: Floats, newest: Floats, change: float) -> None:
     """Quadratic extrapolation (Kamvar et al., 2003) from the last three changes, in place.
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD, TO_PARENT
+from xreconrank.rewriter.match.hashing import new_table, set_default
 from xreconrank.rewriter.match.matches import NO_GRAPH, has_literal
-from xreconrank.rewriter.match.packing import Records, pack, widened
+from xreconrank.rewriter.match.packing import Records, borrowing, pack, widened
 from xreconrank.rewriter.rank.reconrank import reconrank
 from xreconrank.store.index.arrays import Floats, Ints
 from xreconrank.store.index.compiling import compiled, inner
@@ -51,11 +52,9 @@ def _answer_graph(trees: Contenders, first: int, answers: int) -> tuple[int, Int
     for answer in range(answers):
         sizes[answer] = _contexts(trees, first + answer, used[answer])
         room += sizes[answer] * (sizes[answer] + 1)
-    sources, targets, edges = np.empty(room, np.int64), np.empty(room, np.int64), 0
+    sources, targets, edges = np.empty(room, np.int64), np.empty(room, np.int64), widened(0)
     # The vertex of each context, and under a negative key, each pair of contexts that has its edge.
-    known = {0: 0}
-    known.clear()
-    count = answers
+    known, count = new_table(room - answers**2), answers
     for answer in range(answers):
         for other in range(answers):
             if (
@@ -65,12 +64,12 @@ def _answer_graph(trees: Contenders, first: int, answers: int) -> tuple[int, Int
             ):
                 sources[edges], targets[edges], edges = answer, other, edges + 1
         for position in range(sizes[answer]):
-            context = known.setdefault(used[answer, position] + 1, count)
+            context = set_default(known, used[answer, position] + 1, count)
             used[answer, position], count = context, max(count, context + 1)
             for other in range(-1, position):
                 vertex = answer if other < 0 else used[answer, other]
                 pair = -pack(min(vertex, context), max(vertex, context))
-                if other < 0 or known.setdefault(pair, edges) == edges:
+                if other < 0 or set_default(known, pair, edges) == edges:
                     sources[edges], targets[edges] = vertex, context
                     sources[edges + 1], targets[edges + 1] = context, vertex
                     edges += 2
@@ -115,7 +114,7 @@ def _statement_counts(trees: Contenders, first: int, answers: int) -> Floats:
     return counts
 
 
-@inner
+@borrowing
 def _is_new_literal(matches: Records, term: int) -> bool:
     """Whether a term matches a literal that no earlier term does."""
     match = matches[term]
@@ -125,7 +124,7 @@ def _is_new_literal(matches: Records, term: int) -> bool:
     return bool(has_literal(match.kind))
 
 
-@inner
+@borrowing
 def _contexts(trees: Contenders, row: int, used: Ints) -> int:
     """Put the graphs of one answer's links and matches in `used`, and count them."""
     count = widened(0)
@@ -145,7 +144,7 @@ def _contexts(trees: Contenders, row: int, used: Ints) -> int:
     return count
 
 
-@inner
+@borrowing
 def _add(used: Ints, count: int, graph: int) -> int:
     for known in used[:count]:
         if known == graph:

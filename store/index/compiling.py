@@ -11,12 +11,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files.disk import cache_folder, is_usable, remove
+from xreconrank.store.index.linking import HelperCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _ROOT = Path(__file__).parents[2]
@@ -24,27 +27,36 @@ _KERNEL = re.compile(rb"\n@(?:compiled|inner|borrowing|also_compiled|intrinsic)\
 _IMPORT = re.compile(rb"\nfrom xreconrank\.([\w.]+) import")
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that its compiler knows, SciPy too: a third of a command's time."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
+
 def compiled(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and keep the machine code on disk if there is a place for it."""
-    # Numba reads this setting while it wraps the function. Other libraries' kernels keep their own place.
-    place, usual = _place(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(place or "")
-    try:
+    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
+    if place := kernel_folder():
+        # Numba reads this setting while it makes the cache. Other libraries' kernels keep their own place.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(place)
         with suppress(RuntimeError):
-            if place:
-                return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
-        return cast(_Function, numba.njit(nogil=True, no_cfunc_wrapper=True)(function))
-    finally:
+            kernel._cache = _Cache(function)
         numba.config.CACHE_DIR = usual
+    return cast(_Function, kernel)
 
 
-def inner(function: _Function) -> _Function:
-    """As `compiled`, for a function that Python never calls. Without wrappers, it compiles sooner."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+def inner(function: _Function, **options: bool) -> _Function:
+    """As `compiled`, for a function that Python never calls. It compiles far sooner."""
+    wrap = numba.njit(
+        no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=HelperCompiler, **options
+    )
+    return cast(_Function, wrap(function))
 
 
 @cache
-def _place() -> Path | None:
+def kernel_folder() -> Path | None:
+    """Where the machine code is kept, if anywhere can be written to."""
     name = f"kernels-{_digest()}"
     if (chosen := os.environ.get("NUMBA_CACHE_DIR")) and is_usable(Path(chosen) / name):
         return Path(chosen) / name

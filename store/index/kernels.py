@@ -7,7 +7,7 @@ from xreconrank.store.index.compiling import compiled, inner
 from xreconrank.store.index.table import TableArrays
 
 
-@compiled
+@inner
 def lower_bound(values: Ints, value: int) -> int:
     """The first position in sorted `values` that holds `value` or more."""
     low, high = 0, len(values)
@@ -20,7 +20,7 @@ def lower_bound(values: Ints, value: int) -> int:
     return low
 
 
-@compiled
+@inner
 def holds(values: Ints, value: int) -> bool:
     position = lower_bound(values, value)
     return position < len(values) and values[position] == value
@@ -36,7 +36,7 @@ def is_incoming(step: int) -> bool:
     return step & 1 == 1
 
 
-@compiled
+@inner
 def count_rows(table: TableArrays, key: int) -> int:
     offsets, _, added_keys, _, removed = table
     count = 0
