@@ -5,12 +5,15 @@ graph of that many triples. It prints the tables of docs/performance.md.
 """
 
 import json
+import subprocess
+import sys
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 import click
@@ -19,29 +22,27 @@ import numpy as np
 from benchmarks import peers, synthetic
 from benchmarks.loading import Cost, loading_costs
 from benchmarks.requests_drawn import ONE_WORD_WALKS, WALKS, Request, drawn_requests
-from tests.servers import Server, serving
+from benchmarks.tables import row, table
+from tests.servers import COMMAND, Server, serving
 from xreconrank.rewriter import Engine, pipeline
 from xreconrank.store import ReadOptions
 from xreconrank.store.files import stage
 
-OURS = "`/translate`"
+OURS, EARLIER = "`/translate`", "the earlier release"
+SEVERAL = [f"{count} labels, walk" for count in (3, 4, 5)]
+# Stands for no budget, which would need more address space than a machine may give.
+AMPLE_BUDGET = 100_000_000
 # Beyond this, the peers take longer than all the rest of the run.
 MOST_BYTES_FOR_PEERS = 140 << 20
 STAGES = {"connect": ("join", "least_cost"), "match": ("_read_and_join",), "rank": ("ranked_page",)}
 
 
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+def spread(times: list[float]) -> str:
+    return " / ".join(f"{value:,.{int(value < 100)}f}" for value in np.percentile(times, [50, 95, 100]))
 
 
-def table(*titles: str) -> None:
-    print()
-    row(*titles)
-    print("|---" * len(titles) + "|")
-
-
-def spread(times: list[float]) -> list[str]:
-    return [f"{value:,.1f}" for value in np.percentile(times, [50, 95, 100])]
+def percent(flags: list[bool]) -> str:
+    return f"{np.mean(flags):.0%}"
 
 
 def timed(sides: dict[str, Callable[[Request], object]], requests: list[Request]) -> dict[str, list[float]]:
@@ -83,10 +84,10 @@ def stage_medians(engine: Engine, requests: list[Request]) -> dict[str, float]:
     return dict(zip(("match", "connect", "rank", "generate"), np.median(rows, axis=0), strict=True))
 
 
-def started(stack: ExitStack, *arguments: object) -> tuple[Server, float]:
+def started(stack: ExitStack, *arguments: object, python: str = sys.executable) -> tuple[Server, float]:
     """A server, and the seconds until it gave its first answer."""
     began = time.perf_counter()
-    server = stack.enter_context(serving(*arguments))
+    server = stack.enter_context(serving(*arguments, python=python))
     peers.getter(server.url)("/translate", q="first request")
     return server, time.perf_counter() - began
 
@@ -96,49 +97,135 @@ def anonymous_mb(server: Server) -> int:
     return sum(int(status.partition("Pss_Anon:")[2].split()[0]) for status in statuses) // 1024
 
 
-def prepare(dataset: str, folder: Path) -> dict[str, Cost]:
+def prepare(dataset: str, folder: Path, earlier: str | None) -> dict[str, Cost]:
     nquads, record = folder / "data.nq", folder / "loading.json"
+    folder.mkdir(parents=True, exist_ok=True)
+    if not nquads.exists() and dataset.isdigit():
+        synthetic.write(int(dataset), nquads)
+    elif not nquads.exists():
+        stage([dataset], nquads, ReadOptions(lenient=True))
     if not record.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        if dataset.isdigit():
-            synthetic.write(int(dataset), nquads)
-        else:
-            stage([dataset], nquads, ReadOptions())
         record.write_text(json.dumps(loading_costs(nquads, folder)))
+    if earlier and not (folder / "earlier").exists():
+        subprocess.run([earlier, *COMMAND[1:], "load", "--store", folder / "earlier", nquads], check=True)
     return {name: Cost(*cost) for name, cost in json.loads(record.read_text()).items()}
 
 
-def measure(folder: Path, count: int, with_peers: bool) -> tuple[dict[str, list[float]], list[object]]:
+def translator(server: Server, replies: dict[str, bytes]) -> Callable[[Request], None]:
+    get = peers.getter(server.url)
+
+    def translate(request: Request) -> None:
+        replies[" ".join(request)] = get("/translate", q=" ".join(request))
+
+    return translate
+
+
+def against_ample_budget(engine: Engine, replies: dict[str, dict]) -> list[str]:
+    """The shares of requests that drop a term which can be joined, and whose first answer is the same."""
+    ample, drops, same = Engine(engine.store, budget=AMPLE_BUDGET), [], []
+    for text, reply in replies.items():
+        result = ample.translate(text)
+        drops.append(len(reply["dropped"]) > len(result.dropped))
+        first = [answer["resources"] for answer in reply["answers"][:1]]
+        same.append(first == [list(answer.resources) for answer in result.answers[:1]])
+    return [percent(drops), percent(same)]
+
+
+class Figures(NamedTuple):
+    """Of one dataset. `times` and `truncated` are by kind of request and side."""
+
+    times: dict[str, dict[str, list[float]]]
+    truncated: dict[str, dict[str, list[bool]]]
+    exactness: list[str]
+    stages: dict[str, float]
+    serving: list[str]
+
+
+def measure(folder: Path, count: int, with_peers: bool, earlier: str | None) -> Figures:
     with ExitStack() as stack:
         engine = stack.enter_context(Engine(folder / "store"))
         engine.warm_up()
         with engine.store.snapshot() as index:
             requests, unmeasured = drawn_requests(index, count), drawn_requests(index, 30, seed=2)[WALKS]
         server, seconds = started(stack, "--store", folder / "store")
-        get, truncated = peers.getter(server.url), []
-
-        def translate(request: Request) -> None:
-            truncated.append(b'"truncated":true' in get("/translate", q=" ".join(request)))
-
-        sides = {OURS: translate, "`/sparql`, with rows": lambda request: get("/sparql", q=" ".join(request))}
+        servers = {OURS: server}
+        if earlier:
+            servers[EARLIER] = started(stack, "--store", folder / "earlier", python=earlier)[0]
+        replies, get = defaultdict(dict), peers.getter(server.url)
+        releases = {side: translator(each, replies[side]) for side, each in servers.items()}
+        sides = releases | {"`/sparql`, with rows": lambda request: get("/sparql", q=" ".join(request))}
         if with_peers:
             sides["(a) NetworkX"] = peers.networkx_search(folder / "data.nq")
-            sides["(b) Virtuoso `bif:contains`"] = stack.enter_context(
-                peers.virtuoso_search(folder / "data.nq")
-            )
+            virtuoso = peers.virtuoso_search(folder / "data.nq")
+            sides["(b) Virtuoso `bif:contains`"] = stack.enter_context(virtuoso)
         timed(sides, unmeasured)
-        table("Request", "Side", "Median ms", "p95", "Worst", "Truncated")
-        for kind, drawn in requests.items():
-            truncated.clear()
-            times = timed(sides if kind in (ONE_WORD_WALKS, WALKS) else {OURS: translate}, drawn)
-            if kind == WALKS:
-                scan = {"(c) Oxigraph `FILTER`, one term": peers.filter_search(folder / "oxigraph")}
-                walks = times = times | (timed(scan, drawn[:3]) if with_peers else {})
-            for side, taken in times.items():
-                row(kind, side, *spread(taken), f"{sum(truncated)} of {len(drawn)}" if side == OURS else "")
-        stages = stage_medians(engine, requests[WALKS])
-        print(f"\nMedian ms of each stage for {WALKS}:", ", ".join(f"{k} {v:.2f}" for k, v in stages.items()))
-        return walks, [f"{seconds:.1f} s", f"{server.memory() >> 20} MB", f"{anonymous_mb(server)} MB"]
+        times = {
+            kind: timed(sides if kind in (ONE_WORD_WALKS, WALKS) else releases, drawn)
+            for kind, drawn in requests.items()
+        }
+        if with_peers:
+            scan = {"(c) Oxigraph `FILTER`, one term": peers.filter_search(folder / "oxigraph")}
+            times[WALKS] |= timed(scan, requests[WALKS][:3])
+        served = [f"{seconds:.1f} s", f"{server.memory() >> 20} MB", f"{anonymous_mb(server)} MB"]
+        read = {side: {text: json.loads(body) for text, body in replies[side].items()} for side in servers}
+        texts = {kind: [" ".join(request) for request in drawn] for kind, drawn in requests.items()}
+        truncated = {
+            kind: {side: [read[side][text]["truncated"] for text in texts[kind]] for side in servers}
+            for kind in texts
+        }
+        several = {text: read[OURS][text] for kind in SEVERAL for text in texts.get(kind, ())}
+        exactness = against_ample_budget(engine, several)
+        return Figures(times, truncated, exactness, stage_medians(engine, requests[WALKS]), served)
+
+
+def report_several(figures: dict[str, Figures]) -> None:
+    titles = "median ms", "earlier release", "times as fast", "truncated", "earlier release"
+    table("3 to 5 labels", *titles, "drops a joinable term", "same first answer")
+    for name, each in figures.items():
+        medians, shares = (
+            [
+                summary([value for kind in SEVERAL for value in values.get(kind, {}).get(side, [np.nan])])
+                for side in (OURS, EARLIER)
+            ]
+            for summary, values in ((np.median, each.times), (percent, each.truncated))
+        )
+        row(
+            name, *(f"{ms:.1f}" for ms in medians), f"{medians[1] / medians[0]:.1f}", *shares, *each.exactness
+        )
+
+
+def report_requests(figures: dict[str, Figures]) -> None:
+    beside = {name: each.times for name, each in figures.items() if "(a) NetworkX" in each.times[WALKS]}
+    table("labels", "side", *beside)
+    for labels, kind in (("one word", ONE_WORD_WALKS), ("any", WALKS)):
+        for side in next(iter(beside.values()), {}).get(kind, ()):
+            row(
+                labels,
+                side,
+                *(spread(times[kind][side]) if kind in times else "" for times in beside.values()),
+            )
+    table("request", *figures)
+    for kind in dict.fromkeys(kind for each in figures.values() for kind in each.times):
+        cells = []
+        for times, truncated, *_ in figures.values():
+            sides = times.get(kind, {})
+            cells.append(spread(sides[OURS]) if sides else "")
+            if EARLIER in sides:
+                cells[-1] += f"; {np.median(sides[EARLIER]) / np.median(sides[OURS]):.1f}×"
+            if sides and any(truncated[kind][OURS]):
+                cells[-1] += f" ({percent(truncated[kind][OURS])})"
+        row(kind, *cells)
+    table("data", "match", "connect", "rank", "generate")
+    for name, each in figures.items():
+        row(name, *(f"{ms:.2f}" for ms in each.stages.values()))
+
+
+def report_loading(costs: dict[str, dict[str, Cost]], figures: dict[str, Figures]) -> None:
+    titles = "Oxigraph's bulk load", "our indexes", "our whole `load`", "÷ Oxigraph's"
+    table("data", *titles, "ready in", "server", "not file-backed")
+    for name, each in costs.items():
+        loads = (f"{each[k].seconds:.1f} s, {each[k].peak_mb} MB" for k in ("oxigraph", "index", "store"))
+        row(name, *loads, f"{each['store'].seconds / each['oxigraph'].seconds:.2f}", *figures[name].serving)
 
 
 def draw(path: Path, walks: dict[str, dict[str, list[float]]]) -> None:
@@ -163,37 +250,33 @@ def draw(path: Path, walks: dict[str, dict[str, list[float]]]) -> None:
 )
 @click.option("--peers/--no-peers", "with_peers", default=True)
 @click.option("--chart", type=Path, help="Draw the two-term times into this picture.")
-def main(datasets: list[str], count: int, keep: Path | None, with_peers: bool, chart: Path | None) -> None:
-    walks, summary = {}, []
+@click.option(
+    "--earlier", metavar="PYTHON", help="A Python with an earlier release, which gets every request too."
+)
+def main(
+    datasets: list[str],
+    count: int,
+    keep: Path | None,
+    with_peers: bool,
+    chart: Path | None,
+    earlier: str | None,
+) -> None:
+    costs, figures = {}, {}
     with tempfile.TemporaryDirectory() as scratch:
         for dataset in datasets:
             name = (
                 f"{int(dataset):,} generated" if dataset.isdigit() else Path(dataset).name.partition(".")[0]
             )
             folder = (keep or Path(scratch)) / Path(dataset).name
-            costs = prepare(dataset, folder)
-            print(f"\n### {name}")
+            costs[name] = prepare(dataset, folder, earlier)
             is_small = (folder / "data.nq").stat().st_size <= MOST_BYTES_FOR_PEERS
-            walks[name], served = measure(folder, count, with_peers and is_small)
-            loads = (
-                f"{costs[k].seconds:.1f} s, {costs[k].peak_mb} MB" for k in ("oxigraph", "index", "store")
-            )
-            summary.append([name, *loads, *served])
-    table(
-        "Data",
-        "Oxigraph's bulk load",
-        "Our indexes",
-        "Our whole `load`",
-        "Ready in",
-        "Server",
-        "Not file-backed",
-    )
-    for cells in summary:
-        row(*cells)
-    with ExitStack() as stack:
-        row("`--demo`", "", "", "", f"{started(stack, '--demo')[1]:.1f} s", "", "")
+            figures[name] = measure(folder, count, with_peers and is_small and not dataset.isdigit(), earlier)
+            print(f"Measured {name}.", file=sys.stderr)
+    report_several(figures)
+    report_requests(figures)
+    report_loading(costs, figures)
     if chart:
-        draw(chart, walks)
+        draw(chart, {name: each.times[WALKS] for name, each in figures.items()})
 
 
 if __name__ == "__main__":
