@@ -6,7 +6,7 @@ its derivations; its synonyms; and broader nouns. It is searched in place, so it
 """
 
 import mmap
-from bisect import bisect_left
+from bisect import bisect_right
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from xreconrank.store.index.text import stem
 # How far each kind of related word is from the word itself, in the costs of `plan/costs.py`.
 INFLECTED, DERIVED, SAME_STEM, GROUPED, SYNONYM, BROADER = 0.02, 0.15, 0.2, 0.3, 0.55, 0.25
 _FARTHEST = 0.95
+_BLOCK = 8192
 
 
 class Headword(NamedTuple):
@@ -36,17 +37,22 @@ def _text() -> mmap.mmap:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
-def _line_at(position: int) -> bytes:
+@cache
+def _blocks() -> tuple[list[int], list[bytes]]:
+    """Where each block of whole lines begins, with the end of the last, and the first word of each."""
     text = _text()
-    return text[text.rfind(b"\n", 0, position) + 1 : text.find(b"\n", position)]
+    starts = [text.rfind(b"\n", 0, position) + 1 for position in range(0, len(text), _BLOCK)]
+    return [*starts, len(text)], [text[start : text.find(b"\t", start) + 1] for start in starts]
 
 
 @lru_cache(maxsize=65536)
 def headword(word: str) -> Headword:
-    start = f"{word}\t".encode()
-    line = _line_at(bisect_left(range(len(_text()) - 1), start, key=_line_at))
-    if not line.startswith(start):
+    (starts, firsts), key = _blocks(), f"{word}\t".encode()
+    number = max(bisect_right(firsts, key) - 1, 0)
+    block = b"\n" + _text()[starts[number] : starts[number + 1]]
+    if not (at := block.find(b"\n" + key) + 1):
         return _UNKNOWN
+    line = block[at : block.index(b"\n", at)]
     _, parts, frequency, *lists = [*line.decode().split("\t"), ""]
     return Headword(parts, int(frequency or 0), *(tuple(cell.split()) for cell in lists[:4]))
 
@@ -56,8 +62,10 @@ def bases(word: str) -> tuple[str, ...]:
     """The words that this one may be an inflection of: `wrote` gives `write`."""
     found = [*headword(word).bases, *filter(None, [GRAMMAR.plurals.get(word)])]
     for ending, replacement, parts in GRAMMAR.endings:
+        if not word.endswith(ending):
+            continue
         base = word.removesuffix(ending) + replacement
-        if word.endswith(ending) and len(base) > 2 and set(parts) & set(headword(base).parts_of_speech):
+        if len(base) > 2 and set(parts) & set(headword(base).parts_of_speech):
             # `number` is a noun, and not "more numb".
             is_noun = headword(word).parts_of_speech.startswith("n")
             if parts != "a" or base in GRAMMAR.adjectives or not is_noun:

@@ -121,16 +121,17 @@ def ordered(scope: Scope, rows: Records) -> Records:
     """Each match once, at its lowest cost: the closest first, then in an order that loading cannot change."""
     if len(rows) < 2:
         return rows
-    index, value = scope.index, rows["value"]
-    resource, predicate, graph = (index.node_order(rows[name]) for name in ("resource", "predicate", "graph"))
+    index = scope.index
+    resource, predicate, graph, value = rows["resource"], rows["predicate"], rows["graph"], rows["value"]
     if not index.is_in_order:
+        resource, predicate, graph = map(index.node_order, (resource, predicate, graph))
         is_literal, value = has_literal(rows["kind"]), value.copy()
         value[is_literal] = index.literal_order(value[is_literal])
         value[~is_literal] = index.node_order(value[~is_literal])
     identity = identities(resource, rows["kind"], value)
-    order = np.lexsort((pack(predicate, graph - NO_GRAPH), pack(rows["cost"], rows["reasons"]), identity))
-    identity = identity[order]
-    first = np.ones(len(order), bool)
-    first[1:] = identity[1:] != identity[:-1]
-    order = order[first]
+    order = identity.argsort()
+    in_order = identity[order]
+    if np.count_nonzero(repeats := in_order[1:] == in_order[:-1]):
+        order = np.lexsort((pack(predicate, graph - NO_GRAPH), pack(rows["cost"], rows["reasons"]), identity))
+        order = order[np.concatenate([[True], ~repeats])]
     return rows.take(order[rows["cost"][order].argsort(kind="stable")])

@@ -80,7 +80,9 @@ def _phrases(sentence: Sentence, at: int, table: Mapping[Phrase, list[str]]) -> 
 
 def _adjective(word: str, endings: tuple[str, ...]) -> str | None:
     """The plain form of a comparative or superlative."""
-    found = [base for base in bases(word) if "a" in headword(base).parts_of_speech and word.endswith(endings)]
+    if not word.endswith(endings):
+        return None
+    found = [base for base in bases(word) if "a" in headword(base).parts_of_speech]
     return next((base for base in found if base in GRAMMAR.adjectives), found[0] if found else None)
 
 
