@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import count, islice, repeat
 
 from xreconrank.rewriter.connect.detours import detours
 from xreconrank.rewriter.connect.join import join, least_cost
 from xreconrank.rewriter.connect.model import MOST_EXACT_TERMS, Trees
 from xreconrank.rewriter.generate.confirm import held_answers
-from xreconrank.rewriter.generate.tree import rooted
+from xreconrank.rewriter.generate.tree import rooted, rooted_trees
 from xreconrank.rewriter.match.costs import PART, UNIT, Costs
 from xreconrank.rewriter.match.finder import Finder
-from xreconrank.rewriter.match.matches import LITERAL, NO_ROWS, UNLIMITED, Matches, listed
+from xreconrank.rewriter.match.matches import LITERAL, NO_ROWS, UNLIMITED, Matches
 from xreconrank.rewriter.match.nearby import with_nearby
 from xreconrank.rewriter.match.paper import NO_COSTS, word_by_word
 from xreconrank.rewriter.match.pins import with_pins
@@ -99,20 +99,23 @@ def _connections(scope: Scope, joined: _JoinedSplit, settings: SearchSettings, s
     page = RankedPage([], False) if trees is None else ranked_page(scope, trees, settings.ranking)
     used = [] if trees is None else [joined.terms[term] for term in trees.terms]
     kept = [term.text for term in used]
-    ranked = enumerate(page.answers, scope.options.offset + 1)
-    shown = [Shown(rank, found, rooted(trees, found.row), kept) for rank, found in ranked if trees]
-    best = [term.rows[0].tolist()[:3] for term in used if term.rows["kind"][0] == LITERAL]
-    presenter = Presenter(replace(scope, names=scope.names.in_language(scope.names.language_of(best))))
+    rows, ranks = [found.row for found in page.answers], count(scope.options.offset + 1)
+    shown = list(map(Shown, ranks, page.answers, rooted_trees(trees, rows) if trees else [], repeat(kept)))
+    best = (term.rows.item(0)[:3] for term in used if term.rows["kind"][0] == LITERAL)
+    names = scope.names.in_language(scope.names.language_of(best))
+    presenter = Presenter(scope if names is scope.names else replace(scope, names=names))
     if store is not None:
         held = held_answers(store, scope, [entry.tree for entry in shown])
         shown = [entry for position, entry in enumerate(shown) if position in held]
     answers = presenter.answers(shown)
     if trees is not None and page.answers and scope.options.method == "relevance":
-        presenter.add_other_shapes(trees, page.answers[-1], [found.row for found in page.answers])
+        presenter.add_other_shapes(trees, page.answers[-1], rows)
     dropped = tuple(term.text for term in terms if term.text not in kept)
     return Result(
         terms=tuple(
-            Term(t.text, len(t.rows), t.searched, presenter.readings(listed(t.rows[:MOST_ROWS_FOR_READINGS])))
+            Term(
+                t.text, len(t.rows), t.searched, presenter.readings(t.rows[:MOST_ROWS_FOR_READINGS].tolist())
+            )
             for t in terms
         ),
         dropped=dropped,

@@ -55,16 +55,14 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes, quoting: bool) -> li
         if has_literal(match.kind):
             path = scope.names.text_of(match.resource, match.predicate, match.value).predicates
             said = f"{term(match.resource)} {'/'.join(map(term, path))}"
-            value, variable = scope.names.value(match.value), Variable(f"value{number}")
+            value, variable = scope.names.value(match.value), Variable(f"?value{number}")
             if quoting and said.startswith("?") and is_quotable(value):
                 options = [f"{said} {written(spelling, prefixes)}" for spelling in spellings(value)]
                 patterns.append(
                     options[0] if len(options) == 1 else " UNION ".join(f"{{ {o} }}" for o in options)
                 )
             else:  # With the subject fixed, this filter is no scan.
-                patterns.append(
-                    f"{said} ?{variable.name} FILTER {written(same_value(variable, value), prefixes)}"
-                )
+                patterns.append(f"{said} {variable} FILTER {written(same_value(variable, value), prefixes)}")
         elif match.kind == CLASS:
             patterns.append(f"{term(match.resource)} {term(match.predicate)} []")
     if patterns and _has_blank_node(scope, tree):

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, NewType
 
 from xreconrank.store.index.literals import Value
 
-
-class Variable(NamedTuple):
-    name: str
+# With its question mark.
+Variable = NewType("Variable", str)
 
 
 class Iri(NamedTuple):
@@ -51,11 +50,20 @@ class Block(NamedTuple):
     patterns: Sequence[Pattern]
 
 
+class OptionalText(NamedTuple):
+    """A text of the subject's, if it has one that passes the filter."""
+
+    subject: Variable
+    path: Iri | Call
+    text: Variable
+    filter: Filter | None
+
+
 class Union(NamedTuple):
     branches: Sequence[Sequence[Pattern]]
 
 
-@dataclass
+@dataclass(slots=True)
 class QueryGraph:
     """
     The columns that a query returns, the focus first, and the patterns that bind them. Without columns it is
@@ -70,7 +78,7 @@ class QueryGraph:
     limit: int | None = None
 
 
-Pattern = Triple | OneOf | Filter | Block | Union | QueryGraph
+Pattern = Triple | OneOf | Filter | Block | OptionalText | Union | QueryGraph
 
 
 def call(template: str, *arguments: Operand) -> Call:

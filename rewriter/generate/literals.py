@@ -38,6 +38,8 @@ def is_quotable(value: Value) -> bool:
 
 def spellings(value: Value) -> list[Value]:
     """The index has language tags in lower case, while Jena 4 tells `en-gb` from the usual `en-GB`."""
+    if "-" not in (value.language or ""):
+        return [value]
     tag, mark, direction = (value.language or "").partition("--")
     subtags = tag.split("-")
     for at, subtag in enumerate(subtags):

@@ -1,21 +1,23 @@
 """The patterns that the queries of trees and of questions share: paths, names and labels."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from xreconrank.rewriter.generate.graph import (
-    Block,
     Call,
     Filter,
     Iri,
     OneOf,
+    OptionalText,
     Pattern,
+    QueryGraph,
     Triple,
     Variable,
     call,
 )
-from xreconrank.rewriter.generate.literals import spellings
-from xreconrank.rewriter.generate.variables import Variables, stem_of
-from xreconrank.rewriter.profile.names import HeldText, Names
+from xreconrank.rewriter.generate.terms import Field, Terms
+from xreconrank.rewriter.generate.variables import Variables
+from xreconrank.rewriter.profile.names import HeldText
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of, reverse
 from xreconrank.store.index.literals import Value
 
@@ -25,15 +27,9 @@ End = Variable | Iri | Value
 class Patterns:
     """For one query, whose variables it hands out."""
 
-    def __init__(self, names: Names) -> None:
-        self.names, self.variables = names, Variables()
-
-    def iri(self, node: int) -> Iri:
-        return Iri(self.names.iri(node))
-
-    def stem(self, element: int | None) -> str | None:
-        """What to call a variable after a class or predicate."""
-        return None if element is None else stem_of(*self.names.element(element))
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self.names, self.variables = terms, terms.names, Variables()
+        self.iri, self.stem = terms.iri, terms.stem
 
     def along(self, start: End, path: Path, end: End) -> list[Pattern]:
         """A path, with a variable for each node on it. One with a repeated step becomes a property path."""
@@ -64,48 +60,26 @@ class Patterns:
         usual = [kind for kind, part in classes.items() if part >= 0.9 and kind not in profile.classes.top]
         return self.stem(usual[0] if len(usual) == 1 else None if is_subject else predicate) or "resource"
 
-    def text_path(self, text: HeldText) -> Iri | Call:
-        last = self.iri(text.predicate)
-        return last if text.link is None else call("{}/{}", self.iri(text.link), last)
-
     def holding(self, subject: Variable, texts: Sequence[HeldText]) -> tuple[list[Pattern], Variable | None]:
         """That the subject holds one of the texts, and their variable if there are several."""
-        values = list(dict.fromkeys(self.names.value(text.literal) for text in texts))
-        spelt = [spelling for value in values for spelling in spellings(value)]
+        field, literals = self.terms.field(texts[0]), {text.literal: None for text in texts}
+        spelt = list(chain.from_iterable(map(self.terms.spellings, literals)))
         if len(spelt) == 1:
-            return [Triple(subject, self.text_path(texts[0]), spelt[0])], None
-        variable = self.variables.of(subject, self.stem(texts[0].predicates[0]) or "value")
-        patterns: list[Pattern] = [
-            OneOf(variable, spelt),
-            Triple(subject, self.text_path(texts[0]), variable),
-        ]
-        return patterns, variable if len(values) > 1 else None
+            return [Triple(subject, field.path, spelt[0])], None
+        variable = self.variables.of(subject, field.ending)
+        patterns: list[Pattern] = [OneOf(variable, spelt), Triple(subject, field.path, variable)]
+        return patterns, variable if len(literals) > 1 else None
 
-    def label(self, subject: Variable, node: int) -> tuple[list[Pattern], list[Variable]]:
-        """Optional patterns for the name of resources that are named as `node` is, and their variables."""
-        name = self.names.name(node)
-        if name is None:
-            return [], []
-        patterns: list[Pattern] = []
-        variables = []
-        for text in (given, name) if (given := self.names.given_name(name)) else (name,):
-            stem = None if text.link else self.stem(text.predicate)
-            variables.append(self.variables.of(subject, stem or "label"))
-            patterns.append(self.optional(subject, text, variables[-1]))
-        return patterns, variables
+    def add_label(self, query: QueryGraph, subject: Variable, node: int) -> None:
+        """Optional columns for the name of resources that are named as `node` is."""
+        for field in self.terms.label_fields(node):
+            self.add_optional(query, subject, field, field.label_ending)
 
-    def optional(self, subject: Variable, text: HeldText, variable: Variable) -> Block:
-        """A text if the subject has one; only in this one's language, where the data has several."""
-        return Block(
-            "OPTIONAL",
-            [Triple(subject, self.text_path(text), variable), *self.in_language_of(text, variable)],
-        )
-
-    def in_language_of(self, text: HeldText, variable: Variable) -> list[Pattern]:
-        profile = self.names.profile
-        language = self.names.value(text.literal).language if profile.is_multilingual else None
-        is_mixed = language and len(profile.usage[text.predicate].languages) > 1
-        return [in_language(variable, language)] if language and is_mixed else []
+    def add_optional(self, query: QueryGraph, subject: Variable, field: Field, ending: str) -> None:
+        variable = self.variables.of(subject, ending)
+        only = in_language(variable, field.language) if field.language else None
+        query.columns.append(variable)
+        query.patterns.append(OptionalText(subject, field.path, variable, only))
 
     def _step(self, step: Step) -> Iri | Call:
         options = [

@@ -9,14 +9,13 @@ from xreconrank.rewriter.generate.graph import (
     Iri,
     OneOf,
     Operand,
+    OptionalText,
     Pattern,
     QueryGraph,
     Triple,
     Union,
-    Variable,
 )
 from xreconrank.rewriter.generate.syntax import Prefixes, literal
-from xreconrank.store.index.literals import Value
 from xreconrank.store.index.vocabulary import RDF_TYPE
 
 _LINE = 80
@@ -24,98 +23,99 @@ _LINE = 80
 
 def sparql(query: QueryGraph, declared: Mapping[str, str]) -> str:
     """`declared` holds the data's own prefixes."""
-    printer = _Printer(declared)
-    text = "\n".join(printer.query(query))
-    header = printer.prefixes.header()
+    prefixes = Prefixes(declared)
+    text, header = _query(query, prefixes), prefixes.header()
     return f"{header}\n{text}\n" if header else f"{text}\n"
 
 
-class _Printer:
-    def __init__(self, declared: Mapping[str, str]) -> None:
-        self.prefixes = Prefixes(declared)
-
-    def query(self, query: QueryGraph) -> list[str]:
-        keyword = "ASK"
-        if query.columns:
-            keyword = "SELECT" if Call in map(type, query.columns) else "SELECT DISTINCT"
-        lines = _wrapped(keyword, list(map(self._term, query.columns)), 0)
-        lines += [f"FROM <{graph}>" for graph in query.graphs]
-        lines += _braced("WHERE", self._patterns(query.patterns))
-        for keyword, terms in (("GROUP BY", query.group_by), ("ORDER BY", query.order_by)):
-            if terms:
-                lines.append(" ".join([keyword, *map(self._term, terms)]))
-        return lines if query.limit is None else [*lines, f"LIMIT {query.limit}"]
-
-    def _patterns(self, patterns: Sequence[Pattern]) -> list[str]:
-        lines: list[str] = []
-        subject = None
-        for pattern in patterns:
-            if not isinstance(pattern, Triple):
-                lines += self._pattern(pattern)
-                subject = None
-            elif pattern.subject == subject:
-                lines[-1] = lines[-1][:-1] + ";"
-                lines.append(f"  {self._said(pattern)} .")
-            else:
-                subject = pattern.subject
-                lines.append(f"{self._term(subject)} {self._said(pattern)} .")
-        return lines
-
-    def _pattern(self, pattern: Pattern) -> list[str]:
-        if isinstance(pattern, Block):
-            return self._group(pattern.keyword, pattern.patterns)
-        if isinstance(pattern, Triple):
-            return [f"{self._term(pattern.subject)} {self._said(pattern)}"]
-        if isinstance(pattern, OneOf):
-            *lines, last = _wrapped(
-                f"VALUES ?{pattern.variable.name} {{", [*map(self._term, pattern.terms)], 2
-            )
-            return [*lines, f"{last} }}"]
-        if isinstance(pattern, Filter):
-            return [f"FILTER {self._term(pattern.condition)}"]
-        if isinstance(pattern, Union):
-            groups = [self._group("UNION" * (at > 0), branch) for at, branch in enumerate(pattern.branches)]
-            return [line for group in groups for line in group]
-        return _braced("", self.query(pattern))
-
-    def _group(self, keyword: str, patterns: Sequence[Pattern]) -> list[str]:
-        """A statement and its filter stand on one line."""
-        if isinstance(patterns[0], Triple) and {*map(type, patterns[1:])} <= {Filter}:
-            return [f"{keyword} {{ {' '.join([self._pattern(p)[0] for p in patterns])} }}".lstrip()]
-        return _braced(keyword, self._patterns(patterns))
-
-    def _said(self, triple: Triple) -> str:
-        predicate = "a" if triple.predicate == (RDF_TYPE,) else self._term(triple.predicate)
-        return f"{predicate} {self._term(triple.object)}"
-
-    def _term(self, term: Operand) -> str:
-        return written(term, self.prefixes)
-
-
 def written(term: Operand, prefixes: Prefixes) -> str:
-    if isinstance(term, Variable):
-        return f"?{term.name}"
+    if isinstance(term, str):
+        return term
     if isinstance(term, Iri):
         return prefixes.term(term.iri)
-    if isinstance(term, Value):
-        return literal(term, prefixes)
-    return term.template.format(
-        *("a" if each == (RDF_TYPE,) else written(each, prefixes) for each in term.arguments)
-    )
+    if isinstance(term, Call):
+        return term.template.format(*[_in_path(each, prefixes) for each in term.arguments])
+    return literal(term, prefixes)
 
 
-def _braced(keyword: str, lines: list[str]) -> list[str]:
-    return [f"{keyword} {{".lstrip(), *["  " + line for line in lines], "}"]
+def _in_path(term: Operand, prefixes: Prefixes) -> str:
+    if type(term) is Iri:
+        return "a" if term.iri == RDF_TYPE else prefixes.term(term.iri)
+    return written(term, prefixes)
 
 
-def _wrapped(start: str, items: Sequence[str], depth: int) -> list[str]:
+def _query(query: QueryGraph, prefixes: Prefixes) -> str:
+    keyword = "ASK"
+    if query.columns:
+        keyword = "SELECT" if Call in map(type, query.columns) else "SELECT DISTINCT"
+    text = _wrapped(keyword, _terms(query.columns, prefixes), 0)
+    for graph in query.graphs:
+        text += f"\nFROM <{graph}>"
+    text += f"\nWHERE {_braced(query.patterns, prefixes)}"
+    if query.group_by:
+        text += f"\nGROUP BY {' '.join(query.group_by)}"
+    if query.order_by:
+        text += f"\nORDER BY {' '.join(_terms(query.order_by, prefixes))}"
+    return text if query.limit is None else f"{text}\nLIMIT {query.limit}"
+
+
+def _terms(terms: Sequence[Operand], prefixes: Prefixes) -> list[str]:
+    return [term if type(term) is str else written(term, prefixes) for term in terms]
+
+
+def _braced(patterns: Sequence[Pattern], prefixes: Prefixes) -> str:
+    """Statements in a row share their subject."""
+    lines, last = ["{"], None
+    for pattern in patterns:
+        if type(pattern) is not Triple:
+            lines.append(_pattern(pattern, prefixes))
+            last = None
+        elif pattern.subject == last:
+            lines[-1] = f"{lines[-1][:-1]};\n  {_said(pattern, prefixes)} ."
+        else:
+            last = pattern.subject
+            lines.append(f"{written(last, prefixes)} {_said(pattern, prefixes)} .")
+    return "\n".join(lines).replace("\n", "\n  ") + "\n}"
+
+
+def _pattern(pattern: Pattern, prefixes: Prefixes) -> str:
+    if isinstance(pattern, OptionalText):
+        subject, path, text, only = pattern
+        said = f"{subject} {_in_path(path, prefixes)} {text}"
+        return f"OPTIONAL {{ {said} {_pattern(only, prefixes)} }}" if only else f"OPTIONAL {{ {said} }}"
+    if isinstance(pattern, OneOf):
+        return _wrapped(f"VALUES {pattern.variable} {{", _terms(pattern.terms, prefixes), 2) + " }"
+    if isinstance(pattern, Triple):
+        return f"{written(pattern.subject, prefixes)} {_said(pattern, prefixes)}"
+    if isinstance(pattern, Filter):
+        return f"FILTER {written(pattern.condition, prefixes)}"
+    if isinstance(pattern, Block):
+        return f"{pattern.keyword} {_group(pattern.patterns, prefixes)}"
+    if isinstance(pattern, Union):
+        return "\nUNION ".join([_group(branch, prefixes) for branch in pattern.branches])
+    return f"{{\n{_query(pattern, prefixes)}".replace("\n", "\n  ") + "\n}"
+
+
+def _group(patterns: Sequence[Pattern], prefixes: Prefixes) -> str:
+    """A statement and its filter stand on one line."""
+    if isinstance(patterns[0], Triple) and {*map(type, patterns[1:])} <= {Filter}:
+        return f"{{ {' '.join([_pattern(pattern, prefixes) for pattern in patterns])} }}"
+    return _braced(patterns, prefixes)
+
+
+def _said(triple: Triple, prefixes: Prefixes) -> str:
+    _, path, target = triple
+    return f"{_in_path(path, prefixes)} {target if type(target) is str else written(target, prefixes)}"
+
+
+def _wrapped(start: str, items: Sequence[str], depth: int) -> str:
     """`depth` is how far the lines will be indented."""
     if len(line := " ".join([start, *items])) <= _LINE:
-        return [line]
+        return line
     lines = [start]
     for item in items:
         if len(lines[-1]) + len(item) + depth * (len(lines) > 1) < _LINE:
             lines[-1] += f" {item}"
         else:
             lines.append(f"  {item}")
-    return lines
+    return "\n".join(lines)

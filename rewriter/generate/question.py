@@ -16,6 +16,7 @@ from xreconrank.rewriter.generate.graph import (
 )
 from xreconrank.rewriter.generate.literals import any_of, is_quotable, same_value, spellings
 from xreconrank.rewriter.generate.patterns import End, Patterns, in_language
+from xreconrank.rewriter.generate.terms import Terms
 from xreconrank.rewriter.match.matches import LOCAL_NAME
 from xreconrank.rewriter.parse.operators import Quantity
 from xreconrank.rewriter.plan.evaluator import COMPARISONS, Evaluator, is_cast
@@ -59,7 +60,7 @@ def question_graph(question: Question, evaluator: Evaluator, names: Names) -> Qu
 
 class _Builder(Patterns):
     def __init__(self, evaluator: Evaluator, names: Names) -> None:
-        super().__init__(names)
+        super().__init__(Terms(names))
         self._evaluator = evaluator
         # The variable that each set was last bound to, and those of the measures that chose its elements.
         self._bound: dict[Set, Variable] = {}
@@ -115,9 +116,7 @@ class _Builder(Patterns):
             node for node in spaced(elements, _LOOKED_AT).tolist() if node >= 0 and self.names.name(node)
         )
         if (node := next(nodes, None)) is not None:
-            patterns, variables = self.label(subject, node)
-            query.patterns += patterns
-            query.columns += variables
+            self.add_label(query, subject, node)
 
     def _group(self, of: Set, variable: Variable) -> list[Pattern]:
         """What is taken away or filtered comes last, so that an engine can join the rest as it likes."""
@@ -223,7 +222,7 @@ class _Builder(Patterns):
             return self.along(variable, kind.path, self.iri(kind.node))
         if len(self._evaluator.scope.graphs):
             # The chosen graphs may not hold the hierarchy.
-            which = self.variables.of(variable, "class")
+            which = self.variables.of(variable, "Class")
             listed = [iri for iri in map(self.iri, under) if not iri.iri.startswith("_:")]
             return [OneOf(which, listed), *self.along(variable, kind.path, which)]
         wider = forwards(*classes.hierarchy)._replace(repeated=True)

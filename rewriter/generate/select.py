@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 
 from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.generate.graph import (
-    Call,
     Filter,
     OneOf,
     Pattern,
@@ -15,10 +15,12 @@ from xreconrank.rewriter.generate.graph import (
     call,
 )
 from xreconrank.rewriter.generate.literals import any_of, is_quotable, same_value
-from xreconrank.rewriter.generate.patterns import Patterns
+from xreconrank.rewriter.generate.patterns import Patterns, in_language
+from xreconrank.rewriter.generate.terms import Field, Terms
 from xreconrank.rewriter.generate.tree import Tree
-from xreconrank.rewriter.match.costs import FULL_NAME
-from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LITERAL, LOCAL_NAME
+from xreconrank.rewriter.match.costs import FULL_NAME, PART
+from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LITERAL, LOCAL_NAME, MatchRow
+from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.profile.model import is_connector
 from xreconrank.rewriter.profile.names import HeldText
 from xreconrank.rewriter.profile.naming import NO_NAME
@@ -31,33 +33,101 @@ _ATTRIBUTES_A_RESOURCE, _ATTRIBUTES_A_QUERY = 3, 4
 # Each row of a reply repeats its query, so a query's length must not grow with the page or the data.
 MOST_LISTED, _LONGEST_QUOTED, _QUOTED_START = 25, 300, 60
 _MOST_NAMESAKES, _MOST_JOINED_ROWS = 50, 20_000
+Shape = tuple[object, ...]
 
 
-def tree_graph(scope: Scope, trees: Sequence[Tree]) -> QueryGraph:
-    """A query whose rows include each of `trees`. The first lends it its labels and attributes."""
-    check_time()
-    return _TreeQuery(scope, trees).graph()
+class TreeQueries:
+    """Builds the queries of one request. They share resources and matches, so it reads each of those once."""
 
+    def __init__(self, scope: Scope) -> None:
+        self.names, self.terms = scope.names, Terms(scope.names)
+        self.graphs = sorted(map(scope.names.iri, scope.graphs.tolist()))
+        self.attributes, self.telling_class = memoized(self._attributes), memoized(self._telling_class)
+        self.text, self.is_quoted = memoized(self._text), memoized(self._is_quoted)
+        self._likeness = memoized(self._what_is_matched)
+        self.degree, self._fan_out = memoized(scope.index.links.count), memoized(self._most_rows)
 
-def lists_many(scope: Scope, trees: Sequence[Tree]) -> bool:
-    """Whether one query for all these trees would list more than `MOST_LISTED` terms in one place."""
-    patterns = tree_graph(scope, trees).patterns if len(trees) > MOST_LISTED else []
-    lengths = [len(p.terms) for p in patterns if isinstance(p, OneOf)]
-    lengths += [len(p.condition.arguments) for p in patterns if isinstance(p, Filter)]
-    return max(lengths, default=0) > MOST_LISTED
+    def shape(self, tree: Tree) -> Shape:
+        """What the answers of one query have in common."""
+        names, values = self.names, [(match.resource, match.value) for match in tree.matches]
+        shape: list[object] = [len(tree.nodes), *tree.branches, *tree.places]
+        for match in tree.matches:
+            # Two terms may match one literal.
+            shape += (
+                self._likeness(match),
+                match.value if match.kind == CLASS else values.index((match.resource, match.value)),
+            )
+        if names.has_connectors:
+            shape += [names.reified(node) for node in tree.nodes if is_connector(names.role(node))]
+        return tuple(shape)
+
+    def graph(self, trees: Sequence[Tree]) -> QueryGraph:
+        """A query whose rows include each of `trees`. The first lends it its labels and attributes."""
+        check_time()
+        return _TreeQuery(self, trees).graph()
+
+    def lists_many(self, trees: Sequence[Tree]) -> bool:
+        """Whether one query for all these trees would list more than `MOST_LISTED` terms in one place."""
+        patterns = self.graph(trees).patterns if len(trees) > MOST_LISTED else []
+        lengths = [len(p.terms) for p in patterns if isinstance(p, OneOf)]
+        lengths += [len(p.condition.arguments) for p in patterns if isinstance(p, Filter)]
+        return max(lengths, default=0) > MOST_LISTED
+
+    def joins_many(self, tree: Tree) -> bool:
+        """Whether the links may multiply to too many rows, whichever match an engine starts from."""
+        return (
+            len(tree.nodes) > 2
+            and math.prod(map(self.degree, tree.nodes)) > _MOST_JOINED_ROWS
+            and math.prod(map(self._fan_out, tree.statements())) > _MOST_JOINED_ROWS
+        )
+
+    def _what_is_matched(self, match: MatchRow) -> Shape:
+        """A whole name does not share a query with a part of one."""
+        how = match.kind, match.reasons & (PART | FULL_NAME)
+        if match.kind != LITERAL:
+            return how, match.predicate
+        text = self.text(match)
+        return how, text.link, text.predicate, self.names.type_of(match.resource)
+
+    def _most_rows(self, statement: tuple[int, int, int]) -> int:
+        (subject, predicate, target), links = statement, self.names.index.links.arrays
+        return max(count_coded(links, subject, 2 * predicate), count_coded(links, target, 2 * predicate + 1))
+
+    def _attributes(self, node: int) -> list[Field]:
+        return list(map(self.terms.field, self.names.attributes(node)))
+
+    def _text(self, match: MatchRow) -> HeldText:
+        return self.names.plainest(match.resource, match.predicate, match.value)
+
+    def _is_quoted(self, text: HeldText) -> bool:
+        value = self.names.value(text.literal)
+        return len(value.text) <= _LONGEST_QUOTED and is_quotable(value)
+
+    def _telling_class(self, match: MatchRow) -> int | None:
+        """The class that was asked for, or the one that tells a named resource from its namesakes."""
+        names = self.names
+        if match.kind == CLASS:
+            return match.value
+        is_named = match.kind == LITERAL and match.predicate in names.profile.naming.names
+        if is_named and (kind := names.type_of(match.resource)) is not None:
+            for node, predicate, _ in names.index.holders.rows(match.value, _MOST_NAMESAKES):
+                if predicate == match.predicate and kind not in names.classes(node):
+                    return kind
+        return None
 
 
 class _TreeQuery(Patterns):
-    def __init__(self, scope: Scope, trees: Sequence[Tree]) -> None:
-        super().__init__(scope.names)
-        self._scope, self._trees, self._tree = scope, trees, trees[0]
-        self._resources = self.variables.numbered([self._stem_at(at) for at in range(len(self._tree.nodes))])
-        self._columns: list[list[Variable | Call]] = [[variable] for variable in self._resources]
-        self._focus: Variable | Call = self._resources[self._tree.focus()[0]]
-        # What is said of each resource, the other patterns, and the texts that matched at each place.
+    def __init__(self, queries: TreeQueries, trees: Sequence[Tree]) -> None:
+        super().__init__(queries.terms)
+        self._queries, self._trees, self._tree = queries, trees, trees[0]
+        self._resources = self.variables.begin_with(self._stems())
+        self._focus = self._resources[self._tree.focus()[0]]
+        # What is said of each resource, with the columns of its texts; then the other patterns.
         self._said: list[list[Pattern]] = [[] for _ in self._resources]
+        self._columns: dict[int, list[Variable]] = {}
         self._before: list[Pattern] = []
         self._after: list[Pattern] = []
+        # The texts that matched, by their place and predicate.
         self._matched: dict[tuple[int, int], HeldText] = {}
 
     def graph(self) -> QueryGraph:
@@ -65,57 +135,62 @@ class _TreeQuery(Patterns):
         self._add_matches()
         self._add_classes()
         self._add_links()
-        self._add_optionals()
-        columns = list(dict.fromkeys([self._focus, *(column for each in self._columns for column in each)]))
-        patterns = [*self._before, *(pattern for said in self._said for pattern in said), *self._after]
-        return QueryGraph(columns, patterns, sorted(map(self.names.iri, self._scope.graphs.tolist())))
+        query = QueryGraph([], [*self._before, *chain(*self._said), *self._after], self._queries.graphs)
+        self._add_columns(query)
+        query.columns.remove(self._focus)
+        query.columns.insert(0, self._focus)
+        return query
 
     def _add_matches(self) -> None:
-        tree, names, written = self._tree, self.names, set()
+        tree, written = self._tree, set()
         # Where a term names the attribute that another term's literal is in, the literal is what is fixed.
-        for kind, term in sorted((match.kind, term) for term, match in enumerate(tree.matches)):
-            at, first, matches = tree.places[term], tree.matches[term], [t.matches[term] for t in self._trees]
-            if kind > LOCAL_NAME or (at, first.predicate, first.value) in written:
+        for kind, term in sorted([(match.kind, term) for term, match in enumerate(tree.matches)]):
+            at, first = tree.places[term], tree.matches[term]
+            if kind > LOCAL_NAME or (key := (at, first.predicate, first.value)) in written:
                 continue
-            written.add((at, first.predicate, first.value))
+            written.add(key)
             if kind == LOCAL_NAME:
                 self._fix(at)
                 continue
-            texts = [names.plainest(match.resource, match.predicate, match.value) for match in matches]
+            texts = [self._queries.text(each.matches[term]) for each in self._trees]
             self._matched[at, texts[0].predicate] = texts[0]
             if kind == ATTRIBUTE:
-                value = self._column(at, texts[0])
-                self._said[at].append(Triple(self._resources[at], self.text_path(texts[0]), value))
-                self._after += self.in_language_of(texts[0], value)
+                value = self._read(at, field := self.terms.field(texts[0]))
+                self._after += [in_language(value, field.language)] if field.language else []
                 self._focus = value if tree.focus()[1] == first.value else self._focus
                 continue
             if first.reasons & FULL_NAME:
-                self._hold(at, [given for text in texts if (given := names.given_name(text))])
+                self._hold(at, [given for text in texts if (given := self.names.given_name(text))])
             self._hold(at, texts)
 
     def _hold(self, at: int, texts: list[HeldText]) -> None:
-        literals = [self.names.value(text.literal) for text in texts]
-        if any(len(each.text) > _LONGEST_QUOTED or not is_quotable(each) for each in literals):
-            self._hold_unquoted(at, texts[0], literals)
+        if not all(map(self._queries.is_quoted, texts)):
+            self._hold_unquoted(at, texts)
             return
-        (*values, triple), variable = self.holding(self._resources[at], texts)
-        self._before += values
-        self._said[at].append(triple)
-        self._columns[at] += [variable] if variable else []
+        patterns, variable = self.holding(self._resources[at], texts)
+        self._said[at].append(patterns.pop())
+        self._before += patterns
+        if variable:
+            self._columns.setdefault(at, []).append(variable)
 
-    def _hold_unquoted(self, at: int, text: HeldText, literals: list[Value]) -> None:
+    def _hold_unquoted(self, at: int, texts: list[HeldText]) -> None:
         """The resource is named instead. A blank node is told by its value, or by a document's start."""
-        value = self._column(at, text)
-        self._said[at].append(Triple(self._resources[at], self.text_path(text), value))
+        value = self._read(at, self.terms.field(texts[0]))
         self._fix(at)
         if any(self.names.iri(tree.nodes[at]).startswith("_:") for tree in self._trees):
             tests = [
                 call("STRSTARTS(STR({}), {})", value, Value(each.text[:_QUOTED_START], None, None))
                 if is_quotable(each) or len(each.text) > _LONGEST_QUOTED
                 else same_value(value, each)
-                for each in literals
+                for each in (self.names.value(text.literal) for text in texts)
             ]
             self._after.append(Filter(any_of(list(dict.fromkeys(tests)))))
+
+    def _read(self, at: int, field: Field) -> Variable:
+        variable = self.variables.of(self._resources[at], field.ending)
+        self._columns.setdefault(at, []).append(variable)
+        self._said[at].append(Triple(self._resources[at], field.path, variable))
+        return variable
 
     def _fix(self, at: int) -> None:
         iris = [self.iri(node) for node in {tree.nodes[at]: None for tree in self._trees}]
@@ -124,90 +199,69 @@ class _TreeQuery(Patterns):
             self._before.append(fixed)
 
     def _add_classes(self) -> None:
-        """Those that were asked for, and those that tell a named resource from its namesakes."""
-        tree, names, classes = self._tree, self.names, self.names.profile.classes
-        wanted: dict[tuple[int, int], None] = {}
-        for match, at in zip(tree.matches, tree.places, strict=True):
-            if match.kind == CLASS:
-                wanted[at, match.value] = None
-            elif match.kind == LITERAL and (kind := names.type_of(match.resource)) is not None:
-                holders = names.index.holders.rows(match.value, _MOST_NAMESAKES)
-                others = [node for node, p, _ in holders if p == match.predicate and node != match.resource]
-                if match.predicate in names.profile.naming.names and any(
-                    kind not in names.classes(o) for o in others
-                ):
-                    wanted[at, kind] = None
-        for at, kind in wanted:
-            typing = [
-                p
-                for p in classes.typing
-                if p == names.profile.type_id and names.index.types.count(tree.nodes[at])
-            ]
-            path: Path = (forwards(*(typing or classes.typing)),)
-            if not all(kind in names.classes(other.nodes[at]) for other in self._trees):
-                path += (forwards(*classes.hierarchy)._replace(repeated=True),)
+        tree, names = self._tree, self.names
+        for at, kind in dict.fromkeys(
+            zip(tree.places, map(self._queries.telling_class, tree.matches), strict=True)
+        ):
+            if kind is None:
+                continue
+            classes, type_id = names.profile.classes, names.profile.type_id
+            is_typed = type_id in classes.typing and names.index.types.count(tree.nodes[at])
+            is_direct = all(kind in names.classes(other.nodes[at]) for other in self._trees)
+            if type_id is not None and is_typed and is_direct:
+                self._said[at].append(Triple(self._resources[at], self.iri(type_id), self.iri(kind)))
+                continue
+            path: Path = (
+                forwards(type_id) if type_id is not None and is_typed else forwards(*classes.typing),
+            )
+            path += () if is_direct else (forwards(*classes.hierarchy)._replace(repeated=True),)
             self._said[at] += self.along(self._resources[at], path, self.iri(kind))
 
     def _add_links(self) -> None:
-        tree = self._tree
+        tree, names, resources = self._tree, self.names, self._resources
         for at, (parent, predicate, outward) in enumerate(tree.branches, 1):
             subject, target = (parent, at) if outward else (at, parent)
-            self._said[subject].append(
-                Triple(self._resources[subject], self.iri(predicate), self._resources[target])
-            )
-        for at, node in enumerate(tree.nodes):
-            if is_connector(self.names.role(node)) and (reified := self.names.reified(node)):
-                self._said[at].append(Triple(self._resources[at], *map(self.iri, reified)))
+            self._said[subject].append(Triple(resources[subject], self.iri(predicate), resources[target]))
+        for at, node in enumerate(tree.nodes) if names.has_connectors else ():
+            if is_connector(names.role(node)) and (reified := names.reified(node)):
+                self._said[at].append(Triple(resources[at], *map(self.iri, reified)))
         # Through hubs, an engine would try far more rows than it returns.
-        if self._joined_rows() > _MOST_JOINED_ROWS:
+        if self._queries.joins_many(tree):
             for at in range(len(tree.nodes)):
                 if at not in tree.places:
                     self._fix(at)
 
-    def _joined_rows(self) -> float:
-        """The most rows that the links multiply to, whichever match an engine starts from."""
-        tree, links = self._tree, self.names.index.links
-        if len(tree.nodes) < 3 or math.prod(map(links.count, tree.nodes)) <= _MOST_JOINED_ROWS:
-            return 0.0
-
-        return math.prod(
-            max(count_coded(links.arrays, subject, 2 * p), count_coded(links.arrays, target, 2 * p + 1))
-            for subject, p, target in tree.statements()
-        )
-
-    def _add_optionals(self) -> None:
-        """A label for each resource that the request does not name, and a few attributes."""
-        nodes = self._tree.nodes
+    def _add_columns(self, query: QueryGraph) -> None:
+        """Each resource with its matched texts, a label unless the request names it, and its attributes."""
         named = {at for (at, _), text in self._matched.items() if text.rank < NO_NAME}
-        attributes: dict[int, list[HeldText]] = {}
-        room = _ATTRIBUTES_A_QUERY
+        attributes = self._attributes(named)
+        for at, resource in enumerate(self._resources):
+            query.columns.append(resource)
+            query.columns += self._columns.get(at, ())
+            if at not in named:
+                self.add_label(query, resource, self._tree.nodes[at])
+            for field in attributes.get(at, ()):
+                self.add_optional(query, resource, field, field.ending)
+
+    def _attributes(self, named: set[int]) -> dict[int, list[Field]]:
+        nodes, chosen, room = self._tree.nodes, {}, _ATTRIBUTES_A_QUERY
         for at in sorted(range(len(nodes)), key=named.__contains__):
             # What users name, they know; its attributes come in only where there is nothing else to show.
-            if room and (at not in named or room == _ATTRIBUTES_A_QUERY):
-                unseen = [
-                    t for t in self.names.attributes(nodes[at]) if (at, t.predicate) not in self._matched
-                ]
-                attributes[at] = unseen[: min(room, _ATTRIBUTES_A_RESOURCE)]
-                room -= len(attributes[at])
-        for at, node in enumerate(nodes):
-            if at not in named:
-                patterns, variables = self.label(self._resources[at], node)
-                self._after += patterns
-                self._columns[at] += variables
-            self._after += [
-                self.optional(self._resources[at], t, self._column(at, t)) for t in attributes.get(at, ())
-            ]
+            if not room or (at in named and room < _ATTRIBUTES_A_QUERY):
+                break
+            if fields := self._queries.attributes(nodes[at]):
+                unseen = [field for field in fields if (at, field.predicate) not in self._matched]
+                chosen[at] = unseen[: min(room, _ATTRIBUTES_A_RESOURCE)]
+                room -= len(chosen[at])
+        return chosen
 
-    def _stem_at(self, at: int) -> str:
+    def _stems(self) -> tuple[str, ...]:
         """A resource is named after its class, else after a link that points at it."""
-        if stem := self.stem(self.names.type_of(self._tree.nodes[at])):
-            return stem
+        stems = map(self.stem, map(self.names.type_of, self._tree.nodes))
+        return tuple([stem or self._stem_by_link(at) for at, stem in enumerate(stems)])
+
+    def _stem_by_link(self, at: int) -> str:
         for child, (parent, predicate, outward) in enumerate(self._tree.branches, 1):
             if (child if outward else parent) == at and (stem := self.stem(predicate)):
                 return stem
         return "resource"
-
-    def _column(self, at: int, text: HeldText) -> Variable:
-        variable = self.variables.of(self._resources[at], self.stem(text.predicates[0]) or "value")
-        self._columns[at].append(variable)
-        return variable

@@ -14,50 +14,56 @@ _SAYS_NOTHING = {"schema", "ontology", "vocab", "meta", "ns", "def", "terms", "w
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 # Some parsers replace \uXXXX before they read strings, so a u after a backslash is escaped too.
 _NEEDS_ESCAPE = re.compile(r'[\\"\x00-\x1f\x7f-\x9f\u2028\u2029]|(?<=\\)[uU]')
-_PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]*")
+_INTEGER, _PLAIN_INTEGER = XSD + "integer", re.compile(r"0|[1-9][0-9]*")
 
 
 class Prefixes:
     """Shortens the IRIs of one query, and remembers which prefixes that took."""
 
     def __init__(self, declared: Mapping[str, str]) -> None:
-        self._known = _by_namespace(tuple(declared.items()))
+        self._known, self._reserved = _by_namespace(tuple(declared.items()))
         self._used: dict[str, str] = {}
 
     def term(self, iri: str) -> str:
         namespace, local = _split(iri)
         if not local:
             return f"<{iri}>"
-        if namespace not in self._used:
+        if (prefix := self._used.get(namespace)) is None:
             prefix = self._known.get(namespace)
-            self._used[namespace] = self._invent(namespace) if prefix is None else prefix
-        return f"{self._used[namespace]}:{local}"
+            self._used[namespace] = prefix = self._invent(namespace) if prefix is None else prefix
+        return f"{prefix}:{local}"
 
     def header(self) -> str:
-        return "".join(sorted(f"PREFIX {prefix}: <{iri}>\n" for iri, prefix in self._used.items()))
+        return "".join(sorted([f"PREFIX {prefix}: <{iri}>\n" for iri, prefix in self._used.items()]))
 
     def _invent(self, namespace: str) -> str:
         prefix = stem = _telling_word(namespace)
-        taken = {*self._known.values(), *self._used.values()}
         number = 1
-        while prefix in taken:
+        while prefix in self._reserved or prefix in self._used.values():
             number += 1
             prefix = f"{stem}{number}"
         return prefix
 
 
 def literal(value: Value, prefixes: Prefixes) -> str:
-    if value.datatype == XSD + "integer" and _PLAIN_INTEGER.fullmatch(value.text):
-        return value.text
-    text = _NEEDS_ESCAPE.sub(lambda found: _ESCAPES.get(found[0]) or f"\\U{ord(found[0]):08X}", value.text)
-    if value.language:
-        return f'"{text}"@{value.language}'
-    return f'"{text}"^^{prefixes.term(value.datatype)}' if value.datatype else f'"{text}"'
+    text, language, datatype = value
+    if datatype == _INTEGER and _PLAIN_INTEGER.fullmatch(text):
+        return text
+    text = _NEEDS_ESCAPE.sub(_escaped, text)
+    if language:
+        return f'"{text}"@{language}'
+    return f'"{text}"^^{prefixes.term(datatype)}' if datatype else f'"{text}"'
+
+
+def _escaped(found: re.Match[str]) -> str:
+    return _ESCAPES.get(found[0]) or f"\\U{ord(found[0]):08X}"
 
 
 @lru_cache(maxsize=16)
-def _by_namespace(declared: tuple[tuple[str, str], ...]) -> dict[str, str]:
-    return {iri: prefix for prefix, iri in reversed(known_prefixes(dict(declared)).items())}
+def _by_namespace(declared: tuple[tuple[str, str], ...]) -> tuple[dict[str, str], set[str]]:
+    """The prefix of each known namespace, and those prefixes."""
+    known = {iri: prefix for prefix, iri in reversed(known_prefixes(dict(declared)).items())}
+    return known, set(known.values())
 
 
 @lru_cache(maxsize=4096)

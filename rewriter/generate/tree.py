@@ -1,13 +1,21 @@
 """One answer as a rooted tree, in an order that all answers of its shape share."""
 
+from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.connect.model import TO_CHILD, TO_PARENT, Trees
-from xreconrank.rewriter.match.costs import FULL_NAME, PART, UNIT
-from xreconrank.rewriter.match.matches import ATTRIBUTE, CLASS, LITERAL, MatchRow, has_literal, is_link
-from xreconrank.rewriter.profile.model import is_connector
-from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.match.costs import UNIT
+from xreconrank.rewriter.match.matches import (
+    ATTRIBUTE,
+    LITERAL,
+    LOCAL_NAME,
+    MatchRow,
+    has_literal,
+    is_link,
+    listed,
+)
 
 # For each resource: a neighbour, the predicate between them, and whether the resource is its subject.
 _Neighbours = dict[int, list[tuple[int, int, bool]]]
@@ -19,6 +27,9 @@ class Branch(NamedTuple):
     parent: int  # a position in `Tree.nodes`
     predicate: int
     outward: bool
+
+
+_TRUNK = Branch(-1, -1, True)
 
 
 class Tree(NamedTuple):
@@ -40,48 +51,50 @@ class Tree(NamedTuple):
     def statements(self) -> list[tuple[int, int, int]]:
         nodes = self.nodes
         return [
-            (nodes[parent], predicate, node) if outward else (node, predicate, nodes[parent])
-            for node, (parent, predicate, outward) in zip(nodes[1:], self.branches, strict=True)
+            (nodes[parent], predicate, nodes[at]) if outward else (nodes[at], predicate, nodes[parent])
+            for at, (parent, predicate, outward) in enumerate(self.branches, 1)
         ]
 
     def focus(self) -> tuple[int, int | None]:
         """The position of what was asked for, and if that is a value, its literal."""
-        for match, place in zip(self.matches, self.places, strict=True):
+        for term, match in enumerate(self.matches):
+            if match.kind in (LITERAL, LOCAL_NAME):
+                continue
+            place = self.places[term]
             if match.kind == ATTRIBUTE:
                 return place, match.value
-            if match.kind == CLASS or is_link(match.kind):
-                named = {
-                    at for other, at in zip(self.matches, self.places, strict=True) if other.kind == LITERAL
-                }
-                return self.nodes.index(match.value) if is_link(
-                    match.kind
-                ) and place in named else place, None
+            named = {at for other, at in zip(self.matches, self.places, strict=True) if other.kind == LITERAL}
+            return self.nodes.index(match.value) if is_link(match.kind) and place in named else place, None
         return self.places[0] if self.places else 0, None
-
-    def shape(self, names: Names) -> tuple[object, ...]:
-        """What the answers of one query have in common. A whole name does not share one with a part."""
-        values = [(match.resource, match.value) for match in self.matches]
-        terms: list[object] = []
-        for match, value in zip(self.matches, values, strict=True):
-            said = (
-                names.plainest(match.resource, match.predicate, match.value).predicates
-                if match.kind == LITERAL
-                else match.predicate
-            )
-            which = match.value if match.kind == CLASS else values.index(value)
-            kind = names.type_of(match.resource) if match.kind == LITERAL else None
-            terms.append((match.kind, said, which, match.reasons & (PART | FULL_NAME), kind))
-        nodes = self.nodes if names.has_connectors else ()
-        stated = [names.reified(node) for node in nodes if is_connector(names.role(node))]
-        return len(self.nodes), *self.branches, *stated, *self.places, *terms
 
 
 def rooted(trees: Trees, row: int) -> Tree:
-    check_time()
-    slots, matches = trees.slots_of(row), trees.matches_of(row)
-    neighbours: _Neighbours = {slots[0].node: []}
+    return rooted_trees(trees, [row])[0]
+
+
+def rooted_trees(trees: Trees, rows: Sequence[int]) -> list[Tree]:
+    """The arrays are read at once, and trees with the same match share it."""
+    facts, chosen = trees.facts.take(rows).tolist(), trees.chosen.take(rows, axis=0).tolist()
+    used = list(set(chain(*chosen)))
+    match_at = dict(zip(used, listed(trees.matches.take(used)), strict=True)).__getitem__
+    found = []
+    for row, (cost, hubs, variety, size, count, _), own in zip(rows, facts, chosen, strict=True):
+        check_time()
+        matches = list(map(match_at, own))
+        nodes, branches = _from_first_term(trees.slots[row, :count].tolist(), matches)
+        places = [nodes.index(match.resource) for match in matches]
+        found.append(
+            Tree(nodes, branches, matches, places, size, cost - UNIT * size - hubs - variety, hubs, variety)
+        )
+    return found
+
+
+def _from_first_term(
+    slots: list[tuple[int, int, int, int]], matches: list[MatchRow]
+) -> tuple[list[int], list[Branch]]:
+    neighbours: _Neighbours = {slots[0][0]: []}
     for node, parent, predicate, direction in slots[1:]:
-        above = slots[parent].node
+        above = slots[parent][0]
         neighbours[above].append((node, predicate, direction != TO_PARENT))
         neighbours[node] = [(above, predicate, direction != TO_CHILD)]
     root, far_end = matches[0].resource, matches[0].value
@@ -90,24 +103,18 @@ def rooted(trees: Trees, row: int) -> Tree:
         root = far_end
     nodes: list[int] = []
     branches: list[Branch] = []
-    pending = [(root, -1, -1, True)]
+    pending = [(root, -1, _TRUNK)]
     while pending:
-        node, parent, predicate, outward = pending.pop()
-        above = nodes[parent] if nodes else -1
+        node, above, branch = pending.pop()
         others = neighbours[node]
         if len(others) > 1 + (above >= 0):
             others = _latest_first(neighbours, node, matches)
-        for other, linked_by, is_outward in others:
+        for other, predicate, outward in others:
             if other != above:
-                pending.append((other, len(nodes), linked_by, is_outward))
+                pending.append((other, node, Branch(len(nodes), predicate, outward)))
         nodes.append(node)
-        branches.append(Branch(parent, predicate, outward))
-    places = [nodes.index(match.resource) for match in matches]
-    facts = trees.facts_of(row)
-    match_cost = facts.cost - UNIT * facts.size - facts.hub_cost - facts.variety_cost
-    return Tree(
-        nodes, branches[1:], matches, places, facts.size, match_cost, facts.hub_cost, facts.variety_cost
-    )
+        branches.append(branch)
+    return nodes, branches[1:]
 
 
 def depth_first(

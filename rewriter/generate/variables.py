@@ -15,26 +15,36 @@ class Variables:
     """Hands out each name once."""
 
     def __init__(self) -> None:
-        self._taken: set[str] = set()
+        self._taken: set[Variable] = set()
 
-    def numbered(self, stems: list[str]) -> list[Variable]:
+    def begin_with(self, stems: tuple[str, ...]) -> tuple[Variable, ...]:
         """`?country1 ?border ?country2`: a stem that recurs is numbered from its first use."""
-        return [self.new(stem, 1 if stems.count(stem) > 1 else 0) for stem in stems]
+        first = _numbered(stems)
+        self._taken = set(first)
+        return first
 
     def new(self, stem: str, number: int = 0) -> Variable:
-        if not number and stem not in self._taken:
-            self._taken.add(stem)
-            return Variable(stem)
-        joint = "_" if stem[-1].isdigit() else ""
-        number = number or 2
-        while (name := f"{stem}{joint}{number}") in self._taken:
-            number += 1
+        name = Variable(f"?{stem}")
+        if number or name in self._taken:
+            joint = "_" if stem[-1].isdigit() else ""
+            number = number or 2
+            while (name := Variable(f"?{stem}{joint}{number}")) in self._taken:
+                number += 1
         self._taken.add(name)
-        return Variable(name)
+        return name
 
-    def of(self, owner: Variable, stem: str) -> Variable:
-        """`?songTitle`, for the title of `?song`."""
-        return self.new(owner.name + stem[0].upper() + stem[1:])
+    def of(self, owner: Variable, ending: str) -> Variable:
+        """`?songTitle`, for the `Title` of `?song`."""
+        if (name := Variable(owner + ending)) in self._taken:
+            return self.new(name[1:])
+        self._taken.add(name)
+        return name
+
+
+@lru_cache(maxsize=4096)
+def _numbered(stems: tuple[str, ...]) -> tuple[Variable, ...]:
+    variables = Variables()
+    return tuple(variables.new(stem, 1 if stems.count(stem) > 1 else 0) for stem in stems)
 
 
 @lru_cache(maxsize=4096)

@@ -1,7 +1,7 @@
 """From ids to what a search returns."""
 
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Iterable, Sequence
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.connect.model import FEWEST_SHAPES, Trees
 from xreconrank.rewriter.generate.printer import sparql
-from xreconrank.rewriter.generate.select import MOST_LISTED, lists_many, tree_graph
+from xreconrank.rewriter.generate.select import MOST_LISTED, Shape, TreeQueries
 from xreconrank.rewriter.generate.tree import Tree, rooted
 from xreconrank.rewriter.match.costs import PART, UNIT, reasons
 from xreconrank.rewriter.match.matches import (
@@ -23,7 +23,7 @@ from xreconrank.rewriter.match.matches import (
     MatchRow,
 )
 from xreconrank.rewriter.model import Answer, Focus, Link, Match, Query, Reading
-from xreconrank.rewriter.present.wording import description, summary
+from xreconrank.rewriter.present.wording import Wording
 from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.rank.order import Ranked, stable_order
 from xreconrank.rewriter.rank.reconrank import links_among
@@ -33,7 +33,7 @@ from xreconrank.store.index.layout import DEFAULT_GRAPH
 _MOST_READINGS = 6
 MOST_ROWS_FOR_READINGS = 8 * _MOST_READINGS
 _MOST_TRIED_FOR_SHAPES = 6
-_Shape = tuple[object, ...]
+_Statement = tuple[int, int, int]
 
 
 class Shown(NamedTuple):
@@ -63,37 +63,35 @@ class Presenter:
         self._resource = memoized(self._note_resource)
         self._element = memoized(self._note_element)
         self._graph = memoized(self._note_graph)
-        self._matches: dict[tuple[str, MatchRow], Match] = {}
-        self._shapes: dict[tuple[_Shape, int], tuple[int, list[Tree]]] = {}
+        self._match, self._link = memoized(self._new_match), memoized(self._new_link)
+        self.focus = memoized(self._focus)
+        self._queries, self._wording = TreeQueries(scope), Wording(scope.names)
+        self._graphs: dict[_Statement, list[int]] = {}
+        self._shapes: dict[tuple[Shape, int], tuple[int, list[Tree]]] = {}
 
     def answers(self, page: Sequence[Shown]) -> tuple[Answer, ...]:
-        scope, nodes = self._scope, sorted({node for shown in page for node in shown.tree.nodes})
-        graphs: dict[tuple[int, int, int], list[int]] = {}
+        scope, trees = self._scope, [shown.tree for shown in page]
+        nodes = sorted(set(chain(*[tree.nodes for tree in trees])))
         found = links_among(self._index.links.arrays, np.array(nodes, np.int64), scope.graphs, scope.unlinked)
         for subject, target, predicate, graph in found.tolist():
-            graphs.setdefault((nodes[subject], predicate, nodes[target]), []).append(graph)
-        entries = self._with_queries(page) if page and page[0].query is None else page
-        return tuple([self._answer(shown, graphs) for shown in entries])
+            self._graphs.setdefault((nodes[subject], predicate, nodes[target]), []).append(graph)
+        queries = [shown.query for shown in page if shown.query] or self._query_ranks(trees)
+        return tuple(map(self._answer, page, queries))
 
-    def _with_queries(self, page: Sequence[Shown]) -> Iterator[Shown]:
+    def _query_ranks(self, trees: list[Tree]) -> list[int]:
         """The trees of one shape share a query, or several if one would have to list too many of them."""
-        shapes = [shown.tree.shape(self._names) for shown in page]
-        alike: dict[_Shape, list[Tree]] = {}
-        for shape, shown in zip(shapes, page, strict=True):
-            alike.setdefault(shape, []).append(shown.tree)
-        crowded = {shape: count() for shape, trees in alike.items() if lists_many(self._scope, trees)}
-        for shape, shown in zip(shapes, page, strict=True):
+        shapes = list(map(self._queries.shape, trees))
+        alike: dict[Shape, list[Tree]] = {}
+        for shape, tree in zip(shapes, trees, strict=True) if len(trees) > MOST_LISTED else ():
+            alike.setdefault(shape, []).append(tree)
+        crowded = {shape: count() for shape, group in alike.items() if self._queries.lists_many(group)}
+        ranks = []
+        for shape, tree in zip(shapes, trees, strict=True):
             part = next(crowded[shape]) // MOST_LISTED if crowded and shape in crowded else 0
-            query, trees = self._shapes.setdefault((shape, part), (len(self._shapes) + 1, []))
-            trees.append(shown.tree)
-            yield shown._replace(query=query)
-
-    def focus(self, element: int) -> Focus:
-        """For a node, or the complement of a literal."""
-        if element >= 0:
-            return Focus(iri := self._resource(element), self.labels[iri])
-        text, language, datatype = self._names.value(~element)
-        return Focus(text, text, "literal", language, datatype)
+            rank, group = self._shapes.setdefault((shape, part), (len(self._shapes) + 1, []))
+            group.append(tree)
+            ranks.append(rank)
+        return ranks
 
     def add_other_shapes(self, trees: Trees, after: Ranked, shown: Sequence[int]) -> None:
         """Give the next shapes their queries too, so that a page of alike answers does not hide them."""
@@ -111,52 +109,50 @@ class Presenter:
             row = rows[stable_order(self._scope, trees, rows)[0] if len(trees.terms) > 1 < len(rows) else 0]
             is_new &= shapes != shapes[row]
             tree = rooted(trees, row)
-            self._shapes.setdefault((tree.shape(self._names), 0), (len(self._shapes) + 1, [tree]))
+            self._shapes.setdefault((self._queries.shape(tree), 0), (len(self._shapes) + 1, [tree]))
 
     def queries(self) -> tuple[Query, ...]:
-        scope, prefixes = self._scope, self._index.prefixes
+        prefixes = self._index.prefixes
         return tuple(
-            Query(rank, sparql(tree_graph(scope, trees), prefixes), description(self._names, trees[0]))
+            Query(rank, sparql(self._queries.graph(trees), prefixes), self._wording.description(trees[0]))
             for rank, trees in self._shapes.values()
         )
 
-    def readings(self, rows: Sequence[MatchRow]) -> tuple[Reading, ...]:
-        """The resources that a term names whole, where there is a choice: the best linked first."""
+    def readings(self, rows: Iterable[tuple[int, ...]]) -> tuple[Reading, ...]:
+        """The resources that a term names whole, where there is a choice: the best linked first.
+
+        The rows have the fields of `MatchRow`.
+        """
         costs: dict[int, int] = {}
-        for match in rows:
-            if not match.reasons & PART and match.kind in (LITERAL, LOCAL_NAME):
-                costs.setdefault(match.resource, match.cost)
+        for resource, _, _, _, kind, looseness, cost in rows:
+            if not looseness & PART and kind in (LITERAL, LOCAL_NAME):
+                costs.setdefault(resource, cost)
         if len(costs) < 2:
             return ()
         links, names = self._index.links.count, self._names
         best = sorted(costs, key=lambda node: (costs[node], -links(node)))[:_MOST_READINGS]
         return tuple(Reading(names.iri(node), names.label(node), names.type_label(node)) for node in best)
 
-    def _answer(self, shown: Shown, graphs: dict[tuple[int, int, int], list[int]]) -> Answer:
+    def _answer(self, shown: Shown, query: int) -> Answer:
         check_time()
-        rank, ranked, tree, terms, query, focus, *_ = shown
-        assert query is not None
+        rank, ranked, tree, terms, _, focus, summary, remark = shown
         if focus is None:
             at, literal = tree.focus()
             focus = self.focus(tree.nodes[at] if literal is None else ~literal)
-        resource, links = self._resource, []
-        used = {self._graph(match.graph) for match in tree.matches}
-        for statement in tree.statements():
-            subject, predicate, target = statement
-            contexts = [*filter(None, map(self._graph, graphs[statement]))]
+        used, links = {self._graph(match.graph) for match in tree.matches}, []
+        for link, contexts in map(self._link, tree.statements()):
+            links.append(link)
             used.update(contexts)
-            context = min(contexts) if contexts else None
-            links.append(Link(resource(subject), self._element(predicate), resource(target), context))
         return Answer(
             rank=rank,
             query=query,
             size=tree.size,
             score=ranked.score,
-            resources=tuple(map(resource, tree.nodes)),
-            matches=tuple(map(self._match, terms, tree.matches)),
+            resources=tuple(map(self._resource, tree.nodes)),
+            matches=tuple(map(self._match, zip(terms, tree.matches, strict=True))),
             links=tuple(links),
             graphs=tuple(sorted(filter(None, used))),
-            summary=shown.summary or summary(self._names, tree, terms, shown.remark),
+            summary=summary or self._wording.summary(tree, terms, remark),
             parts={
                 "match_cost": tree.match_cost / UNIT,
                 "hub_cost": tree.hub_cost / UNIT,
@@ -167,12 +163,24 @@ class Presenter:
             focus=focus,
         )
 
-    def _match(self, term: str, row: MatchRow) -> Match:
-        if (term, row) not in self._matches:
-            self._matches[term, row] = self._new_match(term, row)
-        return self._matches[term, row]
+    def _focus(self, element: int) -> Focus:
+        """For a node, or the complement of a literal."""
+        if element >= 0:
+            return Focus(iri := self._resource(element), self.labels[iri])
+        text, language, datatype = self._names.value(~element)
+        return Focus(text, text, "literal", language, datatype)
 
-    def _new_match(self, term: str, row: MatchRow) -> Match:
+    def _new_link(self, statement: _Statement) -> tuple[Link, list[str]]:
+        """With the named graphs that state it."""
+        subject, predicate, target = statement
+        contexts = list(filter(None, map(self._graph, self._graphs[statement])))
+        context = min(contexts) if contexts else None
+        return Link(
+            self._resource(subject), self._element(predicate), self._resource(target), context
+        ), contexts
+
+    def _new_match(self, said: tuple[str, MatchRow]) -> Match:
+        term, row = said
         resource, predicate, value, _, kind, looseness, cost = row
         through: tuple[str, ...] = ()
         if kind == LINK_IN:
@@ -214,6 +222,6 @@ class Presenter:
     def _note_graph(self, node: int) -> str | None:
         if node <= DEFAULT_GRAPH:
             return None
-        iri = self._names.iri(node)
-        self.labels[iri] = self._names.label(node)
+        iri, label = self._names.graph(node)
+        self.labels[iri] = label
         return iri

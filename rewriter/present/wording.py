@@ -1,101 +1,113 @@
 """Trees in one readable line. A connector reads as a part of the link that it stands in."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from xreconrank.rewriter.generate.tree import Branch, Tree
 from xreconrank.rewriter.match.costs import FULL_NAME, NOT_A_NAME
-from xreconrank.rewriter.match.matches import ATTRIBUTE, LITERAL, has_literal
+from xreconrank.rewriter.match.matches import ATTRIBUTE, LITERAL, MatchRow, has_literal
+from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE, is_connector
-from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.profile.names import HeldText, Names
 from xreconrank.rewriter.profile.naming import FAMILY, GIVEN
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
 from xreconrank.store.index.markup import readable
 
 _LONGEST, _MOST_DETAILS = 80, 4
-_ARROWS = {True: "–{}→", False: "←{}–", None: "–{}–"}
+# A link from one position to a later one, its label, and whether it is outward; None if it has no direction.
+_Link = tuple[int, int, str, bool | None]
 
 
-class _Link(NamedTuple):
-    """From the position `parent` to `child`. `outward` is None where it has no direction."""
+class _Matched(NamedTuple):
+    """A matched text as a reader sees it. It `ties` if it is as good a name as the resource's label."""
 
-    parent: int
-    child: int
-    label: str
-    outward: bool | None
-
-
-def summary(names: Names, tree: Tree, terms: Sequence[str], remark: str = "") -> str:
-    """`Vienna ←flows through– Danube`, or through a connector, `Slovakia –Borders– Hungary`"""
-    texts, remarks = _texts(names, tree, terms)
-    if remark:
-        remarks.setdefault(0, {})[remark] = None
-    links = _links(names, tree, set(remarks))
-    for at in {0, *(link.child for link in links)} if names.has_connectors else ():
-        if is_connector(names.role(tree.nodes[at])):
-            texts[at], details = _connector(names, tree, at, links)
-            remarks[at] = remarks.get(at, {}) | dict.fromkeys(details)
-    for at, said in remarks.items():
-        texts[at] += f" ({'; '.join(said)})" if said else ""
-    return _line(texts, links, [_ARROWS[link.outward].format(link.label) for link in links])
+    text: HeldText
+    shown: str
+    written: str
+    ties: bool
 
 
-def description(names: Names, tree: Tree) -> str:
-    """`City ← River`, `Country –Borders– Country`"""
-    texts, remarked = [names.type_label(node) or "resource" for node in tree.nodes], set()
-    for match, at in zip(tree.matches, tree.places, strict=True):
-        if match.kind == ATTRIBUTE or match.reasons & NOT_A_NAME:
-            predicate = names.text_of(match.resource, match.predicate, match.value).predicates[0]
-            remark = f" ({names.element(predicate).label})"
-            texts[at] += "" if remark in texts[at] else remark
-            remarked.add(at)
-    links = _links(names, tree, remarked)
-    return _line(
-        texts, links, [{True: "→", False: "←", None: f"–{link.label}–"}[link.outward] for link in links]
-    )
+class Wording:
+    """For the trees of one request, which share their matches."""
 
+    def __init__(self, names: Names) -> None:
+        self._names, self._matched = names, memoized(self._read)
 
-def _texts(names: Names, tree: Tree, terms: Sequence[str]) -> tuple[list[str], dict[int, dict[str, None]]]:
-    """What each resource is called, and the matches that its name does not show."""
-    texts = list(map(names.label, tree.nodes))
-    remarks: dict[int, dict[str, None]] = {}
-    renamed, asked_by = set(), dict[int, str]()
-    for match, at, term in zip(tree.matches, tree.places, terms, strict=True):
+    def summary(self, tree: Tree, terms: Sequence[str], remark: str = "") -> str:
+        """`Vienna ←flows through– Danube`, or through a connector, `Slovakia –Borders– Hungary`"""
+        names = self._names
+        texts, remarks = self._texts(tree, terms)
+        if remark:
+            remarks.setdefault(0, {})[remark] = None
+        links = _links(names, tree, remarks)
+        for at in {0, *(child for _, child, _, _ in links)} if names.has_connectors else ():
+            if is_connector(names.role(tree.nodes[at])):
+                texts[at], details = _connector(names, tree, at, links)
+                remarks[at] = remarks.get(at, {}) | dict.fromkeys(details)
+        for at, said in remarks.items():
+            texts[at] += f" ({'; '.join(said)})" if said else ""
+        return _line(texts, links, labelled=True)
+
+    def description(self, tree: Tree) -> str:
+        """`City ← River`, `Country –Borders– Country`"""
+        names = self._names
+        texts, remarked = [names.type_label(node) or "resource" for node in tree.nodes], set()
+        for term, match in enumerate(tree.matches):
+            if match.kind == ATTRIBUTE or match.reasons & NOT_A_NAME:
+                predicate = names.text_of(match.resource, match.predicate, match.value).predicates[0]
+                at, remark = tree.places[term], f" ({names.element(predicate).label})"
+                texts[at] += "" if remark in texts[at] else remark
+                remarked.add(at)
+        return _line(texts, _links(names, tree, remarked), labelled=False)
+
+    def _texts(self, tree: Tree, terms: Sequence[str]) -> tuple[list[str], dict[int, dict[str, None]]]:
+        """What each resource is called, and the matches that its name does not show."""
+        texts = list(map(self._names.label, tree.nodes))
+        remarks: dict[int, dict[str, None]] = {}
+        asked_by: dict[int, str] = {}
+        renamed = set()
+        for number, matched in enumerate(map(self._matched, tree.matches)):
+            if matched is None:
+                continue
+            (text, shown, written, ties), at, term = matched, tree.places[number], terms[number]
+            if texts[at] in (shown, written):
+                asked_by.setdefault(at, term)
+            elif text.rank in (FAMILY, GIVEN) and shown in texts[at]:
+                continue
+            # Of several equal labels, the one that was asked for is shown.
+            elif ties and at not in renamed:
+                texts[at], asked_by[at] = shown, term
+                renamed.add(at)
+            else:
+                remarks.setdefault(at, {})[f"{self._caption(text)}: {_short(shown, term)}"] = None
+        if max(map(len, texts), default=0) > _LONGEST:
+            texts = [_short(text, asked_by.get(at, "")) for at, text in enumerate(texts)]
+        return texts, remarks
+
+    def _read(self, match: MatchRow) -> _Matched | None:
+        names = self._names
         if not has_literal(match.kind) or match.reasons & FULL_NAME:
-            continue
+            return None
         text, name = names.plainest(match.resource, match.predicate, match.value), names.name(match.resource)
-        value = readable(names.value(text.literal))
-        if texts[at] in (value, names.value(text.literal).text):
-            asked_by.setdefault(at, term)
-            continue
-        if text.rank in (FAMILY, GIVEN) and value in texts[at]:
-            continue
-        # Of several equal labels, the one that was asked for is shown.
-        if (
-            match.kind == LITERAL
-            and name
-            and name.predicates == text.predicates
-            and name.rank == text.rank
-            and at not in renamed
-            and not names.lang
-        ):
-            texts[at], asked_by[at] = value, term
-            renamed.add(at)
-        else:
-            is_identified = text.link is not None and names.profile.naming.class_ranks
-            said = (names.type_label(text.holder) if is_identified else None) or names.element(
-                text.predicates[0]
-            ).label
-            remarks.setdefault(at, {})[f"{said}: {_short(value, term)}"] = None
-    return [_short(text, asked_by.get(at, "")) for at, text in enumerate(texts)], remarks
+        is_alike = name and (name.rank, name.link, name.predicate) == (text.rank, text.link, text.predicate)
+        value = names.value(text.literal)
+        return _Matched(
+            text, readable(value), value.text, bool(is_alike) and match.kind == LITERAL and not names.lang
+        )
+
+    def _caption(self, text: HeldText) -> str:
+        names = self._names
+        is_identified = text.link is not None and names.profile.naming.class_ranks
+        kind = names.type_label(text.holder) if is_identified else None
+        return kind or names.element(text.predicates[0]).label
 
 
-def _links(names: Names, tree: Tree, kept: set[int]) -> list[_Link]:
+def _links(names: Names, tree: Tree, kept: Container[int]) -> list[_Link]:
     """The tree's links, with each connector that only passes one on left out."""
     if not names.has_connectors:
         return [
-            _Link(parent, child, names.element(predicate).label, outward)
+            (parent, child, names.element(predicate).label, outward)
             for child, (parent, predicate, outward) in enumerate(tree.branches, 1)
         ]
     parents = [branch.parent for branch in tree.branches]
@@ -113,7 +125,7 @@ def _links(names: Names, tree: Tree, kept: set[int]) -> list[_Link]:
             while chain[0].parent in hidden:
                 between.insert(0, tree.nodes[chain[0].parent])
                 chain.insert(0, tree.branches[chain[0].parent - 1])
-            found.append(_Link(chain[0].parent, child, *_label(names, chain, between)))
+            found.append((chain[0].parent, child, *_label(names, chain, between)))
     return found
 
 
@@ -157,7 +169,7 @@ def _connector(names: Names, tree: Tree, at: int, links: list[_Link]) -> tuple[s
     if stated := [text for predicate, text in held if predicate in values]:
         return f"({_short(stated[0])})", []
     text = names.element(reified[1]).label if (reified := names.reified(node)) else names.label(node)
-    if sum(at in (link.parent, link.child) for link in links) > 1:
+    if sum(at in (parent, child) for parent, child, _, _ in links) > 1:
         return text, []
     if len(tree.nodes) == 1:
         owners = [
@@ -176,12 +188,18 @@ def _connector(names: Names, tree: Tree, at: int, links: list[_Link]) -> tuple[s
     return text, sorted(f"{names.element(p).label}: {_short(said)}" for p, said in told[:_MOST_DETAILS])
 
 
-def _line(texts: list[str], links: list[_Link], arrows: list[str]) -> str:
+def _line(texts: list[str], links: list[_Link], *, labelled: bool) -> str:
     """The last branch of each resource carries the line on; the others stand in brackets."""
     below = [""] * len(texts)
-    for link, arrow in zip(links[::-1], arrows[::-1], strict=True):
-        line = f"{arrow} {texts[link.child]}{below[link.child]}"
-        below[link.parent] = f" [{line}]{below[link.parent]}" if below[link.parent] else f" {line}"
+    for parent, child, label, outward in reversed(links):
+        if outward is None:
+            arrow = f"–{label}–"
+        elif labelled:
+            arrow = f"–{label}→" if outward else f"←{label}–"
+        else:
+            arrow = "→" if outward else "←"
+        line = f"{arrow} {texts[child]}{below[child]}"
+        below[parent] = f" [{line}]{below[parent]}" if below[parent] else f" {line}"
     line = texts[0] + below[0]
     return line if line.isprintable() else " ".join(line.split())
 

@@ -72,6 +72,17 @@ class Profile:
             index.cache["has connectors"] = is_connector(self.roles(index).max(initial=THING))
         return bool(index.cache["has connectors"])
 
+    def typed_by_links(self, index: Index) -> NDArray[np.bool_]:
+        """Which nodes of a snapshot have a class by another predicate than `rdf:type`."""
+        if "typed by links" not in index.cache:
+            others = self.classes.typing.keys() - {self.type_id}
+            marks = np.zeros(index.node_count if others else 0, bool)
+            for predicate in others:
+                marks[statements_of(index, predicate)[:, 0]] = True
+            index.cache["typed by links"] = marks
+        typed: NDArray[np.bool_] = index.cache["typed by links"]
+        return typed
+
     def _roles(self, index: Index) -> NDArray[np.int8]:
         roles = np.zeros(index.node_count, np.int8)
         for kind in self._ontology:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from xreconrank.rewriter.profile.evidence import is_code, spoken_local_name
-from xreconrank.rewriter.profile.memo import memoized
+from xreconrank.rewriter.profile.memo import memoized, shared
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE, Profile, is_connector
 from xreconrank.rewriter.profile.naming import ALTERNATIVE, FAMILY, GIVEN, NO_NAME, PLAIN
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
@@ -21,7 +21,7 @@ _ASKED, _RELATED, _UNTAGGED, _ENGLISH, _ENGLISH_VARIANT, _FOREIGN = range(6)
 
 
 class Element(NamedTuple):
-    """A predicate or class."""
+    """A predicate, class or graph."""
 
     iri: str
     label: str
@@ -49,13 +49,17 @@ class Names:
         self.lang = lang.lower() if lang else None
         self._graphs, self._naming, self._roles = graphs, self.profile.naming, self.profile.roles(index).data
         self.has_connectors = self.profile.has_connectors(index)
+        self._is_typed_by_link = self.profile.typed_by_links(index).data
         # The schema is the same for all requests, unless they ask for a language.
-        self._elements: dict[int, Element] = {} if lang else index.cache.setdefault(Element, {})
+        self._elements: dict[int, Element] = {} if lang else shared(index, "elements")
+        self._graph_names: dict[int, Element] = {} if lang or graphs else shared(index, "graph names")
+        self._most_specific: dict[tuple[int, ...], int | None] = shared(index, "most specific")
+        self._standings: dict[object, tuple[object, ...]] = {} if lang else shared(index, "standings")
         self.iri, self.value = memoized(index.nodes.__getitem__), memoized(index.value)
         self.element, self.values = memoized(self._element), memoized(self._values)
         self.name, self.label = memoized(self._name), memoized(self._label)
-        self.classes, self.type_of = memoized(self._classes), memoized(self._type_of)
-        self.attributes = memoized(self._attributes)
+        self.type_of, self.type_label = memoized(self._type_of), memoized(self._type_label)
+        self.classes = memoized(self._classes)
         self._plainest: dict[tuple[int, int, int], HeldText] = {}
 
     @property
@@ -82,9 +86,10 @@ class Names:
     def role(self, node: int) -> int:
         return self._roles[node] if node < len(self._roles) else THING
 
-    def type_label(self, node: int) -> str | None:
-        found = self.type_of(node)
-        return None if found is None else self.element(found).label
+    def graph(self, node: int) -> Element:
+        if node not in self._graph_names:
+            self._graph_names[node] = Element(self.iri(node), self.label(node))
+        return self._graph_names[node]
 
     def links(self, node: int, limit: int = _MOST_LINKS) -> list[list[int]]:
         """The node's rows of neighbour, code and graph."""
@@ -99,14 +104,20 @@ class Names:
             None,
         )
 
-    def _classes(self, node: int) -> list[int]:
-        profile, typing = self.profile, self.profile.classes.typing
-        found = (
-            [row[0] for row in self._within(self.index.types.rows(node))] if profile.type_id in typing else []
-        )
-        if len(typing) > (profile.type_id in typing):
-            found += [kind for kind, _ in self._objects(node, typing)]
-        return found
+    def attributes(self, node: int) -> list[HeldText]:
+        """A resource's short, single values: numbers, dates and durations first."""
+        found: dict[int, int | None] = {}
+        names = self._naming.names
+        for predicate, value, _ in self.values(node):
+            if predicate not in names:
+                found[predicate] = value if found.get(predicate, value) == value else None
+        short = []
+        for predicate, single in found.items():
+            if single is not None and len(self.value(single).text) <= _LONGEST_ATTRIBUTE:
+                short.append(HeldText(NO_NAME, predicate, single, node))
+        if len(short) > 1:
+            short.sort(key=lambda text: (self.value(text.literal).datatype is None, self.iri(text.predicate)))
+        return short
 
     def texts(self, node: int) -> list[HeldText]:
         """The node's literals, with those that its value nodes hold."""
@@ -117,7 +128,9 @@ class Names:
     def text_of(self, node: int, predicate: int, literal: int) -> HeldText:
         """How a resource holds a literal that matched."""
         own = HeldText(self._naming.ranks.get(predicate, NO_NAME), predicate, literal, node)
-        held = self._held_texts(node) if predicate in self._naming.held_by_value_nodes else []
+        if predicate not in self._naming.held_by_value_nodes:
+            return own
+        held = self._held_texts(node)
         fitting = (text for text in held if (text.predicate, text.literal) == (predicate, literal))
         return min(fitting, default=own)
 
@@ -156,11 +169,14 @@ class Names:
 
     def preference(self, text: HeldText) -> tuple[object, ...]:
         """The better name sorts first."""
-        value = self.value(text.literal)
-        language = self.language_rank(value)
-        is_foreign = language == _FOREIGN and (self.lang is not None or text.rank < FAMILY)
-        first = text.rank >= FAMILY, text.rank >= ALTERNATIVE, is_foreign, text.link is not None
-        return *first, text.rank, language, self.iri(text.predicate), value.text, value.language or ""
+        rank, predicate, literal, _, link = text
+        written, tag, _ = value = self.value(literal)
+        if (standing := self._standings.get(key := (rank, predicate, link, tag))) is None:
+            language = self.language_rank(value)
+            is_foreign = language == _FOREIGN and (self.lang is not None or rank < FAMILY)
+            first = rank >= FAMILY, rank >= ALTERNATIVE, is_foreign, link is not None
+            standing = self._standings[key] = *first, rank, language, self.iri(predicate)
+        return standing, written, tag or ""
 
     def given_name(self, name: HeldText) -> HeldText | None:
         """The given name that goes before a family name."""
@@ -193,20 +209,18 @@ class Names:
 
     def _values(self, node: int) -> list[list[int]]:
         """The node's rows of predicate, literal and graph."""
-        return self._within(self.index.values.rows(node, _MOST_VALUES))
+        rows = self.index.values.rows(node, _MOST_VALUES)
+        return self._within(rows) if self._graphs else rows
 
-    def _attributes(self, node: int) -> list[HeldText]:
-        """A resource's short, single values: numbers, dates and durations first."""
-        found: dict[int, int | None] = {}
-        for predicate, value, _ in self.values(node):
-            if predicate not in self._naming.names:
-                found[predicate] = value if found.get(predicate, value) == value else None
-        keyed = [
-            (said.datatype is None, self.iri(predicate), HeldText(NO_NAME, predicate, single, node))
-            for predicate, single in found.items()
-            if single is not None and len((said := self.value(single)).text) <= _LONGEST_ATTRIBUTE
-        ]
-        return [text for _, _, text in sorted(keyed)]
+    def _classes(self, node: int) -> tuple[int, ...]:
+        profile, found = self.profile, []
+        if profile.type_id in profile.classes.typing:
+            for kind, _, graph in self.index.types.rows(node):
+                if not self._graphs or graph in self._graphs:
+                    found.append(kind)
+        if node < len(self._is_typed_by_link) and self._is_typed_by_link[node]:
+            found += [kind for kind, _ in self._objects(node, profile.classes.typing)]
+        return tuple(found)
 
     def _held_texts(self, node: int) -> list[HeldText]:
         naming, found = self._naming, []
@@ -238,27 +252,26 @@ class Names:
         name = self.name(node)
         if name is None or not (text := self.value(name.literal).text).strip():
             return self._stand_in(node)
-        given = self.given_name(name)
+        given = name.rank == FAMILY and self.given_name(name)
         return f"{self.value(given.literal).text} {text}" if given else text
 
     def _type_of(self, node: int) -> int | None:
         """The node's most specific class, taken to be the one with the fewest members."""
-        top = self.profile.classes.top
-        classes = [
-            kind for kind in self.classes(node) if kind not in top and not self.iri(kind).startswith("_:")
-        ]
-        if len(classes) > 1:
-            return min(classes, key=self._specificity)
-        return classes[0] if classes else None
+        if (classes := self.classes(node)) not in self._most_specific:
+            top = self.profile.classes.top
+            telling = [kind for kind in classes if kind not in top and not self.iri(kind).startswith("_:")]
+            self._most_specific[classes] = min(telling, key=self._specificity, default=None)
+        return self._most_specific[classes]
+
+    def _type_label(self, node: int) -> str | None:
+        found = self.type_of(node)
+        return None if found is None else self.element(found).label
 
     def _specificity(self, kind: int) -> tuple[object, ...]:
         index, iri = self.index, self.iri(kind)
-        known: dict[int, tuple[object, ...]] = index.cache.setdefault("specificity", {})
-        if kind not in known:
-            is_unreadable = is_code(local_name(iri)) and not index.has_name(kind)
-            members = index.members.count(kind) or index.links.count(kind)
-            known[kind] = is_unreadable, members, -len(self.profile.classes.superclasses.get(kind, ())), iri
-        return known[kind]
+        is_unreadable = is_code(local_name(iri)) and not index.has_name(kind)
+        members = index.members.count(kind) or index.links.count(kind)
+        return is_unreadable, members, -len(self.profile.classes.superclasses.get(kind, ())), iri
 
     def _stand_in(self, node: int) -> str:
         """For a node without a name: its local name, or if that is a key, a short value or its class."""
