@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from xreconrank.rewriter.clock.deadline import check_time
-from xreconrank.rewriter.generate.graph import Variable
 from xreconrank.rewriter.generate.literals import is_quotable, same_value, spellings
-from xreconrank.rewriter.generate.printer import written
-from xreconrank.rewriter.generate.syntax import Prefixes
+from xreconrank.rewriter.generate.syntax import literal, with_prefixes
 from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.match.matches import CLASS, has_literal
 from xreconrank.rewriter.scope import Scope
@@ -24,8 +22,7 @@ def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
 
 
 def _held(store: Store, scope: Scope, trees: Mapping[int, Tree], *, quoting: bool) -> set[int]:
-    prefixes = Prefixes({})
-    needed = {at: _patterns(scope, tree, prefixes, quoting) for at, tree in trees.items()}
+    needed = {at: _patterns(scope, tree, quoting) for at, tree in trees.items()}
     # With its resources fixed a query falls apart into statements, and the answers share most of those.
     groups = list(dict.fromkeys(group for groups in needed.values() for group in groups))
     held: set[str] = set()
@@ -33,7 +30,7 @@ def _held(store: Store, scope: Scope, trees: Mapping[int, Tree], *, quoting: boo
         check_time()
         batch = enumerate(groups[first : first + _GROUPS_A_QUERY], first)
         union = "\nUNION ".join(f"{{ {group} BIND({at} AS ?group) }}" for at, group in batch)
-        query = f"{prefixes.header()}SELECT DISTINCT ?group WHERE {{\n{union}\n}}"
+        query = with_prefixes(f"SELECT DISTINCT ?group WHERE {{\n{union}\n}}", {})
         with store.snapshot() as now:
             # A write came since the search began, which is answered from the state that it began in.
             if store.has_exact_indexes and now.version is not scope.index.version:
@@ -43,7 +40,7 @@ def _held(store: Store, scope: Scope, trees: Mapping[int, Tree], *, quoting: boo
     return {position for position, groups in needed.items() if held.issuperset(groups)}
 
 
-def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes, quoting: bool) -> list[str]:
+def _patterns(scope: Scope, tree: Tree, quoting: bool) -> list[str]:
     """The tree's statements, each by itself unless they share blank nodes."""
 
     def term(node: int) -> str:
@@ -55,14 +52,14 @@ def _patterns(scope: Scope, tree: Tree, prefixes: Prefixes, quoting: bool) -> li
         if has_literal(match.kind):
             path = scope.names.text_of(match.resource, match.predicate, match.value).predicates
             said = f"{term(match.resource)} {'/'.join(map(term, path))}"
-            value, variable = scope.names.value(match.value), Variable(f"?value{number}")
+            value, variable = scope.names.value(match.value), f"?value{number}"
             if quoting and said.startswith("?") and is_quotable(value):
-                options = [f"{said} {written(spelling, prefixes)}" for spelling in spellings(value)]
+                options = [f"{said} {literal(spelling)}" for spelling in spellings(value)]
                 patterns.append(
                     options[0] if len(options) == 1 else " UNION ".join(f"{{ {o} }}" for o in options)
                 )
             else:  # With the subject fixed, this filter is no scan.
-                patterns.append(f"{said} {variable} FILTER {written(same_value(variable, value), prefixes)}")
+                patterns.append(f"{said} {variable} FILTER {same_value(variable, value)}")
         elif match.kind == CLASS:
             patterns.append(f"{term(match.resource)} {term(match.predicate)} []")
     if patterns and _has_blank_node(scope, tree):

@@ -1,46 +1,31 @@
-"""The query graph: what a query states, apart from how SPARQL spells it."""
+"""The query graph: what a query states, apart from its layout and its prefixes."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, NewType
+from typing import NamedTuple
 
-from xreconrank.store.index.literals import Value
-
-# With its question mark.
-Variable = NewType("Variable", str)
-
-
-class Iri(NamedTuple):
-    iri: str
-
-
-class Call(NamedTuple):
-    """An expression or a property path: SPARQL of our own, with `{}` for each argument."""
-
-    template: str
-    arguments: tuple[Operand, ...]
-
-
-Operand = Variable | Iri | Value | Call
+# SPARQL text: a constant as `syntax.py` writes it, a variable, or an expression or property path of those.
+Operand = str
+Variable = str
 
 
 class Triple(NamedTuple):
-    subject: Variable | Iri | Value
-    predicate: Iri | Call
-    object: Variable | Iri | Value
+    subject: Operand
+    predicate: Operand
+    object: Operand
 
 
 class OneOf(NamedTuple):
     """`VALUES`"""
 
     variable: Variable
-    terms: Sequence[Iri | Value]
+    terms: Sequence[Operand]
 
 
 class Filter(NamedTuple):
-    condition: Call
+    condition: Operand
 
 
 class Block(NamedTuple):
@@ -51,12 +36,12 @@ class Block(NamedTuple):
 
 
 class OptionalText(NamedTuple):
-    """A text of the subject's, if it has one that passes the filter."""
+    """A text of the subject's, if it has one for which the condition holds."""
 
     subject: Variable
-    path: Iri | Call
+    path: Operand
     text: Variable
-    filter: Filter | None
+    condition: Operand | None
 
 
 class Union(NamedTuple):
@@ -70,16 +55,12 @@ class QueryGraph:
     an ASK. `graphs` are those that it reads. As a pattern, it is a subquery.
     """
 
-    columns: list[Variable | Call] = field(default_factory=list)
+    columns: list[Operand] = field(default_factory=list)
     patterns: list[Pattern] = field(default_factory=list)
     graphs: Sequence[str] = ()
     group_by: Sequence[Variable] = ()
-    order_by: Sequence[Variable | Call] = ()
+    order_by: Sequence[Operand] = ()
     limit: int | None = None
 
 
 Pattern = Triple | OneOf | Filter | Block | OptionalText | Union | QueryGraph
-
-
-def call(template: str, *arguments: Operand) -> Call:
-    return Call(template, arguments)

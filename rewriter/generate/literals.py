@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Iterable
 from datetime import datetime
 
-from xreconrank.rewriter.generate.graph import Call, Iri, Variable, call
+from xreconrank.rewriter.generate.graph import Operand, Variable
+from xreconrank.rewriter.generate.syntax import iri, literal, string
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.vocabulary import RDF, XSD
 
@@ -51,27 +53,33 @@ def spellings(value: Value) -> list[Value]:
     return [value] if usual == tag else [value._replace(language=usual + mark + direction), value]
 
 
-def same_value(variable: Variable, value: Value) -> Call:
+def same_value(variable: Variable, value: Value) -> Operand:
     """A test that the variable holds the literal, however an engine keeps it."""
-    same_text = call("STR({}) = {}", variable, Value(value.text, None, None))
+    same_text = f"STR({variable}) = {string(value.text)}"
     if value.datatype == _WKT:
-        return call("({} || DATATYPE({}) = {})", same_text, variable, Iri(_GEOMETRY))
+        return f"({same_text} || DATATYPE({variable}) = {iri(_GEOMETRY)})"
     if value.datatype in _DURATIONS:
-        return call('({0} || (isLiteral({1}) && !CONTAINS(STR({1}), "P")))', same_text, variable)
+        return f'({same_text} || (isLiteral({variable}) && !CONTAINS(STR({variable}), "P")))'
     if value.language:
-        tag = Value(value.language.partition("--")[0], None, None)
-        return call("({} && LCASE(LANG({})) = {})", same_text, variable, tag)
+        return f"({same_text} && LCASE(LANG({variable})) = {string(value.language.partition('--')[0])})"
     tolerance = _TOLERANCES.get(value.datatype or "")
     if tolerance and _NUMBER.fullmatch(value.text) and math.isfinite(2 * (number := float(value.text))):
-        low, high = (call(f"{number + side * tolerance * abs(number):.16e}") for side in (-1, 1))
-        return call("({0} || (isNumeric({1}) && {1} >= {2} && {1} <= {3}))", same_text, variable, low, high)
+        low, high = (f"{number + side * tolerance * abs(number):.16e}" for side in (-1, 1))
+        return f"({same_text} || (isNumeric({variable}) && {variable} >= {low} && {variable} <= {high}))"
     if value.datatype and value.datatype.startswith(XSD) and is_quotable(value):
-        return call("({} || {} = {})", same_text, variable, value)
-    return call("({})", same_text)
+        return f"({same_text} || {variable} = {literal(value)})"
+    return f"({same_text})"
 
 
-def any_of(tests: list[Call]) -> Call:
-    return call(f"({' || '.join(['{}'] * len(tests))})", *tests)
+def any_of(tests: Iterable[Operand]) -> Operand:
+    return f"({' || '.join(tests)})"
+
+
+def in_language(variable: Variable, language: str) -> Operand:
+    # `langMatches` would also let en-GB through for en. But engines differ in the case of a tag's region.
+    if "-" in language:
+        return f"langMatches(lang({variable}), {string(language)})"
+    return f"(lang({variable}) = {string(language)})"
 
 
 def _is_day(text: str) -> bool:

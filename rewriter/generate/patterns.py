@@ -1,27 +1,21 @@
 """The patterns that the queries of trees and of questions share: paths, names and labels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import chain
 
 from xreconrank.rewriter.generate.graph import (
-    Call,
-    Filter,
-    Iri,
     OneOf,
+    Operand,
     OptionalText,
     Pattern,
     QueryGraph,
     Triple,
     Variable,
-    call,
 )
+from xreconrank.rewriter.generate.literals import in_language
 from xreconrank.rewriter.generate.terms import Field, Terms
 from xreconrank.rewriter.generate.variables import Variables
-from xreconrank.rewriter.profile.names import HeldText
 from xreconrank.rewriter.profile.paths import Path, Step, is_backward, predicate_of, reverse
-from xreconrank.store.index.literals import Value
-
-End = Variable | Iri | Value
 
 
 class Patterns:
@@ -31,23 +25,23 @@ class Patterns:
         self.terms, self.names, self.variables = terms, terms.names, Variables()
         self.iri, self.stem = terms.iri, terms.stem
 
-    def along(self, start: End, path: Path, end: End) -> list[Pattern]:
+    def along(self, start: Operand, path: Path, end: Operand) -> list[Pattern]:
         """A path, with a variable for each node on it. One with a repeated step becomes a property path."""
         if any(step.repeated for step in path):
             if all(is_backward(code) for step in path for code in step.codes):
                 start, path, end = end, reverse(path), start
-            return [Triple(start, call("/".join(["{}"] * len(path)), *map(self._step, path)), end)]
+            return [Triple(start, "/".join(map(self.step, path)), end)]
         found: list[Pattern] = []
         last = max(at for at, step in enumerate(path) if step.target is None)
         for at, step in enumerate(path):
             if step.target is not None:
-                found.append(Triple(start, self._step(step), self.iri(step.target)))
+                found.append(Triple(start, self.step(step), self.iri(step.target)))
                 continue
             reached = end if at == last else self.variables.new(self.stem_after(step))
             if all(map(is_backward, step.codes)):
-                found.append(Triple(reached, self._step(Step(tuple(code - 1 for code in step.codes))), start))
+                found.append(Triple(reached, self.step(Step(tuple(code - 1 for code in step.codes))), start))
             else:
-                found.append(Triple(start, self._step(step), reached))
+                found.append(Triple(start, self.step(step), reached))
             start = reached
         return found
 
@@ -60,40 +54,22 @@ class Patterns:
         usual = [kind for kind, part in classes.items() if part >= 0.9 and kind not in profile.classes.top]
         return self.stem(usual[0] if len(usual) == 1 else None if is_subject else predicate) or "resource"
 
-    def holding(self, subject: Variable, texts: Sequence[HeldText]) -> tuple[list[Pattern], Variable | None]:
-        """That the subject holds one of the texts, and their variable if there are several."""
-        field, literals = self.terms.field(texts[0]), {text.literal: None for text in texts}
-        spelt = list(chain.from_iterable(map(self.terms.spellings, literals)))
-        if len(spelt) == 1:
-            return [Triple(subject, field.path, spelt[0])], None
+    def holding(
+        self, subject: Variable, field: Field, spelt: Iterable[Iterable[Operand]]
+    ) -> tuple[OneOf | None, Triple]:
+        """That the subject holds one of some texts, given as the spellings of each."""
+        first, *others = chain(*spelt)
+        if not others:
+            return None, Triple(subject, field.path, first)
         variable = self.variables.of(subject, field.ending)
-        patterns: list[Pattern] = [OneOf(variable, spelt), Triple(subject, field.path, variable)]
-        return patterns, variable if len(literals) > 1 else None
+        return OneOf(variable, [first, *others]), Triple(subject, field.path, variable)
 
-    def add_label(self, query: QueryGraph, subject: Variable, node: int) -> None:
-        """Optional columns for the name of resources that are named as `node` is."""
-        for field in self.terms.label_fields(node):
-            self.add_optional(query, subject, field, field.label_ending)
+    def add_optional(self, query: QueryGraph, subject: Variable, fields: Iterable[Field]) -> None:
+        """A column for each of these texts that the subject has."""
+        for _, path, ending, language in fields:
+            query.columns.append(text := self.variables.of(subject, ending))
+            query.patterns.append(OptionalText(subject, path, text, language and in_language(text, language)))
 
-    def add_optional(self, query: QueryGraph, subject: Variable, field: Field, ending: str) -> None:
-        variable = self.variables.of(subject, ending)
-        only = in_language(variable, field.language) if field.language else None
-        query.columns.append(variable)
-        query.patterns.append(OptionalText(subject, field.path, variable, only))
-
-    def _step(self, step: Step) -> Iri | Call:
-        options = [
-            call("^{}", iri) if is_backward(c) else iri
-            for c in step.codes
-            for iri in [self.iri(predicate_of(c))]
-        ]
-        if len(options) == 1 and not step.repeated:
-            return options[0]
-        template = "{}" if len(options) == 1 else f"({'|'.join(['{}'] * len(options))})"
-        return call(template + "*" * step.repeated, *options)
-
-
-def in_language(variable: Variable, language: str) -> Filter:
-    # `langMatches` would also let en-GB through for en. But engines differ in the case of a tag's region.
-    template = "langMatches(lang({}), {})" if "-" in language else "(lang({}) = {})"
-    return Filter(call(template, variable, Value(language, None, None)))
+    def step(self, step: Step) -> Operand:
+        options = ["^" * is_backward(code) + self.terms.predicate(predicate_of(code)) for code in step.codes]
+        return (options[0] if len(options) == 1 else f"({'|'.join(options)})") + "*" * step.repeated

@@ -4,118 +4,90 @@ from collections.abc import Mapping, Sequence
 
 from xreconrank.rewriter.generate.graph import (
     Block,
-    Call,
     Filter,
-    Iri,
     OneOf,
-    Operand,
     OptionalText,
     Pattern,
     QueryGraph,
     Triple,
     Union,
 )
-from xreconrank.rewriter.generate.syntax import Prefixes, literal
-from xreconrank.store.index.vocabulary import RDF_TYPE
+from xreconrank.rewriter.generate.syntax import with_prefixes
 
 _LINE = 80
+# A list is wrapped last, since its width depends on the prefixes. Until then these enclose it and part it.
+_LIST, _GAP = "\x01", "\x02"
 
 
 def sparql(query: QueryGraph, declared: Mapping[str, str]) -> str:
     """`declared` holds the data's own prefixes."""
-    prefixes = Prefixes(declared)
-    text, header = _query(query, prefixes), prefixes.header()
-    return f"{header}\n{text}\n" if header else f"{text}\n"
+    pieces = with_prefixes(f"{_query(query)}\n", declared).split(_LIST)
+    for at in range(1, len(pieces), 2):
+        pieces[at] = _wrapped(pieces[at], pieces[at - 1].rpartition("\n")[2])
+    return "".join(pieces)
 
 
-def written(term: Operand, prefixes: Prefixes) -> str:
-    if isinstance(term, str):
-        return term
-    if isinstance(term, Iri):
-        return prefixes.term(term.iri)
-    if isinstance(term, Call):
-        return term.template.format(*[_in_path(each, prefixes) for each in term.arguments])
-    return literal(term, prefixes)
-
-
-def _in_path(term: Operand, prefixes: Prefixes) -> str:
-    if type(term) is Iri:
-        return "a" if term.iri == RDF_TYPE else prefixes.term(term.iri)
-    return written(term, prefixes)
-
-
-def _query(query: QueryGraph, prefixes: Prefixes) -> str:
-    keyword = "ASK"
-    if query.columns:
-        keyword = "SELECT" if Call in map(type, query.columns) else "SELECT DISTINCT"
-    text = _wrapped(keyword, _terms(query.columns, prefixes), 0)
+def _query(query: QueryGraph) -> str:
+    text = "ASK"
+    if columns := _GAP.join(query.columns):
+        text = f"{_LIST}{'SELECT' if '(' in columns else 'SELECT DISTINCT'}{_GAP}{columns}{_LIST}"
     for graph in query.graphs:
         text += f"\nFROM <{graph}>"
-    text += f"\nWHERE {_braced(query.patterns, prefixes)}"
+    text += f"\nWHERE {_braced(query.patterns)}"
     if query.group_by:
         text += f"\nGROUP BY {' '.join(query.group_by)}"
     if query.order_by:
-        text += f"\nORDER BY {' '.join(_terms(query.order_by, prefixes))}"
+        text += f"\nORDER BY {' '.join(query.order_by)}"
     return text if query.limit is None else f"{text}\nLIMIT {query.limit}"
 
 
-def _terms(terms: Sequence[Operand], prefixes: Prefixes) -> list[str]:
-    return [term if type(term) is str else written(term, prefixes) for term in terms]
-
-
-def _braced(patterns: Sequence[Pattern], prefixes: Prefixes) -> str:
+def _braced(patterns: Sequence[Pattern]) -> str:
     """Statements in a row share their subject."""
     lines, last = ["{"], None
     for pattern in patterns:
         if type(pattern) is not Triple:
-            lines.append(_pattern(pattern, prefixes))
+            lines.append(_pattern(pattern))
             last = None
-        elif pattern.subject == last:
-            lines[-1] = f"{lines[-1][:-1]};\n  {_said(pattern, prefixes)} ."
+            continue
+        subject, path, target = pattern
+        if subject == last:
+            lines[-1] = f"{lines[-1][:-1]};\n  {path} {target} ."
         else:
-            last = pattern.subject
-            lines.append(f"{written(last, prefixes)} {_said(pattern, prefixes)} .")
+            lines.append(f"{subject} {path} {target} .")
+        last = subject
     return "\n".join(lines).replace("\n", "\n  ") + "\n}"
 
 
-def _pattern(pattern: Pattern, prefixes: Prefixes) -> str:
+def _pattern(pattern: Pattern) -> str:
     if isinstance(pattern, OptionalText):
-        subject, path, text, only = pattern
-        said = f"{subject} {_in_path(path, prefixes)} {text}"
-        return f"OPTIONAL {{ {said} {_pattern(only, prefixes)} }}" if only else f"OPTIONAL {{ {said} }}"
+        subject, path, text, condition = pattern
+        return f"OPTIONAL {{ {subject} {path} {text}{f' FILTER {condition}' if condition else ''} }}"
     if isinstance(pattern, OneOf):
-        return _wrapped(f"VALUES {pattern.variable} {{", _terms(pattern.terms, prefixes), 2) + " }"
+        return f"{_LIST}{_GAP.join([f'VALUES {pattern.variable} {{', *pattern.terms])}{_LIST} }}"
     if isinstance(pattern, Triple):
-        return f"{written(pattern.subject, prefixes)} {_said(pattern, prefixes)}"
+        return " ".join(pattern)
     if isinstance(pattern, Filter):
-        return f"FILTER {written(pattern.condition, prefixes)}"
+        return f"FILTER {pattern.condition}"
     if isinstance(pattern, Block):
-        return f"{pattern.keyword} {_group(pattern.patterns, prefixes)}"
+        return f"{pattern.keyword} {_group(pattern.patterns)}"
     if isinstance(pattern, Union):
-        return "\nUNION ".join([_group(branch, prefixes) for branch in pattern.branches])
-    return f"{{\n{_query(pattern, prefixes)}".replace("\n", "\n  ") + "\n}"
+        return "\nUNION ".join(map(_group, pattern.branches))
+    return f"{{\n{_query(pattern)}".replace("\n", "\n  ") + "\n}"
 
 
-def _group(patterns: Sequence[Pattern], prefixes: Prefixes) -> str:
+def _group(patterns: Sequence[Pattern]) -> str:
     """A statement and its filter stand on one line."""
     if isinstance(patterns[0], Triple) and {*map(type, patterns[1:])} <= {Filter}:
-        return f"{{ {' '.join([_pattern(pattern, prefixes) for pattern in patterns])} }}"
-    return _braced(patterns, prefixes)
+        return f"{{ {' '.join(map(_pattern, patterns))} }}"
+    return _braced(patterns)
 
 
-def _said(triple: Triple, prefixes: Prefixes) -> str:
-    _, path, target = triple
-    return f"{_in_path(path, prefixes)} {target if type(target) is str else written(target, prefixes)}"
-
-
-def _wrapped(start: str, items: Sequence[str], depth: int) -> str:
-    """`depth` is how far the lines will be indented."""
-    if len(line := " ".join([start, *items])) <= _LINE:
-        return line
-    lines = [start]
-    for item in items:
-        if len(lines[-1]) + len(item) + depth * (len(lines) > 1) < _LINE:
-            lines[-1] += f" {item}"
-        else:
-            lines.append(f"  {item}")
-    return "\n".join(lines)
+def _wrapped(items: str, indent: str) -> str:
+    """Each line takes as many items as fit, and at least one."""
+    lines, start, width = [], 0, _LINE
+    while len(items) - start > width and (first := items.find(_GAP, start)) > 0:
+        end = max(items.rfind(_GAP, start, start + width + 1), first)
+        lines.append(items[start:end])
+        # Values stand inside the braces of their query.
+        start, width = end + 1, _LINE - (4 if items.startswith("VALUES") else 2)
+    return f"\n{indent}  ".join([*lines, items[start:]]).replace(_GAP, " ")

@@ -2,9 +2,7 @@
 
 from xreconrank.rewriter.generate.graph import (
     Block,
-    Call,
     Filter,
-    Iri,
     OneOf,
     Operand,
     Pattern,
@@ -12,10 +10,10 @@ from xreconrank.rewriter.generate.graph import (
     Triple,
     Union,
     Variable,
-    call,
 )
-from xreconrank.rewriter.generate.literals import any_of, is_quotable, same_value, spellings
-from xreconrank.rewriter.generate.patterns import End, Patterns, in_language
+from xreconrank.rewriter.generate.literals import any_of, in_language, is_quotable, same_value, spellings
+from xreconrank.rewriter.generate.patterns import Patterns
+from xreconrank.rewriter.generate.syntax import iri, literal, string
 from xreconrank.rewriter.generate.terms import Terms
 from xreconrank.rewriter.match.matches import LOCAL_NAME
 from xreconrank.rewriter.parse.operators import Quantity
@@ -40,7 +38,7 @@ from xreconrank.rewriter.plan.sets import (
     owners_of,
     parts_of,
 )
-from xreconrank.rewriter.profile.names import Names
+from xreconrank.rewriter.profile.names import HeldText, Names
 from xreconrank.rewriter.profile.paths import Path, backwards, forwards, is_backward, predicate_of, reverse
 from xreconrank.rewriter.profile.survey import spaced
 from xreconrank.store.index.arrays import Ints
@@ -98,17 +96,17 @@ class _Builder(Patterns):
         if grouping := question.grouping:
             keys.append(key := self._variable(grouping.groups))
             patterns += [*self.along(focus, grouping.path, key), *self._group(grouping.groups, key)]
-        column = call("(COUNT(DISTINCT {}) AS {})", focus, result)
+        column = f"(COUNT(DISTINCT {focus}) AS {result})"
         if measure := question.measure:
             value = self._attribute(question.source, measure, focus, patterns)
             # Each value counts once, however many rows lead to it.
             patterns = [QueryGraph([*keys, focus, value], patterns)]
-            column = call(f"({question.function}({{}}) AS {{}})", self._comparable(measure, value), result)
+            column = f"({question.function}({self._comparable(measure, value)}) AS {result})"
         if grouping is None:
             return QueryGraph([column], patterns)
         query = QueryGraph([result, *keys], [QueryGraph([*keys, column], patterns, group_by=keys)])
         self._add_label(query, keys[0], self._evaluator.elements(grouping.groups))
-        query.order_by = [call("DESC({})", result)]
+        query.order_by = [f"DESC({result})"]
         return query
 
     def _add_label(self, query: QueryGraph, subject: Variable, elements: Ints) -> None:
@@ -116,7 +114,7 @@ class _Builder(Patterns):
             node for node in spaced(elements, _LOOKED_AT).tolist() if node >= 0 and self.names.name(node)
         )
         if (node := next(nodes, None)) is not None:
-            self.add_label(query, subject, node)
+            self.add_optional(query, subject, self.terms.label_fields(node))
 
     def _group(self, of: Set, variable: Variable) -> list[Pattern]:
         """What is taken away or filtered comes last, so that an engine can join the rest as it likes."""
@@ -139,7 +137,7 @@ class _Builder(Patterns):
             case Compare():
                 return self._compare(of, variable)
             case InLanguage(source, language):
-                return [*self._patterns(source, variable), in_language(variable, language)]
+                return [*self._patterns(source, variable), Filter(in_language(variable, language))]
         return self._combined(of, variable)
 
     def _combined(self, of: Both | Either | Except, variable: Variable) -> list[Pattern]:
@@ -154,7 +152,7 @@ class _Builder(Patterns):
                 and self._bound.get(of.other, anchor) != anchor
                 and not any(isinstance(p, QueryGraph | Union) for p in patterns)
             ):
-                return [*patterns, Filter(call("({} != {})", variable, self._bound[of.other]))]
+                return [*patterns, Filter(f"({variable} != {self._bound[of.other]})")]
             return [*patterns, Block("MINUS", self._group(of.other, variable))]
         # Engines that join in the written order should meet the names first.
         sides = sorted(
@@ -163,7 +161,7 @@ class _Builder(Patterns):
         )
         return [pattern for side in sides for pattern in self._patterns(side, variable)]
 
-    def _start(self, source: Set | None, path: Path) -> tuple[End, list[Pattern]]:
+    def _start(self, source: Set | None, path: Path) -> tuple[Operand, list[Pattern]]:
         if source is None:
             return self.variables.new(self.stem_after(reverse(path)[-1])), []
         if isinstance(source, Named) and source.elements[0] < 0:
@@ -172,7 +170,7 @@ class _Builder(Patterns):
                 self._bound[source] = start = self._variable(source)
                 return start, [Filter(any_of([same_value(start, value) for value in values]))]
             if len(values) == len(spellings(values[0])) == 1:
-                return values[0], []
+                return literal(values[0]), []
         start = self._variable(source)
         return start, self._apart(source, start)
 
@@ -189,7 +187,11 @@ class _Builder(Patterns):
         """By their name, with their class if they have namesakes; by their IRIs where that is not exact."""
         names = self.names
         if named.elements[0] < 0:
-            spelt = [spelling for element in named.elements for spelling in spellings(names.value(~element))]
+            spelt = [
+                literal(spelling)
+                for element in named.elements
+                for spelling in spellings(names.value(~element))
+            ]
             return [OneOf(variable, spelt)]
         rows = {row.resource: row for row in named.rows[::-1]}.values()
         is_blank = any(names.iri(node).startswith("_:") for node in named.elements)
@@ -199,17 +201,22 @@ class _Builder(Patterns):
             holders: Set = Follow(values, tuple(map(backwards, texts[0].predicates[::-1])))
             kind, typing = names.type_of(named.elements[0]), names.profile.type_id
             if self._are(holders, named) or is_blank:
-                return self.holding(variable, texts)[0]
+                return self._holding(variable, texts)
             if kind is not None and typing is not None:
                 members = Follow(Named((kind,), (), ""), (backwards(typing),))
                 if all(kind in names.classes(node) for node in named.elements) and self._are(
                     Both(holders, members), named
                 ):
                     return [
-                        *self.holding(variable, texts)[0],
-                        Triple(variable, self.iri(typing), self.iri(kind)),
+                        *self._holding(variable, texts),
+                        Triple(variable, self.terms.predicate(typing), self.iri(kind)),
                     ]
         return [OneOf(variable, list(map(self.iri, named.elements)))]
+
+    def _holding(self, subject: Variable, texts: list[HeldText]) -> list[Pattern]:
+        spelt = dict.fromkeys(map(self.terms.spellings, texts))
+        values, triple = self.holding(subject, self.terms.field(texts[0]), spelt)
+        return [values, triple] if values else [triple]
 
     def _are(self, found: Set, named: Named) -> bool:
         return tuple(self._evaluator.elements(found).tolist()) == named.elements
@@ -223,7 +230,7 @@ class _Builder(Patterns):
         if len(self._evaluator.scope.graphs):
             # The chosen graphs may not hold the hierarchy.
             which = self.variables.of(variable, "Class")
-            listed = [iri for iri in map(self.iri, under) if not iri.iri.startswith("_:")]
+            listed = [self.iri(node) for node in under if not self.names.iri(node).startswith("_:")]
             return [OneOf(which, listed), *self.along(variable, kind.path, which)]
         wider = forwards(*classes.hierarchy)._replace(repeated=True)
         return self.along(variable, (*kind.path, wider), self.iri(kind.node))
@@ -252,8 +259,8 @@ class _Builder(Patterns):
             self._evaluator.pairs(source, measure.path)
         ):
             is_date = measure.relation.kind == "date"
-            template = 'REGEX(STR({}), "^-?[0-9]{{4}}")' if is_date else "isNumeric({})"
-            patterns.append(Filter(call(template, value if is_date else self._comparable(measure, value))))
+            has_year = f'REGEX(STR({value}), "^-?[0-9]{{4}}")'
+            patterns.append(Filter(has_year if is_date else f"isNumeric({self._comparable(measure, value)})"))
         return value
 
     def _tally(
@@ -267,12 +274,12 @@ class _Builder(Patterns):
             self._apart(tally.among, counted) if tally.among else []
         )
         if len(tally.path) > 1:
-            links.append(Filter(call("({} != {})", counted, owner)))
-        column = call("(COUNT(DISTINCT {}) AS {})", counted, value)
+            links.append(Filter(f"({counted} != {owner})"))
+        column = f"(COUNT(DISTINCT {counted}) AS {value})"
         self._measures.pop(owner, None)
         if tally.of is not None:
             each = self._attribute(Follow(source, tally.path), tally.of, counted, links)
-            column = call(f"({tally.function}({{}}) AS {{}})", self._comparable(tally.of, each), value)
+            column = f"({tally.function}({self._comparable(tally.of, each)}) AS {value})"
             return QueryGraph(
                 [owner, column], [QueryGraph([owner, counted, each], patterns + links)], group_by=[owner]
             )
@@ -295,15 +302,15 @@ class _Builder(Patterns):
             )
             query.patterns += [
                 best,
-                Filter(call("({} = {})", self._comparable(extreme.measure, value), limit)),
+                Filter(f"({self._comparable(extreme.measure, value)} = {limit})"),
             ]
             self._bound[extreme.source] = variable
         else:
             query.order_by, query.limit = self._order(extreme, value, variable), extreme.wanted or 1
         return [query]
 
-    def _order(self, extreme: Extreme, value: Variable, variable: Variable) -> list[Variable | Call]:
-        key = call("DESC({})" if extreme.greatest else "ASC({})", self._comparable(extreme.measure, value))
+    def _order(self, extreme: Extreme, value: Variable, variable: Variable) -> list[Operand]:
+        key = f"{'DESC' if extreme.greatest else 'ASC'}({self._comparable(extreme.measure, value)})"
         return [key, variable] if extreme.wanted is not None else [key]
 
     def _benchmark(self, function: str, source: Set, measure: Measure) -> tuple[QueryGraph, Variable]:
@@ -312,16 +319,13 @@ class _Builder(Patterns):
         patterns, value = self._measured(source, measure, other, with_zeros=with_zeros)
         result = self.variables.new(_RESULTS[function])
         patterns = [QueryGraph([other, value], patterns)] if function == "AVG" else patterns
-        return QueryGraph(
-            [call(f"({function}({{}}) AS {{}})", self._comparable(measure, value), result)], patterns
-        ), result
+        return QueryGraph([f"({function}({self._comparable(measure, value)}) AS {result})"], patterns), result
 
     def _compare(self, compare: Compare, variable: Variable) -> list[Pattern]:
         patterns, value = self._measured(
             compare.source, compare.measure, variable, with_zeros=_passes_zero(compare)
         )
-        tested: Operand = self._comparable(compare.measure, value)
-        bound: Operand
+        tested = self._comparable(compare.measure, value)
         if isinstance(compare.bound, Benchmark):
             subquery, bound = self._benchmark(
                 compare.bound.function, compare.bound.source, compare.bound.measure
@@ -331,24 +335,24 @@ class _Builder(Patterns):
             tested, bound = self._date_test(compare.measure, value, compare.bound)
         else:
             bound = _number(compare.bound.number or 0)
-        return [*patterns, Filter(call(f"({{}} {compare.operator} {{}})", tested, bound))]
+        return [*patterns, Filter(f"({tested} {compare.operator} {bound})")]
 
     def _date_test(self, measure: Attribute, value: Variable, bound: Quantity) -> tuple[Operand, Operand]:
         datatypes = self._datatypes(measure)
         if bound.day and datatypes == [XSD + "date"]:
-            return value, Value(bound.day, None, XSD + "date")
+            return value, literal(Value(bound.day, None, XSD + "date"))
         if not bound.day and set(datatypes) <= {XSD + "date", XSD + "dateTime"}:
-            return call("YEAR({})", value), _number(bound.number or 0)
+            return f"YEAR({value})", _number(bound.number or 0)
         text = bound.day or f"{bound.number:.0f}"
-        return call(f"SUBSTR(STR({{}}), 1, {len(text)})", value), Value(text, None, None)
+        return f"SUBSTR(STR({value}), 1, {len(text)})", string(text)
 
-    def _comparable(self, measure: Measure, value: Variable) -> Variable | Call:
+    def _comparable(self, measure: Measure, value: Variable) -> Operand:
         if isinstance(measure, Tally):
             return value
         datatypes = self._datatypes(measure)
         if measure.relation.kind == "date":
-            return value if datatypes in ([XSD + "date"], [XSD + "dateTime"]) else call("STR({})", value)
-        return call("{}(STR({}))", Iri(XSD + "double"), value) if is_cast(datatypes) else value
+            return value if datatypes in ([XSD + "date"], [XSD + "dateTime"]) else f"STR({value})"
+        return f"{iri(XSD + 'double')}(STR({value}))" if is_cast(datatypes) else value
 
     def _datatypes(self, measure: Attribute) -> list[str]:
         return self.names.profile.usage[measure.relation.last].datatypes
@@ -389,5 +393,5 @@ def _passes_zero(compare: Compare) -> bool:
     return isinstance(bound, Benchmark) or bool(COMPARISONS[compare.operator](0, bound.number or 0))
 
 
-def _number(number: float) -> Call:
-    return call(f"{number:.0f}" if number == int(number) and abs(number) < 1e18 else repr(float(number)))
+def _number(number: float) -> Operand:
+    return f"{number:.0f}" if number == int(number) and abs(number) < 1e18 else repr(float(number))

@@ -2,61 +2,65 @@
 
 from typing import NamedTuple
 
-from xreconrank.rewriter.generate.graph import Call, Iri, call
+from xreconrank.rewriter.generate.graph import Operand
 from xreconrank.rewriter.generate.literals import spellings
+from xreconrank.rewriter.generate.syntax import iri, literal
 from xreconrank.rewriter.generate.variables import stem_of
 from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.profile.names import HeldText, Names
-from xreconrank.store.index.literals import Value
+from xreconrank.store.index.vocabulary import RDF_TYPE
 
 
 class Field(NamedTuple):
     """How a query reads one kind of text.
 
-    The name of its variable ends in `ending`, or in `label_ending` where it labels a resource.
-    It has a `language` where the data has several for it.
+    The name of its variable has this `ending`. It has a `language` where the data has several for it.
     """
 
     predicate: int
-    path: Iri | Call
+    path: Operand
     ending: str
-    label_ending: str
     language: str | None
 
 
 class Terms:
     def __init__(self, names: Names) -> None:
         self.names = names
-        self.iri, self.stem = memoized(self._iri), memoized(self._stem)
-        self.spellings, self.label_fields = memoized(self._spellings), memoized(self._label_fields)
-        self._fields = memoized(self._field)
+        self.predicate, self.stem = memoized(self._predicate), memoized(self._stem)
+        self.label_fields, self._fields = memoized(self._label_fields), memoized(self._field)
 
-    def field(self, text: HeldText) -> Field:
+    def field(self, text: HeldText, *, is_label: bool = False) -> Field:
         names = self.names
         language = names.value(text.literal).language if names.profile.is_multilingual else None
-        return self._fields((text.link, text.predicate, language))
+        return self._fields((text.link, text.predicate, language, is_label))
 
-    def _iri(self, node: int) -> Iri:
-        return Iri(self.names.iri(node))
+    def iri(self, node: int) -> Operand:
+        return iri(self.names.iri(node))
+
+    def spellings(self, text: HeldText) -> tuple[Operand, ...]:
+        return tuple(map(literal, spellings(self.names.value(text.literal))))
+
+    def _predicate(self, node: int) -> Operand:
+        return "a" if self.names.iri(node) == RDF_TYPE else self.iri(node)
 
     def _stem(self, element: int | None) -> str | None:
         """What to call a variable after a class or predicate."""
         return None if element is None else stem_of(*self.names.element(element))
 
-    def _spellings(self, literal: int) -> list[Value]:
-        return spellings(self.names.value(literal))
-
     def _label_fields(self, node: int) -> tuple[Field, ...]:
         if (name := self.names.name(node)) is None:
             return ()
-        given = self.names.given_name(name)
-        return (self.field(given), self.field(name)) if given else (self.field(name),)
+        given, field = self.names.given_name(name), self.field(name, is_label=True)
+        return (self.field(given, is_label=True), field) if given else (field,)
 
-    def _field(self, kind: tuple[int | None, int, str | None]) -> Field:
-        link, predicate, language = kind
-        path = self.iri(predicate) if link is None else call("{}/{}", self.iri(link), self.iri(predicate))
-        stem = self.stem(predicate if link is None else link)
-        ending = stem and stem[0].upper() + stem[1:]
+    def _field(self, kind: tuple[int | None, int, str | None, bool]) -> Field:
+        link, predicate, language, is_label = kind
+        path = (
+            self.predicate(predicate)
+            if link is None
+            else f"{self.predicate(link)}/{self.predicate(predicate)}"
+        )
+        stem = None if is_label and link else self.stem(predicate if link is None else link)
+        ending = stem[0].upper() + stem[1:] if stem else "Label" if is_label else "Value"
         is_mixed = language and len(self.names.profile.usage[predicate].languages) > 1
-        label_ending = ending if ending and not link else "Label"
-        return Field(predicate, path, ending or "Value", label_ending, language if is_mixed else None)
+        return Field(predicate, path, ending, language if is_mixed else None)

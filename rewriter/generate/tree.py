@@ -1,6 +1,7 @@
 """One answer as a rooted tree, in an order that all answers of its shape share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -19,6 +20,9 @@ from xreconrank.rewriter.match.matches import (
 
 # For each resource: a neighbour, the predicate between them, and whether the resource is its subject.
 _Neighbours = dict[int, list[tuple[int, int, bool]]]
+# For each term: the slot of its resource, and of the far end if it matched a link.
+_Ends = tuple[tuple[int, int | None], ...]
+_NAMING = (LITERAL, LOCAL_NAME)
 
 
 class Branch(NamedTuple):
@@ -29,42 +33,52 @@ class Branch(NamedTuple):
     outward: bool
 
 
-_TRUNK = Branch(-1, -1, True)
+class Layout(NamedTuple):
+    """The links of a tree by the positions of their ends. Few layouts serve all trees of all data."""
+
+    arcs: tuple[tuple[int, int, bool], ...]  # parent, child, and whether the link is outward
+    subjects: tuple[int, ...]
+    objects: tuple[int, ...]
 
 
 class Tree(NamedTuple):
     """
-    `nodes` run depth first from the first term, and `branches` lead to each but the first.
+    `nodes` run depth first from the first term, and a link with one of the `predicates` leads to each other.
 
     `matches` has each term's match, and `places` the position of its resource.
     """
 
     nodes: list[int]
-    branches: list[Branch]
+    layout: Layout
+    predicates: tuple[int, ...]
     matches: list[MatchRow]
-    places: list[int]
+    places: tuple[int, ...]
     size: int
     match_cost: int
     hub_cost: int
     variety_cost: int
 
-    def statements(self) -> list[tuple[int, int, int]]:
-        nodes = self.nodes
-        return [
-            (nodes[parent], predicate, nodes[at]) if outward else (nodes[at], predicate, nodes[parent])
-            for at, (parent, predicate, outward) in enumerate(self.branches, 1)
-        ]
+    @property
+    def branches(self) -> list[Branch]:
+        links = zip(self.layout.arcs, self.predicates, strict=True)
+        return [Branch(parent, predicate, outward) for (parent, _, outward), predicate in links]
+
+    def statements(self) -> Iterator[tuple[int, int, int]]:
+        node, (_, subjects, objects) = self.nodes.__getitem__, self.layout
+        return zip(map(node, subjects), self.predicates, map(node, objects), strict=True)
 
     def focus(self) -> tuple[int, int | None]:
         """The position of what was asked for, and if that is a value, its literal."""
-        for term, match in enumerate(self.matches):
-            if match.kind in (LITERAL, LOCAL_NAME):
+        for match in self.matches:
+            if match.kind in _NAMING:
                 continue
-            place = self.places[term]
+            place = self.nodes.index(match.resource)
             if match.kind == ATTRIBUTE:
                 return place, match.value
-            named = {at for other, at in zip(self.matches, self.places, strict=True) if other.kind == LITERAL}
-            return self.nodes.index(match.value) if is_link(match.kind) and place in named else place, None
+            named = {other.resource for other in self.matches if other.kind == LITERAL}
+            return self.nodes.index(match.value) if is_link(
+                match.kind
+            ) and match.resource in named else place, None
         return self.places[0] if self.places else 0, None
 
 
@@ -81,40 +95,57 @@ def rooted_trees(trees: Trees, rows: Sequence[int]) -> list[Tree]:
     for row, (cost, hubs, variety, size, count, _), own in zip(rows, facts, chosen, strict=True):
         check_time()
         matches = list(map(match_at, own))
-        nodes, branches = _from_first_term(trees.slots[row, :count].tolist(), matches)
-        places = [nodes.index(match.resource) for match in matches]
-        found.append(
-            Tree(nodes, branches, matches, places, size, cost - UNIT * size - hubs - variety, hubs, variety)
-        )
+        nodes, parents, predicates, directions = zip(*trees.slots[row, :count].tolist(), strict=True)
+        ends = [(nodes.index(m.resource), nodes.index(m.value) if is_link(m.kind) else None) for m in matches]
+        order, links, layout, places = _rooting(parents[1:], directions[1:], tuple(ends))
+        said = list(map(nodes.__getitem__, order)), layout, tuple(map(predicates.__getitem__, links))
+        found.append(Tree(*said, matches, places, size, cost - UNIT * size - hubs - variety, hubs, variety))
     return found
 
 
-def _from_first_term(
-    slots: list[tuple[int, int, int, int]], matches: list[MatchRow]
-) -> tuple[list[int], list[Branch]]:
-    neighbours: _Neighbours = {slots[0][0]: []}
-    for node, parent, predicate, direction in slots[1:]:
-        above = slots[parent][0]
-        neighbours[above].append((node, predicate, direction != TO_PARENT))
-        neighbours[node] = [(above, predicate, direction != TO_CHILD)]
-    root, far_end = matches[0].resource, matches[0].value
+@lru_cache(maxsize=4096)
+def _rooting(
+    parents: tuple[int, ...], directions: tuple[int, ...], ends: _Ends
+) -> tuple[list[int], list[int], Layout, tuple[int, ...]]:
+    """The slots of the search's tree from the first term on, those of their links, its layout and places."""
+    neighbours: _Neighbours = {0: []}
+    for slot, (parent, direction) in enumerate(zip(parents, directions, strict=True), 1):
+        neighbours[parent].append((slot, slot, direction != TO_PARENT))
+        neighbours[slot] = [(parent, slot, direction != TO_CHILD)]
+    root, far_end = ends[0]
     # A chain reads better than a fork.
-    if is_link(matches[0].kind) and len(neighbours[root]) > len(neighbours[far_end]):
+    if far_end is not None and len(neighbours[root]) > len(neighbours[far_end]):
         root = far_end
+    forks = {
+        slot: _latest_first(neighbours, slot, ends)
+        for slot, others in neighbours.items()
+        if len(others) > 1 + (slot != root)
+    }
+    order, branches = _walk(root, (neighbours | forks).__getitem__)
+    places = tuple(order.index(slot) for slot, _ in ends)
+    return order, [branch.predicate for branch in branches], _layout(branches), places
+
+
+def _walk(
+    root: int, neighbours: Callable[[int], list[tuple[int, int, bool]]]
+) -> tuple[list[int], list[Branch]]:
+    """Depth first, and of each node's neighbours the last first."""
     nodes: list[int] = []
     branches: list[Branch] = []
-    pending = [(root, -1, _TRUNK)]
+    pending = [(root, -1, -1, True)]
     while pending:
-        node, above, branch = pending.pop()
-        others = neighbours[node]
-        if len(others) > 1 + (above >= 0):
-            others = _latest_first(neighbours, node, matches)
-        for other, predicate, outward in others:
-            if other != above:
-                pending.append((other, node, Branch(len(nodes), predicate, outward)))
-        nodes.append(node)
-        branches.append(branch)
+        node, parent, predicate, outward = pending.pop()
+        if node not in nodes:
+            pending += [(other, len(nodes), link, is_outward) for other, link, is_outward in neighbours(node)]
+            nodes.append(node)
+            branches.append(Branch(parent, predicate, outward))
     return nodes, branches[1:]
+
+
+def _layout(branches: list[Branch]) -> Layout:
+    arcs = tuple((parent, child, outward) for child, (parent, _, outward) in enumerate(branches, 1))
+    subjects = tuple(parent if outward else child for parent, child, outward in arcs)
+    return Layout(arcs, subjects, tuple(child if outward else parent for parent, child, outward in arcs))
 
 
 def depth_first(
@@ -125,15 +156,11 @@ def depth_first(
     for subject, predicate, target in dict.fromkeys(statements):
         neighbours.setdefault(subject, []).append((target, predicate, True))
         neighbours.setdefault(target, []).append((subject, predicate, False))
-    nodes: list[int] = []
-    branches: list[Branch] = []
-    pending = [] if focus is None else [(_reading_start(neighbours, focus), -1, -1, True)]
-    while pending:
-        node, parent, predicate, outward = pending.pop()
-        if node not in nodes:
-            pending += [(other, len(nodes), p, out) for other, p, out in neighbours.get(node, [])[::-1]]
-            nodes.append(node)
-            branches.append(Branch(parent, predicate, outward))
+    nodes, branches = (
+        ([], [])
+        if focus is None
+        else _walk(_reading_start(neighbours, focus), lambda node: neighbours.get(node, [])[::-1])
+    )
     kept = [
         (term, m)
         for term, m in dict.fromkeys(said)
@@ -141,8 +168,11 @@ def depth_first(
     ]
     matches = [match for _, match in kept]
     size = len(nodes) + len({(match.resource, match.value) for match in matches if has_literal(match.kind)})
-    places = [nodes.index(match.resource) for match in matches]
-    return [term for term, _ in kept], Tree(nodes, branches[1:], matches, places, size, 0, 0, 0)
+    places = tuple(nodes.index(match.resource) for match in matches)
+    predicates = tuple(branch.predicate for branch in branches)
+    return [term for term, _ in kept], Tree(
+        nodes, _layout(branches), predicates, matches, places, size, 0, 0, 0
+    )
 
 
 def _reading_start(neighbours: _Neighbours, focus: int) -> int:
@@ -152,14 +182,14 @@ def _reading_start(neighbours: _Neighbours, focus: int) -> int:
     return ends[0] if is_object and len(ends) == 1 else focus
 
 
-def _latest_first(neighbours: _Neighbours, fork: int, matches: list[MatchRow]) -> list[tuple[int, int, bool]]:
+def _latest_first(neighbours: _Neighbours, fork: int, ends: _Ends) -> list[tuple[int, int, bool]]:
     """A fork's neighbours by the first term beyond each, the latest first."""
     # A link's far end comes after a resource that the same term matches.
-    first = {match.value: 2 * term + 1 for term, match in enumerate(matches) if is_link(match.kind)}
-    first.update({match.resource: 2 * term for term, match in reversed(list(enumerate(matches)))})
+    first = {far_end: 2 * term + 1 for term, (_, far_end) in enumerate(ends) if far_end is not None}
+    first.update({slot: 2 * term for term, (slot, _) in reversed(list(enumerate(ends)))})
 
     def earliest(node: int, parent: int) -> int:
         beyond = [earliest(other, node) for other, _, _ in neighbours[node] if other != parent]
-        return min([first.get(node, 2 * len(matches)), *beyond])
+        return min([first.get(node, 2 * len(ends)), *beyond])
 
     return sorted(neighbours[fork], key=lambda neighbour: -earliest(neighbour[0], fork))

@@ -24,18 +24,18 @@ class Variables:
         return first
 
     def new(self, stem: str, number: int = 0) -> Variable:
-        name = Variable(f"?{stem}")
+        name = f"?{stem}"
         if number or name in self._taken:
             joint = "_" if stem[-1].isdigit() else ""
             number = number or 2
-            while (name := Variable(f"?{stem}{joint}{number}")) in self._taken:
+            while (name := f"?{stem}{joint}{number}") in self._taken:
                 number += 1
         self._taken.add(name)
         return name
 
     def of(self, owner: Variable, ending: str) -> Variable:
         """`?songTitle`, for the `Title` of `?song`."""
-        if (name := Variable(owner + ending)) in self._taken:
+        if (name := owner + ending) in self._taken:
             return self.new(name[1:])
         self._taken.add(name)
         return name

@@ -1,7 +1,8 @@
 """Trees in one readable line. A connector reads as a part of the link that it stands in."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from xreconrank.rewriter.generate.tree import Branch, Tree
@@ -15,8 +16,10 @@ from xreconrank.rewriter.profile.paths import is_backward, predicate_of
 from xreconrank.store.index.markup import readable
 
 _LONGEST, _MOST_DETAILS = 80, 4
-# A link from one position to a later one, its label, and whether it is outward; None if it has no direction.
-_Link = tuple[int, int, str, bool | None]
+_ARROWS = {True: "–{}→", False: "←{}–", None: "–{}–"}
+_BARE_ARROWS = {**_ARROWS, True: "→", False: "←"}
+# Links from one position to a later one, and whether each is outward; None if it has no direction.
+_Arcs = tuple[tuple[int, int, bool | None], ...]
 
 
 class _Matched(NamedTuple):
@@ -32,7 +35,7 @@ class Wording:
     """For the trees of one request, which share their matches."""
 
     def __init__(self, names: Names) -> None:
-        self._names, self._matched = names, memoized(self._read)
+        self._names, self._matched, self._link_label = names, memoized(self._read), memoized(self._label_of)
 
     def summary(self, tree: Tree, terms: Sequence[str], remark: str = "") -> str:
         """`Vienna ←flows through– Danube`, or through a connector, `Slovakia –Borders– Hungary`"""
@@ -40,14 +43,14 @@ class Wording:
         texts, remarks = self._texts(tree, terms)
         if remark:
             remarks.setdefault(0, {})[remark] = None
-        links = _links(names, tree, remarks)
-        for at in {0, *(child for _, child, _, _ in links)} if names.has_connectors else ():
+        arcs, labels = self._links(tree, remarks)
+        for at in {0, *(child for _, child, _ in arcs)} if names.has_connectors else ():
             if is_connector(names.role(tree.nodes[at])):
-                texts[at], details = _connector(names, tree, at, links)
+                texts[at], details = _connector(names, tree, at, arcs)
                 remarks[at] = remarks.get(at, {}) | dict.fromkeys(details)
         for at, said in remarks.items():
             texts[at] += f" ({'; '.join(said)})" if said else ""
-        return _line(texts, links, labelled=True)
+        return _line(_template(len(texts), arcs, True), texts, labels)
 
     def description(self, tree: Tree) -> str:
         """`City ← River`, `Country –Borders– Country`"""
@@ -59,7 +62,17 @@ class Wording:
                 at, remark = tree.places[term], f" ({names.element(predicate).label})"
                 texts[at] += "" if remark in texts[at] else remark
                 remarked.add(at)
-        return _line(texts, _links(names, tree, remarked), labelled=False)
+        arcs, labels = self._links(tree, remarked)
+        return _line(_template(len(texts), arcs, False), texts, labels)
+
+    def _links(self, tree: Tree, kept: Container[int]) -> tuple[_Arcs, Iterable[str]]:
+        """The links to show, and their labels."""
+        if self._names.has_connectors:
+            return _through_connectors(self._names, tree, kept)
+        return tree.layout.arcs, map(self._link_label, tree.predicates)
+
+    def _label_of(self, predicate: int) -> str:
+        return self._names.element(predicate).label
 
     def _texts(self, tree: Tree, terms: Sequence[str]) -> tuple[list[str], dict[int, dict[str, None]]]:
         """What each resource is called, and the matches that its name does not show."""
@@ -103,30 +116,28 @@ class Wording:
         return kind or names.element(text.predicates[0]).label
 
 
-def _links(names: Names, tree: Tree, kept: Container[int]) -> list[_Link]:
+def _through_connectors(names: Names, tree: Tree, kept: Container[int]) -> tuple[_Arcs, list[str]]:
     """The tree's links, with each connector that only passes one on left out."""
-    if not names.has_connectors:
-        return [
-            (parent, child, names.element(predicate).label, outward)
-            for child, (parent, predicate, outward) in enumerate(tree.branches, 1)
-        ]
-    parents = [branch.parent for branch in tree.branches]
+    branches = tree.branches
+    parents = [branch.parent for branch in branches]
     hidden = {
         at
         for at in range(1, len(tree.nodes))
         if is_connector(names.role(tree.nodes[at])) and at not in kept and parents.count(at) == 1
-        if not _is_qualified(names, tree.branches[at - 1], tree.branches[parents.index(at)])
+        if not _is_qualified(names, branches[at - 1], branches[parents.index(at)])
     }
-    found = []
-    for child, branch in enumerate(tree.branches, 1):
+    arcs, labels = [], []
+    for child, branch in enumerate(branches, 1):
         if child not in hidden:
             chain = [branch]
             between: list[int] = []
             while chain[0].parent in hidden:
                 between.insert(0, tree.nodes[chain[0].parent])
-                chain.insert(0, tree.branches[chain[0].parent - 1])
-            found.append((chain[0].parent, child, *_label(names, chain, between)))
-    return found
+                chain.insert(0, branches[chain[0].parent - 1])
+            label, outward = _label(names, chain, between)
+            arcs.append((chain[0].parent, child, outward))
+            labels.append(label)
+    return tuple(arcs), labels
 
 
 def _is_qualified(names: Names, first: Branch, second: Branch) -> bool:
@@ -155,7 +166,7 @@ def _label(names: Names, chain: list[Branch], between: list[int]) -> tuple[str, 
     return " / ".join(kinds or labels) or "in one list with", None
 
 
-def _connector(names: Names, tree: Tree, at: int, links: list[_Link]) -> tuple[str, list[str]]:
+def _connector(names: Names, tree: Tree, at: int, arcs: _Arcs) -> tuple[str, list[str]]:
     """What stands for a connector that is shown: a statement's value, or at an end, what else it leads to."""
     node, profile = tree.nodes[at], names.profile
     linked = [(predicate_of(code), other, is_backward(code)) for other, code, _ in names.links(node, 100)]
@@ -169,7 +180,7 @@ def _connector(names: Names, tree: Tree, at: int, links: list[_Link]) -> tuple[s
     if stated := [text for predicate, text in held if predicate in values]:
         return f"({_short(stated[0])})", []
     text = names.element(reified[1]).label if (reified := names.reified(node)) else names.label(node)
-    if sum(at in (parent, child) for parent, child, _, _ in links) > 1:
+    if sum(at in (parent, child) for parent, child, _ in arcs) > 1:
         return text, []
     if len(tree.nodes) == 1:
         owners = [
@@ -188,19 +199,21 @@ def _connector(names: Names, tree: Tree, at: int, links: list[_Link]) -> tuple[s
     return text, sorted(f"{names.element(p).label}: {_short(said)}" for p, said in told[:_MOST_DETAILS])
 
 
-def _line(texts: list[str], links: list[_Link], *, labelled: bool) -> str:
-    """The last branch of each resource carries the line on; the others stand in brackets."""
-    below = [""] * len(texts)
-    for parent, child, label, outward in reversed(links):
-        if outward is None:
-            arrow = f"–{label}–"
-        elif labelled:
-            arrow = f"–{label}→" if outward else f"←{label}–"
-        else:
-            arrow = "→" if outward else "←"
-        line = f"{arrow} {texts[child]}{below[child]}"
+@lru_cache(maxsize=4096)
+def _template(count: int, arcs: _Arcs, is_labelled: bool) -> str:
+    """A line with a field for each of `count` resources, and then for each link.
+
+    The last branch of each resource carries the line on; the others stand in brackets.
+    """
+    below, arrows = [""] * count, _ARROWS if is_labelled else _BARE_ARROWS
+    for number, (parent, child, outward) in reversed(list(enumerate(arcs, count))):
+        line = f"{arrows[outward].format(f'{{{number}}}')} {{{child}}}{below[child]}"
         below[parent] = f" [{line}]{below[parent]}" if below[parent] else f" {line}"
-    line = texts[0] + below[0]
+    return "{0}" + below[0]
+
+
+def _line(template: str, texts: list[str], labels: Iterable[str]) -> str:
+    line = template.format(*texts, *labels)
     return line if line.isprintable() else " ".join(line.split())
 
 
