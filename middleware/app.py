@@ -54,8 +54,7 @@ def create_app(
     app.extensions["xreconrank"] = engine
     app.extensions["xreconrank.search_turns"] = Semaphore(engine.store.limits.max_running_queries)
     app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.max_request_bytes)
-    app.before_request(access.check_host)
-    app.before_request(access.check_read)
+    app.before_request(access.check_request)
     app.after_request(access.add_headers)
     app.register_error_handler(Exception, error_response)
     for module in _ROUTES:

@@ -2,6 +2,7 @@
 
 import hmac
 import re
+from collections.abc import Sequence
 from urllib.parse import urlsplit
 
 from flask import Response, current_app, request
@@ -15,26 +16,22 @@ from xreconrank.store.errors import NotAllowedError
 
 # These hold no data: a load balancer needs the first, a browser the others before it can ask for a token.
 _OPEN_ROUTES = ("health", "openapi", "page")
+_PORT = re.compile(r"\.?(:\d*)?$")
 _EXPOSED = (
     "XReconRank-Dropped, XReconRank-Truncated, XReconRank-Reading, XReconRank-Notes, XReconRank-Doubtful, "
     "Content-Disposition"
 )
 
 
-def check_host() -> None:
-    """Before every request. Any site can point its own name at this server, and then read from its pages."""
-    allowed = [name.lower() for name in _settings().host_names]
-    name = re.sub(r"\.?(:\d*)?$", "", request.headers.get("Host", "").lower(), count=1)
-    # A load balancer asks for /health by the address.
-    if allowed and name not in allowed and request.blueprint != "health":
-        raise MisdirectedRequest(f"this server does not answer to the name {name!r}; see --host-name")
-
-
-def check_read() -> None:
+def check_request() -> None:
     """Before every request."""
-    is_open = request.blueprint in _OPEN_ROUTES or isinstance(request.routing_exception, RequestRedirect)
-    if _settings().guard_reads and request.method != "OPTIONS" and not is_open:
-        _check_token()
+    settings = _settings()
+    if settings.host_names:
+        _check_host(settings.host_names)
+    if settings.guard_reads and request.method != "OPTIONS":
+        is_open = request.blueprint in _OPEN_ROUTES or isinstance(request.routing_exception, RequestRedirect)
+        if not is_open:
+            _check_token()
 
 
 def check_write() -> None:
@@ -67,6 +64,14 @@ def add_headers(response: Response) -> Response:
 def _settings() -> Settings:
     settings: Settings = current_app.config["XRECONRANK"]
     return settings
+
+
+def _check_host(allowed: Sequence[str]) -> None:
+    """Any site can point its own name at this server, and then read from its pages."""
+    name = _PORT.sub("", request.headers.get("Host", "").lower(), count=1)
+    # A load balancer asks for /health by the address.
+    if name not in map(str.lower, allowed) and request.blueprint != "health":
+        raise MisdirectedRequest(f"this server does not answer to the name {name!r}; see --host-name")
 
 
 def _check_token() -> None:

@@ -137,7 +137,8 @@ def search_options(given: Parameters, *besides: str) -> dict[str, Any]:
     options = _options(given, names)
     if graphs := iris(given, "graphs") + iris(given, "default-graph-uri"):
         options["graphs"] = graphs
-    Options(**options)
+    if options:
+        Options(**options)
     return options
 
 

@@ -26,6 +26,7 @@ message.MAX_REQUEST_LINE = MAX_URL_BYTES
 class Connection:
     def __init__(self, client: socket.socket, address: tuple[Any, ...], worker: Any) -> None:
         self._client, self._address, self._worker = client, address, worker
+        self._settings, self._outbox = _Settings(worker.cfg), _Outbox(client)
         self.is_idle = False
 
     def serve(self) -> None:
@@ -34,7 +35,7 @@ class Connection:
                 client.settimeout(IDLE_SECONDS)
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 self.is_idle = True
-                for request in RequestParser(self._worker.cfg, self._received(), self._address):
+                for request in RequestParser(self._settings, self._received(), self._address):
                     self.is_idle = False
                     keep_alive = self._answer(request)
                     if not (_drained(request.body.read) and keep_alive):
@@ -64,9 +65,8 @@ class Connection:
     def _answer(self, request: Any) -> bool:
         """Run the app, and say whether the connection may stay open."""
         began, client = time.perf_counter(), self._client
-        response, environ = wsgi.create(
-            request, client, self._address, client.getsockname(), self._worker.cfg
-        )
+        response, environ = wsgi.create(request, client, self._address, client.getsockname(), self._settings)
+        response.sock = self._outbox
         environ |= {"wsgi.input": _Body(request.body), "wsgi.multithread": True}
         if not self._worker.alive:
             response.force_close()
@@ -74,7 +74,9 @@ class Connection:
         try:
             for chunk in body:
                 response.write(chunk)
+                self._outbox.flush()
             response.close()
+            self._outbox.flush()
         except Exception as error:  # It is too late for a status.
             if not isinstance(error, ConnectionError | TimeoutError):
                 bug = None if isinstance(error, XReconRankError) else error
@@ -114,6 +116,32 @@ class Connection:
             self._client.shutdown(socket.SHUT_WR)
             self._client.settimeout(_DRAIN_SECONDS)
             _drained(self._client.recv)
+
+
+class _Settings:
+    """gunicorn's settings, which it would look up the long way a dozen times a request."""
+
+    def __init__(self, config: Any) -> None:
+        self._config = config
+
+    def __getattr__(self, name: str) -> Any:
+        setattr(self, name, value := getattr(self._config, name))
+        return value
+
+
+class _Outbox:
+    """Sends the headers together with the start of the body, so that the client wakes once."""
+
+    def __init__(self, client: socket.socket) -> None:
+        self._client, self._waiting = client, list[bytes]()
+
+    def sendall(self, data: bytes) -> None:
+        self._waiting.append(data)
+
+    def flush(self) -> None:
+        if self._waiting:
+            data, self._waiting = b"".join(self._waiting), []
+            self._client.sendall(data)
 
 
 class _Body:
