@@ -173,9 +173,12 @@ class LiteralFinder:
     def _rows(self, span: Span, hits: Hits) -> tuple[Records, bool]:
         if not hits:
             return NO_ROWS, False
-        keys, limit = sorted(hits), 4 * MOST_MATCHES
-        found, reasons = np.array(keys, np.int64), np.array(list(map(hits.__getitem__, keys)), np.int64)
-        rows, has_local_names = _holders(self._index.holders.arrays, found, reasons, len(span.parts), limit)
+        found, reasons = (
+            np.fromiter(hits, np.int64, len(hits)),
+            np.fromiter(hits.values(), np.int64, len(hits)),
+        )
+        order, holders, limit = found.argsort(), self._index.holders.arrays, 4 * MOST_MATCHES
+        rows, has_local_names = _holders(holders, found[order], reasons[order], len(span.parts), limit)
         overflow = len(rows) == limit
         if has_local_names:
             is_kept = rows["kind"] == LITERAL

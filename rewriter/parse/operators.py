@@ -11,6 +11,15 @@ from xreconrank.rewriter.parse.values import dates, month, numbers
 
 _LONGEST_PHRASE, _LONGEST_DATE = 3, 4
 _YEARS = range(1000, 2200)
+_TABLES = GRAMMAR.operators, GRAMMAR.extremes, GRAMMAR.comparisons, GRAMMAR.dates
+_FIRST_WORDS = {
+    "a",
+    "how",
+    "more",
+    "less",
+    *GRAMMAR.numbers,
+    *(phrase[0] for table in _TABLES for phrase in table),
+}
 
 
 class Marker(NamedTuple):
@@ -63,6 +72,8 @@ Found = Iterator[tuple[int, Operator]]
 
 def operators(sentence: Sentence, at: int) -> Found:
     """Each operator that may begin at a word, with the position after it."""
+    if not _may_begin_operator(sentence, at):
+        return
     if not sentence.is_capitalised[at] or sentence.typed[at].isupper():
         for end, kind in _phrases(sentence, at, GRAMMAR.operators):
             yield end, Marker(kind)
@@ -70,6 +81,14 @@ def operators(sentence: Sentence, at: int) -> Found:
         yield at + 2, Degree(sentence.key(at + 1))
     yield from _superlatives(sentence, at)
     yield from _comparisons(sentence, at)
+
+
+def _may_begin_operator(sentence: Sentence, at: int) -> bool:
+    """A quick test that most words fail."""
+    key = sentence.keys[at]
+    # A date may begin with its month.
+    is_numeric = not key.isalpha() or sentence.key(at + 1)[:1].isdigit()
+    return is_numeric or key in _FIRST_WORDS or key.endswith(("st", "er", "worse"))
 
 
 def _phrases(sentence: Sentence, at: int, table: Mapping[Phrase, list[str]]) -> Iterator[tuple[int, str]]:

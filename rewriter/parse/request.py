@@ -112,6 +112,8 @@ def _breaks(character: str) -> int:
 
 def _trimmed(text: str) -> str:
     """Without the punctuation around it, but `C++`, `.NET` and `Georgia (US)` stay whole."""
+    if text[:1].isalnum() and text[-1].isalnum():
+        return text
     before, dot = None, "." * (text.startswith(".") and bool(signed_words(text[:3])))
     while text != before:
         before, text = text, text.strip(_STRAY)
