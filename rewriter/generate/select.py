@@ -31,7 +31,7 @@ Shape = tuple[object, ...]
 _VALUE, _KIND, _SPELT = attrgetter("resource", "value"), attrgetter("kind"), attrgetter("spelt")
 
 
-class _Text(NamedTuple):
+class _MatchedText(NamedTuple):
     """A matched text. It is not `spelt` if no query should quote it."""
 
     held: HeldText
@@ -78,10 +78,10 @@ class TreeQueries:
         lengths = [len(pattern.terms) for pattern in query.graph().patterns if isinstance(pattern, OneOf)]
         return max([query.most_tests, *lengths]) > MOST_LISTED
 
-    def text(self, held: HeldText) -> _Text:
+    def text(self, held: HeldText) -> _MatchedText:
         value = self.names.value(held.literal)
         is_quoted = len(value.text) <= _LONGEST_QUOTED and is_quotable(value)
-        return _Text(held, self.terms.field(held), self.terms.spellings(held) if is_quoted else ())
+        return _MatchedText(held, self.terms.field(held), self.terms.spellings(held) if is_quoted else ())
 
     def joins_many(self, tree: Tree) -> bool:
         """Whether the links may multiply to too many rows, whichever match an engine starts from."""
@@ -106,7 +106,7 @@ class TreeQueries:
     def _attributes(self, node: int) -> list[Field]:
         return list(map(self.terms.field, self.names.attributes(node)))
 
-    def _matched(self, match: MatchRow) -> _Text:
+    def _matched(self, match: MatchRow) -> _MatchedText:
         return self.text(self.names.plainest(match.resource, match.predicate, match.value))
 
     def _telling_class(self, match: MatchRow) -> int | None:
@@ -173,7 +173,7 @@ class _TreeQuery(Patterns):
                 self._hold(at, list(map(self._queries.text, given)))
             self._hold(at, texts)
 
-    def _hold(self, at: int, texts: list[_Text]) -> None:
+    def _hold(self, at: int, texts: list[_MatchedText]) -> None:
         if () in (spelt := dict.fromkeys(map(_SPELT, texts))):
             self._hold_unquoted(at, texts)
             return
@@ -184,7 +184,7 @@ class _TreeQuery(Patterns):
             if len(spelt) > 1:
                 self._columns.setdefault(at, []).append(values.variable)
 
-    def _hold_unquoted(self, at: int, texts: list[_Text]) -> None:
+    def _hold_unquoted(self, at: int, texts: list[_MatchedText]) -> None:
         """The resource is named instead. A blank node is told by its value, or by a document's start."""
         value = self._read(at, texts[0].field)
         self._fix(at)

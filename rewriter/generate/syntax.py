@@ -50,7 +50,7 @@ class Prefixes:
 
 
 def with_prefixes(text: str, declared: Mapping[str, str]) -> str:
-    """A whole query with its IRIs shortened, after the prefixes that takes. `declared` are the data's own."""
+    """A whole query with its IRIs shortened, after its PREFIX lines. `declared` are the data's own."""
     pieces = text.split(_MARK)
     namespaces = pieces[1::2]
     header, prefixes = _declarations(tuple(declared.items()), tuple(dict.fromkeys(namespaces)))

@@ -55,12 +55,8 @@ class Terms:
 
     def _field(self, kind: tuple[int | None, int, str | None, bool]) -> Field:
         link, predicate, language, is_label = kind
-        path = (
-            self.predicate(predicate)
-            if link is None
-            else f"{self.predicate(link)}/{self.predicate(predicate)}"
-        )
-        stem = None if is_label and link else self.stem(predicate if link is None else link)
+        steps = (predicate,) if link is None else (link, predicate)
+        stem = None if is_label and link else self.stem(steps[0])
         ending = stem[0].upper() + stem[1:] if stem else "Label" if is_label else "Value"
         is_mixed = language and len(self.names.profile.usage[predicate].languages) > 1
-        return Field(predicate, path, ending, language if is_mixed else None)
+        return Field(predicate, "/".join(map(self.predicate, steps)), ending, language if is_mixed else None)

@@ -33,7 +33,7 @@ class Branch(NamedTuple):
     outward: bool
 
 
-class Layout(NamedTuple):
+class TreeLayout(NamedTuple):
     """The links of a tree by the positions of their ends. Few layouts serve all trees of all data."""
 
     arcs: tuple[tuple[int, int, bool], ...]  # parent, child, and whether the link is outward
@@ -49,7 +49,7 @@ class Tree(NamedTuple):
     """
 
     nodes: list[int]
-    layout: Layout
+    layout: TreeLayout
     predicates: tuple[int, ...]
     matches: list[MatchRow]
     places: tuple[int, ...]
@@ -98,16 +98,17 @@ def rooted_trees(trees: Trees, rows: Sequence[int]) -> list[Tree]:
         nodes, parents, predicates, directions = zip(*trees.slots[row, :count].tolist(), strict=True)
         ends = [(nodes.index(m.resource), nodes.index(m.value) if is_link(m.kind) else None) for m in matches]
         order, links, layout, places = _rooting(parents[1:], directions[1:], tuple(ends))
-        said = list(map(nodes.__getitem__, order)), layout, tuple(map(predicates.__getitem__, links))
-        found.append(Tree(*said, matches, places, size, cost - UNIT * size - hubs - variety, hubs, variety))
+        in_order, said = list(map(nodes.__getitem__, order)), tuple(map(predicates.__getitem__, links))
+        match_cost = cost - UNIT * size - hubs - variety
+        found.append(Tree(in_order, layout, said, matches, places, size, match_cost, hubs, variety))
     return found
 
 
 @lru_cache(maxsize=4096)
 def _rooting(
     parents: tuple[int, ...], directions: tuple[int, ...], ends: _Ends
-) -> tuple[list[int], list[int], Layout, tuple[int, ...]]:
-    """The slots of the search's tree from the first term on, those of their links, its layout and places."""
+) -> tuple[list[int], list[int], TreeLayout, tuple[int, ...]]:
+    """For a tree as the search left it: the slots of its nodes and links in order, its layout and places."""
     neighbours: _Neighbours = {0: []}
     for slot, (parent, direction) in enumerate(zip(parents, directions, strict=True), 1):
         neighbours[parent].append((slot, slot, direction != TO_PARENT))
@@ -121,6 +122,7 @@ def _rooting(
         for slot, others in neighbours.items()
         if len(others) > 1 + (slot != root)
     }
+    # Here a link stands for itself by its slot, and not by its predicate.
     order, branches = _walk(root, (neighbours | forks).__getitem__)
     places = tuple(order.index(slot) for slot, _ in ends)
     return order, [branch.predicate for branch in branches], _layout(branches), places
@@ -142,10 +144,10 @@ def _walk(
     return nodes, branches[1:]
 
 
-def _layout(branches: list[Branch]) -> Layout:
+def _layout(branches: list[Branch]) -> TreeLayout:
     arcs = tuple((parent, child, outward) for child, (parent, _, outward) in enumerate(branches, 1))
     subjects = tuple(parent if outward else child for parent, child, outward in arcs)
-    return Layout(arcs, subjects, tuple(child if outward else parent for parent, child, outward in arcs))
+    return TreeLayout(arcs, subjects, tuple(child if outward else parent for parent, child, outward in arcs))
 
 
 def depth_first(
@@ -156,11 +158,12 @@ def depth_first(
     for subject, predicate, target in dict.fromkeys(statements):
         neighbours.setdefault(subject, []).append((target, predicate, True))
         neighbours.setdefault(target, []).append((subject, predicate, False))
-    nodes, branches = (
-        ([], [])
-        if focus is None
-        else _walk(_reading_start(neighbours, focus), lambda node: neighbours.get(node, [])[::-1])
-    )
+    nodes: list[int] = []
+    branches: list[Branch] = []
+    if focus is not None:
+        nodes, branches = _walk(
+            _reading_start(neighbours, focus), lambda node: neighbours.get(node, [])[::-1]
+        )
     kept = [
         (term, m)
         for term, m in dict.fromkeys(said)
@@ -170,9 +173,8 @@ def depth_first(
     size = len(nodes) + len({(match.resource, match.value) for match in matches if has_literal(match.kind)})
     places = tuple(nodes.index(match.resource) for match in matches)
     predicates = tuple(branch.predicate for branch in branches)
-    return [term for term, _ in kept], Tree(
-        nodes, _layout(branches), predicates, matches, places, size, 0, 0, 0
-    )
+    tree = Tree(nodes, _layout(branches), predicates, matches, places, size, 0, 0, 0)
+    return [term for term, _ in kept], tree
 
 
 def _reading_start(neighbours: _Neighbours, focus: int) -> int:

@@ -174,10 +174,8 @@ class Presenter:
         """With the named graphs that state it."""
         subject, predicate, target = statement
         contexts = list(filter(None, map(self._graph, self._graphs[statement])))
-        context = min(contexts) if contexts else None
-        return Link(
-            self._resource(subject), self._element(predicate), self._resource(target), context
-        ), contexts
+        said = self._resource(subject), self._element(predicate), self._resource(target)
+        return Link(*said, min(contexts) if contexts else None), contexts
 
     def _new_match(self, said: tuple[str, MatchRow]) -> Match:
         term, row = said
