@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xreconrank.rewriter.match.matches import LINK_OUT, MatchRow
+from xreconrank.rewriter.match.matches import LINK_OUT
 from xreconrank.rewriter.match.packing import Integers, Records, also_compiled, record_type
 from xreconrank.store.index.arrays import Ints
 
@@ -58,9 +58,6 @@ class Trees(NamedTuple):
 
     def slots_of(self, row: int) -> list[Slot]:
         return list(map(Slot._make, self.slots[row, : self.facts["node_count"].item(row)].tolist()))
-
-    def matches_of(self, row: int) -> list[MatchRow]:
-        return [MatchRow._make(self.matches.item(match)) for match in self.chosen[row].tolist()]
 
     def by_cost(self, count: int) -> "Trees":
         """The first `count` rows, sorted."""

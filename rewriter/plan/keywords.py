@@ -1,11 +1,19 @@
 """Telling at little cost that a request only names things, so that it need not be planned."""
 
+from collections.abc import Iterable
+
 from xreconrank.rewriter.language.dictionary import singular
 from xreconrank.rewriter.match.finder import Finder
 from xreconrank.rewriter.parse.operators import operators
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan.entities import LONGEST_NAME
+from xreconrank.rewriter.plan.phrases import Mention, Selector, Things
+from xreconrank.rewriter.plan.senses import Senses
+from xreconrank.rewriter.plan.sets import Members
 from xreconrank.rewriter.profile.lexicon import Lexicon
+
+# Fewer names than this may be a question without a verb: `comedy Woody Allen`.
+_FEWEST_IN_A_LIST = 3
 
 
 def only_names(sentence: Sentence, finder: Finder) -> bool:
@@ -33,6 +41,30 @@ def only_names(sentence: Sentence, finder: Finder) -> bool:
         if finder.is_in_schema(span.parts) or not len(finder.whole(span).rows):
             return False
     return True
+
+
+def lists_names(sentence: Sentence, finder: Finder, mentions: Iterable[Mention], senses: Senses) -> bool:
+    """Whether the request is a longer list of whole names, of which some are also categories or numbers."""
+    names = [] if sentence.is_yes_or_no else _names_in_a_row(sentence, finder)
+    worded = [name for name in names if any(sentence.typed[at][0].isalpha() for at in name)]
+    titles = [name for name in worded if any(sentence.typed[at][0].isupper() for at in name)]
+    if len(worded) < _FEWEST_IN_A_LIST or (sentence.is_sentence and titles != worded):
+        return False
+    return all(
+        may_be_name(mention.meaning, senses)
+        or (isinstance(mention.meaning, Selector) and sentence.typed[mention.start][0].isdigit())
+        or any(mention.start in name and mention.end - mention.start < len(name) for name in titles)
+        for mention in mentions
+    )
+
+
+def may_be_name(meaning: object, senses: Senses) -> bool:
+    """Whether words that stand for these things may as well name one resource, as a category's do."""
+    return (
+        isinstance(meaning, Things)
+        and not meaning.is_plural
+        and (not isinstance(meaning.set, Members) or senses.is_resource(meaning.set.kind))
+    )
 
 
 def _names_in_a_row(sentence: Sentence, finder: Finder) -> list[range]:

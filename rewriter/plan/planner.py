@@ -9,11 +9,10 @@ from xreconrank.rewriter.plan.chart import Chart, Interpretation
 from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.entities import Entities
 from xreconrank.rewriter.plan.evaluator import Evaluator
-from xreconrank.rewriter.plan.keywords import only_names
+from xreconrank.rewriter.plan.keywords import lists_names, may_be_name, only_names
 from xreconrank.rewriter.plan.mentions import operator_mentions, schema_mentions, skip_costs
-from xreconrank.rewriter.plan.phrases import Mention, Things
+from xreconrank.rewriter.plan.phrases import Mention
 from xreconrank.rewriter.plan.senses import Senses
-from xreconrank.rewriter.plan.sets import Members
 from xreconrank.rewriter.plan.walker import NOTHING
 from xreconrank.rewriter.scope import Scope
 
@@ -46,6 +45,8 @@ def plan(sentence: Sentence, finder: Finder, budget: int) -> Plan | None:
     operators = list(operator_mentions(sentence, senses))
     mentions = [*operators, *schema_mentions(sentence, names, senses, entities.is_name)]
     if not mentions and not sentence.is_yes_or_no and not entities.has_other_names:
+        return None
+    if mentions and lists_names(sentence, finder, mentions, senses):
         return None
     if not entities.confirm():
         mentions = [*operators, *schema_mentions(sentence, names, senses, entities.is_name)]
@@ -81,13 +82,8 @@ def _is_far_fetched(context: Context, reading: Interpretation) -> bool:
     assert reading.question is not None
     if reading.question.function is not None:
         return False
-    said = [mention.meaning for mention in reading.mentions]
-    are_names = all(
-        isinstance(things, Things)
-        and not things.is_plural
-        and (not isinstance(things.set, Members) or context.senses.is_resource(things.set.kind))
-        for things in said
-    )
+    said = reading.mentions
+    are_names = all(may_be_name(mention.meaning, context.senses) for mention in said)
     return (are_names and len(said) > 2) or not len(context.evaluator.elements(reading.question.source))
 
 

@@ -14,6 +14,8 @@ PREFERRED, PLAIN, QUALIFIED, FAMILY, GIVEN, ALTERNATIVE, NO_NAME = range(7)
 RANKS = ("preferred name", "name", "name", "family name", "given name", "other name")
 _WORDS = GRAMMAR.schema
 _FEWEST_FOR_STATISTICS = 5
+# A node that only holds a text has an owner, and perhaps a kind, a language or a source.
+_MOST_LINKS_OF_A_VALUE = 6
 
 
 def rank_by_words(words: list[str]) -> int:
@@ -134,7 +136,12 @@ class Naming:
             texts = self.contents.keys() | (self.names.keys() if rank < QUALIFIED else set())
             if not texts or usage.distinct <= 0.3 or usage.chained:
                 continue
-            if share(any(row[0] in texts for row in index.values.rows(o, 50)) for o in usage.objects) >= 0.5:
+            holds_text = (
+                index.links.count(node) <= _MOST_LINKS_OF_A_VALUE
+                and any(row[0] in texts for row in index.values.rows(node, 50))
+                for node in usage.objects
+            )
+            if share(holds_text) >= 0.5:
                 found[link] = "it leads to nodes that hold one text"
         self.value_links = evidence.settled("value_links", found)
         for link in self.value_links.keys() & evidence.usage.keys():
