@@ -1,19 +1,24 @@
 """What Oxigraph leaves to us: loading with blank nodes kept, syncing, noticing other writers."""
 
 import os
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from xreconrank.store.files.disk import sync
-from xreconrank.store.files.nquads import line_blocks
+from xreconrank.store.files.nquads import BLANK_MARK, line_blocks
 from xreconrank.store.progress import Progress
 
 # Oxigraph's loader takes memory for each core that it finds. Feeding it in portions bounds that.
 _PORTION_BYTES, _PORTION_QUADS = 256 << 20, 900_000
-_BLOCK_BYTES = 1 << 20
+# After each read this thread waits for the one that indexes to let go of the interpreter.
+_BLOCK_BYTES = 8 << 20
+_REPORT_SECONDS = 0.5
 _WRITES = "xreconrank.writes"
 
 
@@ -26,7 +31,7 @@ def bulk_load(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> N
     progress("Storing", 0, size)
     with nquads.open("rb") as file:
         for block in line_blocks(file, _BLOCK_BYTES):
-            if b"_:" in block:
+            if BLANK_MARK.search(block):
                 for line in block.splitlines(keepends=True):
                     (labelled if b"_:" in line else plain).append(line)
             else:
@@ -42,6 +47,30 @@ def bulk_load(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> N
                     )
                 quads, start = 0, file.tell()
                 progress("Storing", start, size)
+
+
+@contextmanager
+def loading_meanwhile(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> Iterator[None]:
+    """`bulk_load` beside the block, whose thread alone reports. If the block fails, the load stops early."""
+    size, stored, abandoned = nquads.stat().st_size, 0, threading.Event()
+
+    def note(_: str, done: int, __: int | None) -> None:
+        nonlocal stored
+        stored = done
+        if abandoned.is_set():
+            raise CancelledError
+
+    with ThreadPoolExecutor(1) as helper:
+        storing = helper.submit(bulk_load, database, nquads, note)
+        try:
+            yield
+            progress("Storing", stored, size)
+            while wait([storing], _REPORT_SECONDS).not_done:
+                progress("Storing", stored, size)
+        finally:
+            abandoned.set()
+        storing.result()
+        progress("Storing", size, size)
 
 
 def _drained(pieces: list[bytes]) -> bytes:

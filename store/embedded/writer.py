@@ -4,7 +4,6 @@ import logging
 import os
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode
 
 from xreconrank.store.embedded.contents import Contents
-from xreconrank.store.embedded.database import bulk_load
+from xreconrank.store.embedded.database import bulk_load, loading_meanwhile
 from xreconrank.store.errors import StoreError
 from xreconrank.store.files import Staged
 from xreconrank.store.files.disk import remove
@@ -24,8 +23,6 @@ log = logging.getLogger("xreconrank")
 
 # A quad costs about ten times more through the journal than in a rebuild.
 _ALWAYS_SMALL, _ALWAYS_LARGE, _SHARE = 2_000, 200_000, 10
-# Up to this size there is memory for indexing a file while Oxigraph stores it.
-_SIDE_BY_SIDE_BYTES = 256 << 20
 
 # Called last before a write takes effect, and may refuse it. What it returns is saved as the store's mark.
 _GetMark = Callable[[], str | None]
@@ -121,16 +118,7 @@ class StoreWriter:
         """Replace everything by a staged file."""
         with self._new_folders() as (folder, index_folder):
             database = pyoxigraph.Store(folder)
-            size = nquads.stat().st_size
-            if size <= _SIDE_BY_SIDE_BYTES:
-                with ThreadPoolExecutor(1) as helper:
-                    storing = helper.submit(bulk_load, database, nquads, quiet)
-                    index = self._contents.build(nquads, index_folder, prefixes, progress)
-                    progress("Storing", 0, size)
-                    storing.result()
-                    progress("Storing", size, size)
-            else:
-                bulk_load(database, nquads, progress)
+            with loading_meanwhile(database, nquads, progress):
                 index = self._contents.build(nquads, index_folder, prefixes, progress)
             self._contents.adopt_database(database, folder, index, get_mark())
 

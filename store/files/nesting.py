@@ -45,7 +45,7 @@ def _has_triple_terms(text: Text) -> bool:
     with text.path.open("rb") as file:
         last = b""
         while piece := file.read(1 << 20):
-            if b"<<" in last + piece:
+            if re.search(b"<<", last + piece):
                 return True
             last = piece[-1:]
     return False

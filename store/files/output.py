@@ -8,6 +8,8 @@ from typing import IO, Any, cast
 
 from pyoxigraph import Quad, RdfFormat, serialize
 
+from xreconrank.store.files.nquads import BLANK_MARK
+
 BATCH = 1 << 18
 MAX_NUMBERED_BLANK_NODES = 1_000_000
 # These read the serializer's canonical N-Quads: one space between terms, at most one literal a line.
@@ -49,7 +51,7 @@ class Output(RawIOBase):
         end = self._pending.rfind(b"\n") + 1
         lines = bytes(self._pending[:end])
         del self._pending[:end]
-        if b"_:" in lines:
+        if BLANK_MARK.search(lines):
             lines = b"\n".join(
                 [self._relabel(line) if b"_:" in line else line for line in lines.split(b"\n")]
             )

@@ -93,6 +93,8 @@ def words(text: str) -> list[str]:
 
 def whole_key(parts: Sequence[str]) -> str:
     """One key for `e-mail`, `e mail` and `email`. Numbers stay apart, since 1 5 is not 15."""
+    if (key := "".join(parts)).isalpha():
+        return key
     key = ""
     for part in parts:
         key += "." + part if part[0].isdigit() and key[-1:].isdigit() else part

@@ -1,9 +1,12 @@
 """Arrays on disk, and the names of their types."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.lib.format import read_array_header_1_0, read_magic
 from numpy.typing import NDArray
 
 Ints = NDArray[np.signedinteger[Any]]
@@ -16,3 +19,12 @@ def mapped(path: Path) -> NDArray[Any]:
     It is copy-on-write and not read-only, which Numba would take for another type and compile again.
     """
     return np.asarray(np.load(path, mmap_mode="c"))
+
+
+@contextmanager
+def opened_array(path: Path) -> Iterator[BinaryIO]:
+    """A saved array's file, at its first value."""
+    with path.open("rb") as file:
+        read_magic(file)
+        read_array_header_1_0(file)
+        yield file

@@ -10,7 +10,7 @@ from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, Triple
 
 from xreconrank.store.errors import DamagedIndexError
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.documents import local_name_documents
+from xreconrank.store.index.documents import local_name_document
 from xreconrank.store.index.layout import DEFAULT_GRAPH, Columns, table_columns
 from xreconrank.store.index.literals import Value, normalised, read_literal
 from xreconrank.store.index.stamp import read_stamp
@@ -143,8 +143,9 @@ class Index:
         documents = [TextDocument(2 * i, self.value(i)) for i in literals if not self.holders.count(i)]
         for node in nodes:
             is_new = index.is_resource(node) and not self.is_resource(node)
-            if is_new or (index._goes_by_iri(node) and not self._goes_by_iri(node)):
-                documents += local_name_documents(self.nodes, node, index.has_name(node))
+            is_due = is_new or (index._goes_by_iri(node) and not self._goes_by_iri(node))
+            if is_due and (document := local_name_document(node, self.nodes[node], index.has_name(node))):
+                documents.append(document)
         index.text = self.text.extended(documents)
         subjects = {*plus[0].tolist(), *minus[0].tolist()}
         subclass_of = self.nodes.find(SUBCLASS_OF)

@@ -1,12 +1,14 @@
 """The dictionary between strings and integer ids."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from xreconrank.store.index.arrays import mapped
+from xreconrank.store.index.arrays import mapped, opened_array
+
+_BLOCK_STRINGS = 1 << 14
 
 
 class Strings:
@@ -21,13 +23,6 @@ class Strings:
         self.built = len(self._offsets) - 1
         self._appended: list[str] = []
         self._appended_ids: dict[str, int] = {}
-
-    @staticmethod
-    def write(directory: Path, name: str, ordered: Sequence[bytes]) -> None:
-        offsets = np.zeros(len(ordered) + 1, np.int64)
-        np.cumsum(np.fromiter(map(len, ordered), np.int64, len(ordered)), out=offsets[1:])
-        np.save(directory / f"{name}.offsets.npy", offsets)
-        np.save(directory / f"{name}.bytes.npy", np.frombuffer(b"".join(ordered), np.uint8))
 
     def __len__(self) -> int:
         return self.built + len(self._appended)
@@ -55,3 +50,16 @@ class Strings:
             self._appended.append(string)
             self._appended_ids[string] = identifier
         return identifier
+
+
+def built_strings(directory: Path, name: str) -> Iterator[str]:
+    """The strings in the order of their ids. They are read and not mapped, so they take no memory."""
+    with (
+        opened_array(directory / f"{name}.bytes.npy") as text,
+        opened_array(directory / f"{name}.offsets.npy") as offsets,
+    ):
+        start = np.frombuffer(offsets.read(8), np.int64)
+        while block := offsets.read(8 * _BLOCK_STRINGS):
+            ends = np.frombuffer(block, np.int64)
+            yield from map(bytes.decode, map(text.read, np.diff(ends, prepend=start).tolist()))
+            start = ends[-1:]

@@ -31,23 +31,6 @@ class Table:
         offsets, rows = mapped(directory / f"{name}.offsets.npy"), mapped(directory / f"{name}.rows.npy")
         return cls((offsets, rows, np.empty(0, np.int32), np.empty((0, 3), np.int32), np.empty(0, np.int64)))
 
-    @staticmethod
-    def write(directory: Path, name: str, key_count: int, columns: tuple[Ints, Ints, Ints, Ints]) -> int:
-        """Save the distinct entries of the columns, the keys first, and count them."""
-        major, minor = _packed(columns[0], columns[1]), _packed(columns[2], columns[3])
-        order = np.lexsort((minor, major))
-        major, minor = major[order], minor[order]
-        distinct = np.ones(len(order), bool)
-        distinct[1:] = (major[1:] != major[:-1]) | (minor[1:] != minor[:-1])
-        del major, minor
-        order = order[distinct]
-        offsets = np.zeros(key_count + 1, np.int64)
-        np.cumsum(np.bincount(columns[0][order], minlength=key_count), out=offsets[1:])
-        rows = np.stack([column[order] for column in columns[1:]], axis=1, dtype=np.int32)
-        np.save(directory / f"{name}.offsets.npy", offsets)
-        np.save(directory / f"{name}.rows.npy", rows)
-        return len(rows)
-
     def rows(self, key: int, limit: int | None = None) -> list[list[int]]:
         """The key's rows in order, or the first `limit` of them."""
         start, end = self._span(key)
@@ -126,11 +109,6 @@ class Table:
 
     def _span(self, key: int) -> tuple[int, int]:
         return (self._offsets[key], self._offsets[key + 1]) if key < self._keys else (0, 0)
-
-
-def _packed(high: Ints, low: Ints) -> Ints:
-    packed: Ints = (high.astype(np.int64) << 32) + low
-    return packed
 
 
 def _locate(rows: Ints, row: list[int], start: int, end: int) -> tuple[int, bool]:

@@ -41,6 +41,7 @@ LONGEST_WHOLE = 16
 _NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float", "int", "long", "short")}
 _DATES = {XSD + "date", XSD + "dateTime"}
 _BUILD_HEAP, _SMALLEST_HEAP = 128_000_000, 15_000_000
+_BURST_SIZE, _FEW_DOCUMENTS, _MOST_QUEUED = 1 << 18, 64, 64 << 20
 _MOST_COMPLETIONS = 5000
 # Tantivy's BM25 has a factor k1 + 1, which Lucene leaves out.
 _AS_IN_LUCENE = 1 / 2.2
@@ -236,24 +237,51 @@ def _create(path: str | None, heap: int) -> tuple[tantivy.Index, tantivy.IndexWr
 
 
 def _add(writer: tantivy.IndexWriter, documents: Iterable[TextDocument]) -> set[str]:
-    languages = set()
-    for identifier, value, has_words in documents:
-        text = readable(value)
-        key = number_key(text) if value.datatype in _NUMBERS else None
-        # The 5 of 1.5 is no word.
-        parts = words(text) if key is None or text.isdigit() else []
-        # Words hold no quotes or backslashes, and Tantivy reads JSON faster than it takes fields one by one.
-        keys = [identifier_key(parts)] if identifier & 1 else signed_words(text)
-        fields = f'"hit":{len(parts) << LENGTH_SHIFT | identifier}' + _field("keys", keys)
-        if has_words:
-            line = " ".join(parts)
-            fields += f',"words":"{line}"' + _field("whole", _whole_keys(text, value.datatype, key, parts))
-            if value.language and (language := primary_language(value.language)) in STEMMERS:
-                languages.add(language)
-                fields += f',"{language}":"{line}"'
-        writer.add_json(f"{{{fields}}}")
+    languages: set[str] = set()
+    long_text = 0
+    for burst in _bursts(_as_json(document, languages) for document in documents):
+        for line in burst:
+            writer.add_json(line)
+        # Tantivy queues 10,000 documents whatever their size, and only a commit waits for them.
+        if len(burst) < _FEW_DOCUMENTS:
+            long_text += sum(map(len, burst))
+        if long_text > _MOST_QUEUED:
+            writer.commit()
+            long_text = 0
     writer.commit()
     return languages
+
+
+def _bursts(lines: Iterable[str]) -> Iterator[list[str]]:
+    """Handed over one by one, each document would wake Tantivy's thread, at more cost than indexing it."""
+    burst, size = [], 0
+    for line in lines:
+        burst.append(line)
+        size += len(line)
+        if size > _BURST_SIZE:
+            yield burst
+            burst, size = [], 0
+    yield burst
+
+
+def _as_json(document: TextDocument, languages: set[str]) -> str:
+    """Tantivy reads JSON faster than it takes fields one by one. A stemmed language joins `languages`."""
+    identifier, value, has_words = document
+    text = readable(value)
+    key = number_key(text) if value.datatype in _NUMBERS else None
+    # The 5 of 1.5 is no word.
+    parts = words(text) if key is None or text.isdigit() else []
+    # Words hold no quotes or backslashes.
+    fields = f'"hit":{len(parts) << LENGTH_SHIFT | identifier}'
+    if keys := [identifier_key(parts)] if identifier & 1 else signed_words(text):
+        fields += _field("keys", keys)
+    if has_words:
+        line = " ".join(parts)
+        fields += f',"words":"{line}"{_field("whole", _whole_keys(text, value.datatype, key, parts))}'
+        if value.language and (language := primary_language(value.language)) in STEMMERS:
+            languages.add(language)
+            fields += f',"{language}":"{line}"'
+    return f"{{{fields}}}"
 
 
 def _whole_keys(text: str, datatype: str | None, number: str | None, parts: Sequence[str]) -> list[str]:

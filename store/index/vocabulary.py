@@ -18,14 +18,18 @@ NOT_A_NAME = 3
 _NAME_WORDS = ("label", "name", "title", "nama", "judul", "nom", "nombre", "nome", "naam", "titel", "titre")
 _FIRST_NAMES = (SKOS + "prefLabel", RDFS + "label")
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|_+")
-_DELIMITER = re.compile(r"[/#:]")
 
 
 @lru_cache(maxsize=4096)
 def local_name(iri: str) -> str:
     """The last segment of an IRI as words: `…/birthPlace` gives `birth Place`."""
-    segment = _DELIMITER.split(iri.rstrip("/#"))[-1]
-    return _WORD_START.sub(" ", unquote_plus(segment)).strip()
+    segment = iri.rstrip("/#").rpartition("/")[2].rpartition("#")[2].rpartition(":")[2]
+    if "%" in segment or "+" in segment:
+        segment = unquote_plus(segment)
+    # A build asks this of every resource, and most have a key with nothing to split.
+    if "_" in segment or segment != segment.lower():
+        segment = _WORD_START.sub(" ", segment)
+    return segment.strip()
 
 
 @lru_cache(maxsize=65536)

@@ -1,0 +1,1 @@
+"""Building an index in bounded memory. What grows with the data goes through files."""
