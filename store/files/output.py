@@ -33,6 +33,18 @@ class Output(RawIOBase):
         serialize(quads, cast(IO[bytes], self), RdfFormat.N_QUADS)
         self._drain()
 
+    def add_lines(self, lines: bytes) -> None:
+        """Add whole lines that are as the serializer would write them."""
+        if BLANK_MARK.search(lines):
+            lines = b"\n".join(
+                [self._relabel(line) if b"_:" in line else line for line in lines.split(b"\n")]
+            )
+        if self._graph:
+            lines = TRIPLE_END.sub(rb"\1 <%b> ." % self._graph.encode(), lines)
+        self.quads += lines.count(b"\n")
+        self._file.write(lines)
+        self._progress(self.quads)
+
     def discard(self) -> None:
         """Take back all that this document has added."""
         self._file.seek(self._start)
@@ -51,15 +63,7 @@ class Output(RawIOBase):
         end = self._pending.rfind(b"\n") + 1
         lines = bytes(self._pending[:end])
         del self._pending[:end]
-        if BLANK_MARK.search(lines):
-            lines = b"\n".join(
-                [self._relabel(line) if b"_:" in line else line for line in lines.split(b"\n")]
-            )
-        if self._graph:
-            lines = TRIPLE_END.sub(rb"\1 <%b> ." % self._graph.encode(), lines)
-        self.quads += lines.count(b"\n")
-        self._file.write(lines)
-        self._progress(self.quads)
+        self.add_lines(lines)
 
     def _relabel(self, line: bytes) -> bytes:
         first, last = line.find(b'"'), line.rfind(b'"')

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pyoxigraph import Quad, RdfFormat
 
+from xreconrank.store.files.copying import copy_lines
 from xreconrank.store.files.formats import LINE_FORMATS
 from xreconrank.store.files.jsonld import REMOTE_CONTEXT_ERROR, inline_contexts, report_dropped
 from xreconrank.store.files.lenient import Salvage, valid_quads
@@ -88,6 +89,8 @@ def _quads_as_trig(text: Text) -> Text:
 def _read_whole(
     text: Text, syntax: RdfFormat, output: Output, mended: Callable[[Iterator[Quad]], Iterator[Quad]] = iter
 ) -> Mapping[str, str]:
+    if syntax in LINE_FORMATS and copy_lines(text, syntax, output):
+        return {}
     parser = text.parse(syntax)
     try:
         output.add(mended(parser))
