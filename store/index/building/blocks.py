@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 from numpy.lib.format import write_array_header_1_0
@@ -41,7 +41,7 @@ def array_file(path: Path, dtype: DTypeLike, *row_shape: int) -> Iterator[ArrayF
         array.write_header()
 
 
-def spill_rows(file: BinaryIO, *columns: Ints) -> None:
+def spill_rows(file: IO[bytes], *columns: Ints) -> None:
     """Append to a file of bare 64-bit rows."""
     file.write(np.stack(columns, axis=1, dtype=np.int64).tobytes())
 

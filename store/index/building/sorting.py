@@ -1,27 +1,33 @@
 """Sorting a file: in memory if it is small, and else with DuckDB, which spills to a folder beside it."""
 
 import os
-from collections.abc import Iterator, Sequence
+import struct
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cmp_to_key
+from itertools import chain, groupby
+from operator import itemgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from tempfile import TemporaryFile
+from typing import IO, TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
 from xreconrank.store.files.nquads import line_blocks
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.building.blocks import BLOCK_ROWS, spilled_rows
+from xreconrank.store.index.building.blocks import BLOCK_ROWS, spill_rows, spilled_rows
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 # What a sort in memory may take, and what it takes for a pair, and for a line besides its text.
 _IN_MEMORY_BYTES, _PAIR_BYTES, _LINE_BYTES = 160 << 20, 48, 100
-_DUCKDB_MEMORY = "160MB"
+# DuckDB merges all its sorted runs at once. Beyond so many rows, its need grows with their square root.
+_DUCKDB_BYTES, _DUCKDB_ROWS = 160_000_000, 16_000_000
 _BLOCK_BYTES, _BLOCK_LINES = 1 << 20, 4096
-# DuckDB holds thousands of values at once, whatever their size, so it is given no longer line than this.
-_LONGEST = 1024
+# It also holds many values at once, whatever their size, so it is given only this much of a line.
+_HEAD_BYTES = 160
+_SPAN = struct.Struct("=qq")
 
 
 def sorted_pairs(path: Path) -> Iterator[tuple[Ints, Ints]]:
@@ -35,7 +41,7 @@ def sorted_pairs(path: Path) -> Iterator[tuple[Ints, Ints]]:
             block = order[start : start + BLOCK_ROWS]
             yield major[block], minor[block]
         return
-    with _duckdb(path) as database:
+    with _duckdb(path, count) as database:
         database.execute("CREATE TABLE pairs (major BIGINT, minor BIGINT)")
         for rows in spilled_rows(path, 2):
             database.register("block", {"major": rows[:, 0].copy(), "minor": rows[:, 1].copy()})
@@ -48,7 +54,7 @@ def sorted_pairs(path: Path) -> Iterator[tuple[Ints, Ints]]:
             yield np.asarray(columns["major"]), np.asarray(columns["minor"])
 
 
-def sorted_lines(path: Path) -> Iterator[tuple[Sequence[bytes], Ints]]:
+def sorted_lines(path: Path) -> Iterator[tuple[list[bytes], Ints]]:
     """A file's lines in the order of their bytes, with their numbers, in blocks as above."""
     with path.open("rb") as file:
         count = sum(block.count(b"\n") for block in line_blocks(file, _BLOCK_BYTES))
@@ -59,80 +65,72 @@ def sorted_lines(path: Path) -> Iterator[tuple[Sequence[bytes], Ints]]:
             block = order[start : start + _BLOCK_LINES]
             yield [lines[number] for number in block], np.array(block)
         return
-    with path.open("rb") as file, _duckdb(path) as database:
-        long_lines = _LongLines(file)
-        _insert_lines(database, file, long_lines)
-        database.execute("FROM lines ORDER BY line")
-        while rows := database.fetchmany(_BLOCK_LINES):
-            lines = [row[0].encode("latin-1") for row in rows]
-            numbers = np.array([row[1] for row in rows])
-            if max(map(len, lines)) <= _LONGEST:
-                yield lines, numbers
-            else:
-                yield from long_lines.restored(lines, numbers)
+    with path.open("rb") as file, TemporaryFile(dir=path.parent) as spans, _duckdb(path, count) as database:
+        _insert_heads(database, file, spans)
+
+        def read(number: int) -> bytes:
+            span = os.pread(spans.fileno(), _SPAN.size, number * _SPAN.size)
+            return os.pread(file.fileno(), *_SPAN.unpack(span))
+
+        database.execute("FROM heads ORDER BY head")
+        heads = chain.from_iterable(iter(lambda: database.fetchmany(_BLOCK_LINES), []))
+        yield from _in_blocks(_whole_lines(heads, read))
 
 
-def _insert_lines(database: "DuckDBPyConnection", file: BinaryIO, long_lines: "_LongLines") -> None:
-    database.execute("CREATE TABLE lines (line VARCHAR, number BIGINT)")
-    file.seek(0)
+def _insert_heads(database: "DuckDBPyConnection", file: BinaryIO, spans: IO[bytes]) -> None:
+    """Fill the table `heads`, and write each line's size and offset to `spans`."""
+    database.execute("CREATE TABLE heads (head VARCHAR, number BIGINT)")
     first = 0
     for block in line_blocks(file, _BLOCK_BYTES):
-        end = first + block.count(b"\n")
+        lines = block.split(b"\n")[:-1]
+        sizes = np.fromiter(map(len, lines), np.int64, len(lines))
+        spill_rows(spans, sizes, file.tell() - len(block) + np.cumsum(sizes + 1) - sizes - 1)
         # Read as Latin-1, any bytes are text, and sort as they did.
-        text = long_lines.shortened(block[:-1], first).decode("latin-1")
-        database.execute(
-            f"INSERT INTO lines SELECT unnest(string_split(?, chr(10))), unnest(range({first}, {end}))",
-            [text],
-        )
-        first = end
+        heads = b"\n".join([line[:_HEAD_BYTES] for line in lines]).decode("latin-1")
+        numbers = f"unnest(range({first}, {first + len(lines)}))"
+        database.execute(f"INSERT INTO heads SELECT unnest(string_split(?, chr(10))), {numbers}", [heads])
+        first += len(lines)
+    spans.flush()
 
 
-class _LongLines:
-    """A long line stands in the sort as its beginning, followed by its rank among the long lines."""
+def _whole_lines(
+    heads: Iterable[tuple[str, int]], read: Callable[[int], bytes]
+) -> Iterator[tuple[bytes, int]]:
+    """Long lines that begin alike are put in order here, with only two of them in memory."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._descriptor = file.fileno()
-        self._spans: dict[int, tuple[int, int]] = {}
-        offset = 0
-        for number, size in enumerate(map(len, file)):
-            if size - 1 > _LONGEST:
-                self._spans[number] = size - 1, offset
-            offset += size
-        order = sorted(self._spans, key=cmp_to_key(self._compare))
-        self._ranks = {number: rank for rank, number in enumerate(order)}
-
-    def shortened(self, block: bytes, first: int) -> bytes:
-        if not self._ranks:
-            return block
-        return b"\n".join(
-            line if len(line) <= _LONGEST else b"%b%016x" % (line[:_LONGEST], self._ranks[number])
-            for number, line in enumerate(block.split(b"\n"), first)
-        )
-
-    def restored(self, lines: list[bytes], numbers: Ints) -> Iterator[tuple[list[bytes], Ints]]:
-        """The lines whole again, in blocks of a bounded size."""
-        block, size = [], 0
-        for end, (line, number) in enumerate(zip(lines, numbers.tolist(), strict=True), 1):
-            block.append(line if len(line) <= _LONGEST else self._read(number))
-            size += len(block[-1])
-            if size > _BLOCK_BYTES or end == len(lines):
-                yield block, numbers[end - len(block) : end]
-                block, size = [], 0
-
-    def _read(self, number: int) -> bytes:
-        return os.pread(self._descriptor, *self._spans[number])
-
-    def _compare(self, one: int, other: int) -> int:
-        left, right = self._read(one), self._read(other)
+    def compare(one: int, other: int) -> int:
+        left, right = read(one), read(other)
         return (left > right) - (left < right)
+
+    for head, rows in groupby(heads, itemgetter(0)):
+        if len(head) < _HEAD_BYTES:
+            line = head.encode("latin-1")
+            for _, number in rows:
+                yield line, number
+        else:
+            for number in sorted(map(itemgetter(1), rows), key=cmp_to_key(compare)):
+                yield read(number), number
+
+
+def _in_blocks(numbered: Iterable[tuple[bytes, int]]) -> Iterator[tuple[list[bytes], Ints]]:
+    lines, numbers, size = [], [], 0
+    for line, number in numbered:
+        lines.append(line)
+        numbers.append(number)
+        size += len(line)
+        if size > _BLOCK_BYTES:
+            yield lines, np.array(numbers)
+            lines, numbers, size = [], [], 0
+    if lines:
+        yield lines, np.array(numbers)
 
 
 @contextmanager
-def _duckdb(beside: Path) -> Iterator["DuckDBPyConnection"]:
+def _duckdb(beside: Path, rows: int) -> Iterator["DuckDBPyConnection"]:
     import duckdb  # Only a large build pays for this.
 
     settings: dict[str, str | bool | int | float | list[str]] = {
-        "memory_limit": _DUCKDB_MEMORY,
+        "memory_limit": f"{_DUCKDB_BYTES * max(rows / _DUCKDB_ROWS, 1) ** 0.5:.0f}B",
         "threads": 1,  # Each needs memory of its own.
         "temp_directory": str(beside.with_suffix(".spill")),
         "max_temp_directory_size": "1000TB",  # Else a disk that fills up is reported as a lack of memory.
@@ -145,6 +143,6 @@ def _duckdb(beside: Path) -> Iterator["DuckDBPyConnection"]:
     except duckdb.Error as error:
         raise OSError(str(error).partition("\n")[0]) from error
     except RuntimeError as error:
-        if isinstance(error.__cause__, KeyboardInterrupt):
+        if str(error) == "Query interrupted":  # what DuckDB makes of Ctrl-C
             raise KeyboardInterrupt from None
         raise

@@ -2,8 +2,11 @@
 
 import os
 import random
+import signal
 import subprocess
 import sys
+import threading
+from functools import partial
 
 import numpy as np
 import pytest
@@ -32,19 +35,27 @@ TEXTS = [
     "<<",
     ")>>",
 ]
-TEXTS += ["x" * size + end for size in (1021, 1022, 1023, 1024, 3000) for end in ("", "!", "é", "é!")]
+TEXTS += ["x" * size + end for size in (156, 157, 158, 159, 160, 3000) for end in ("", "!", "é", "é!")]
 NUMBERS = [("1", "integer"), ("01", "int"), ("+1", "integer"), ("1.50", "decimal"), ("x", "integer")]
 # Runs in a process of its own, where no file may pass the given size.
 LIMITED = """
 import resource, sys
 from xreconrank.store.index.building import sorting
-sorting._IN_MEMORY_BYTES, sorting._DUCKDB_MEMORY = 0, "30MB"
+sorting._IN_MEMORY_BYTES, sorting._DUCKDB_BYTES = 0, 30_000_000
 resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 try:
     for _ in sorting.sorted_pairs(sorting.Path(sys.argv[1])):
         pass
 except OSError as error:
     print(error)
+"""
+KILLED = """
+import os, signal, sys
+from xreconrank.store import open_store
+from xreconrank.store.index.building import tables
+store = open_store(sys.argv[1], create=True)
+tables.sorted_pairs = lambda _: os.kill(os.getpid(), signal.SIGKILL)
+store.load([sys.argv[2]])
 """
 
 
@@ -110,7 +121,7 @@ def way(request, monkeypatch):
             monkeypatch.setattr(module, "BLOCK_ROWS", 7)
         monkeypatch.setattr(terms, "_BLOCK_BYTES", 200)
         monkeypatch.setattr(terms, "_RECENT_BYTES", 3000)
-        monkeypatch.setattr(sorting, "_BLOCK_BYTES", 5000)
+        monkeypatch.setattr(sorting, "_BLOCK_BYTES", 500)
         monkeypatch.setattr(sorting, "_BLOCK_LINES", 5)
         monkeypatch.setattr(strings, "_BLOCK_STRINGS", 3)
         monkeypatch.setattr(documents, "_BLOCK_ROWS", 3)
@@ -185,3 +196,34 @@ def test_a_load_whose_sort_fails_changes_nothing_and_leaves_nothing(tmp_path, mo
             store.load([tmp_path / "data.nq"])
         assert sorted((tmp_path / "store").iterdir()) == before
         assert not list(store.quads())
+
+
+def test_the_next_writer_removes_what_a_killed_build_spilled(tmp_path):
+    serialize(odd_quads(1), data := tmp_path / "data.nq", RdfFormat.N_QUADS)
+    subprocess.run([sys.executable, "-c", KILLED, store := tmp_path / "store", data], check=False)
+    assert list(store.glob("index-*/scratch-*/links.pairs"))
+    open_store(store, writable=True).close()
+    assert not list(store.rglob("scratch-*"))
+
+
+def test_ctrl_c_during_a_sort_stays_a_keyboard_interrupt(tmp_path, request):
+    # A process in the background starts with the signal ignored.
+    request.addfinalizer(partial(signal.signal, signal.SIGINT, signal.getsignal(signal.SIGINT)))
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt), sorting._duckdb(tmp_path / "a", 0) as database:
+        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+        database.execute("SELECT sum(hash(range)) FROM range(100_000_000_000)").fetchall()
+
+
+@pytest.mark.slow
+def test_long_lines_that_exceed_duckdbs_memory_are_sorted(tmp_path):
+    def line(number):
+        return f"{number * 7919 % 250_000:06}{'é' * 500}".encode()
+
+    with (path := tmp_path / "lines").open("wb") as file:
+        file.writelines(line(number) + b"\n" for number in range(250_000))
+    order = []
+    for lines, numbers in sorting.sorted_lines(path):
+        assert lines == list(map(line, numbers.tolist()))
+        order += numbers.tolist()
+    assert order == sorted(range(250_000), key=lambda number: number * 7919 % 250_000)
