@@ -161,6 +161,8 @@ class IndexDirectory:
         self, nquads: Path, prefixes: Mapping[str, str], normalise: bool, progress: Progress | None
     ) -> Iterator[Path]:
         """A new generation that indexes `nquads`. It is removed again unless the block ends well."""
+        for left in list(self.path.glob("generation-*/index/scratch-*")):  # by a build that was killed
+            remove(left)
         folder = self.path / f"generation-{uuid.uuid4().hex}"
         try:
             build_index(nquads, folder / "index", prefixes=prefixes, normalise=normalise, progress=progress)

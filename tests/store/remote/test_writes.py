@@ -152,3 +152,11 @@ def test_a_load_is_one_update(remote):
     triples = "".join(f"<urn:x:s{i}> <urn:x:p> {i} ." for i in range(1500)) + "_:a <urn:x:p> _:a ."
     assert store.load([io.BytesIO(triples.encode())], ReadOptions(format="ttl")).quads == 1501
     assert (len(mock.store), len(mock.requests)) == (1501, 1)
+
+
+def test_a_build_removes_what_a_killed_one_spilled(remote):
+    _, store = remote(DATA)
+    store.refresh()
+    (left := store.index_directory / "generation-killed/index/scratch-a").mkdir(parents=True)
+    store.refresh()
+    assert not left.exists()
