@@ -1,8 +1,12 @@
-"""The time and memory of loading a file: Oxigraph's bulk load, our indexes alone, and `xreconrank load`."""
+"""The time and memory of loading a file: Oxigraph's bulk load, our indexes alone, and our whole load.
+
+Run `python -m benchmarks.loading FILE.nq FOLDER` (Linux), on N-Quads as Oxigraph writes them.
+"""
 
 import multiprocessing
 import re
 import shutil
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -44,3 +48,8 @@ def loading_costs(nquads: Path, folder: Path) -> dict[str, Cost]:
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             costs[name] = pool.apply(_measured, (work, nquads, folder / name))
     return costs
+
+
+if __name__ == "__main__":
+    for name, cost in loading_costs(Path(sys.argv[1]), Path(sys.argv[2])).items():
+        print(f"{name}: {cost.seconds:.1f} s, {cost.peak_mb} MB")

@@ -1,7 +1,7 @@
 """`xreconrank load` of WordNet into SQLite, beside Oxigraph's bulk load of the same file to disk.
 
 Run `python benchmarks/sql_load.py` (Linux), with `--postgresql URL` of an empty database to add PostgreSQL.
-It prints the table of docs/sql.md.
+It prints a table of docs/performance.md.
 """
 
 import argparse
