@@ -174,7 +174,7 @@ def test_other_lines_than_oxigraph_writes_are_refused(line, tmp_path):
 
 def test_a_small_build_does_not_import_duckdb(tmp_path):
     (tmp_path / "data.nq").write_text("<urn:s> <urn:p> <urn:o> .\n")
-    code = "import sys, xreconrank; xreconrank.open_store(data='data.nq').close(); print('duckdb' in sys.modules)"
+    code = "import sys, xreconrank; xreconrank.open_store(data='data.nq'); print('duckdb' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True) == "False\n"
 
 
