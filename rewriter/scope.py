@@ -11,7 +11,7 @@ from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.errors import InputError
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.compiling import inner
+from xreconrank.store.index.compiling import borrowing
 from xreconrank.store.index.kernels import holds, rows_of
 
 # Stands for graphs that the data does not have, since no graphs at all would mean every graph.
@@ -69,7 +69,7 @@ def distinct(values: Ints) -> Ints:
     return kept
 
 
-@inner
+@borrowing
 def is_followed(predicate: int, graph: int, graphs: Ints, unlinked: Ints) -> bool:
     """Whether a link lies in the scope."""
     return (len(graphs) == 0 or holds(graphs, graph)) and not (len(unlinked) and holds(unlinked, predicate))

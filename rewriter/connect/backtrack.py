@@ -9,7 +9,8 @@ from xreconrank.rewriter.connect.states import find_state, is_late, is_single
 from xreconrank.rewriter.connect.weights import WeightedGraph, resource_cost
 from xreconrank.rewriter.connect.workspace import Workspace
 from xreconrank.rewriter.match.hashing import cell_of, size_of
-from xreconrank.rewriter.match.packing import Record, Records, borrowing, record_type, widened
+from xreconrank.rewriter.match.packing import Record, Records, record_type, widened
+from xreconrank.store.index.compiling import borrowing
 
 # A state for which the draft has no subtree yet, the slot of its node, and the next such goal, or -1.
 GOAL = record_type(np.int64, "state slot next")

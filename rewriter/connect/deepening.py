@@ -13,9 +13,9 @@ from xreconrank.rewriter.connect.weights import WeightedGraph
 from xreconrank.rewriter.connect.workspace import Workspace
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.match.hashing import new_table, set_default, size_of
-from xreconrank.rewriter.match.packing import Records, borrowing, widened
+from xreconrank.rewriter.match.packing import Records, widened
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.compiling import compiled, inner
+from xreconrank.store.index.compiling import borrowing, compiled, inner
 
 # A larger tie is cut, since ranking it costs its square.
 MOST_TIED = 1000

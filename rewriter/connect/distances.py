@@ -5,6 +5,7 @@ paths from each term and from each pair of terms find every tree. A branch is fo
 bound, less the least that the other terms cost. That is how PrunedDP prunes (Li et al., SIGMOD 2016).
 """
 
+import mmap
 from functools import cache
 from itertools import combinations
 
@@ -18,10 +19,12 @@ from xreconrank.rewriter.connect.weights import WeightedGraph
 from xreconrank.rewriter.match.packing import pack
 from xreconrank.store.index.arrays import Ints
 
-# Following a link costs this many times less here than in the search that lists trees.
-LINKS_A_STEP = 8
+# Up to so many links count as one step, since they are cheaper to follow here than in the search that lists
+# trees. In a graph of many nodes they miss the processor's caches, and the advantage shrinks.
+_MOST_LINKS_A_STEP, _CACHED_NODES = 8, 1 << 17
 # Each round lets each term follow so many links, then three times as many. Pairs get a quarter of that.
 _FIRST_LINKS, _MOST_LINKS, _GROWTH, _PAIR_DIVISOR = 3000, 1 << 24, 3, 4
+_MOST_BYTES_CLEARED = 4 << 20
 _NO_ENTRIES, _NO_GUIDE = np.empty(0, np.int64), np.empty(0, np.int16)
 
 
@@ -34,10 +37,15 @@ def _branches(terms: int) -> tuple[int, ...]:
     return (*singles, *pairs[: {4: 3, 5: 10}.get(len(singles), 0)])
 
 
-def _empty_reach(rows: int, node_count: int) -> Reach:
-    listed = np.empty(node_count + 1, np.int32)
+def _empty_reach(rows: int, node_count: int, *, is_sparse: bool = False) -> Reach:
+    listed, size = np.empty(node_count + 1, np.int32), 2 * rows * node_count
     listed[0] = 0
-    return Reach(np.zeros((rows, node_count), np.int16), np.zeros(node_count, np.uint16), listed)
+    # Fresh pages are cleared only when they are touched, and NumPy's memory all at once.
+    if is_sparse and size > _MOST_BYTES_CLEARED:
+        nearness = np.frombuffer(mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE), np.int16).reshape(rows, -1)
+    else:
+        nearness = np.zeros((rows, node_count), np.int16)
+    return Reach(nearness, np.zeros(node_count, np.uint16), listed)
 
 
 def _listed(reach: Reach) -> Ints:
@@ -60,6 +68,7 @@ class Distances:
         # For each set of terms, the cost up to which its branches are all known.
         self._radii = dict.fromkeys(self._rows, -1)
         self._links = _FIRST_LINKS
+        self._links_a_step = min(max(_MOST_LINKS_A_STEP * _CACHED_NODES // node_count, 1), _MOST_LINKS_A_STEP)
         self.found, self.least = [FAR] * (self.all_terms + 1), [0] * (self.all_terms + 1)
         for term, own in enumerate(seeds):
             self._spread(1 << term, own, 0, 1)
@@ -73,18 +82,20 @@ class Distances:
             return max(below, sum(self._radii[part] + 1 for part in _branches(terms)))
         return below
 
-    def extend(self, terms: int, margin: int, ceiling: int, effort: Effort) -> int:
+    def extend(self, terms: int, margin: int, ceiling: int, effort: Effort, enough: int = 0) -> int:
         """Find the trees over the terms up to `margin` beyond the cheapest, and return that bound.
 
-        The bound is at most the `ceiling`. If the steps run out, `seen_below` does not exceed it.
+        The bound is at most the `ceiling`. If the steps run out, or a tree costs no more than `enough`,
+        `seen_below` may not exceed it.
         """
-        while (bound := min(self.found[terms] + margin, ceiling)) >= self.seen_below(
-            terms
-        ) and effort.steps > 0:
+        while True:
+            bound = min(self.found[terms] + margin, ceiling)
+            if bound < self.seen_below(terms) or effort.steps <= 0 or self.found[terms] <= enough:
+                return bound
             radii = {part: bound - self.least[terms ^ part] for part in _branches(terms)}
             singles = [part for part in radii if part.bit_count() == 1 and radii[part] > self._radii[part]]
             pairs = [part for part in radii if part.bit_count() == 2]
-            links = min(self._links, effort.steps * LINKS_A_STEP // (len(singles) + 1) + _FIRST_LINKS)
+            links = min(self._links, effort.steps * self._links_a_step // (len(singles) + 1) + _FIRST_LINKS)
             followed = [self._spread(part, _NO_ENTRIES, radii[part], links) for part in singles]
             if singles:
                 self._radii |= {part: -1 for part in self._rows if part.bit_count() == 2}
@@ -94,8 +105,7 @@ class Distances:
             if links in followed or links // _PAIR_DIVISOR in followed:
                 self._links = min(_GROWTH * self._links, _MOST_LINKS)
             self._join()
-            effort.steps -= (sum(followed) + len(self._costs)) // LINKS_A_STEP + 1
-        return bound
+            effort.steps -= (sum(followed) + len(self._costs) // 2) // self._links_a_step + 1
 
     def nodes_within(self, bound: int, effort: Effort) -> Ints:
         """The nodes of the trees over all terms that are seen and cost at most `bound`.
@@ -106,7 +116,7 @@ class Distances:
         if not len(centres):
             return centres
         rests = self._joined(centres, 0, np.zeros(self.all_terms + 1, np.int64), self.all_terms + 1)
-        forward, back = self._reach.nearness, _empty_reach(*self._reach.nearness.shape)
+        forward, back = self._reach.nearness, _empty_reach(*self._reach.nearness.shape, is_sparse=True)
         seeds = {part: [pack(rests[:, self.all_terms ^ part], centres)] for part in self._rows}
         for part, row in reversed(self._rows.items()):
             queue, entries, radius, links = _NO_ENTRIES, np.concatenate(seeds[part]), -1, _FIRST_LINKS << 5
@@ -114,7 +124,7 @@ class Distances:
                 check_time()
                 leg = Leg(row, bound, bound, links, self._least_resource)
                 queue, radius, followed = spread(self._graph, back, leg, entries, queue, forward[row])
-                effort.steps -= followed // (4 * LINKS_A_STEP)
+                effort.steps -= followed // (4 * self._links_a_step)
                 entries, links = _NO_ENTRIES, _GROWTH * links
             if part.bit_count() == 2 and len(nodes := _listed(back)):
                 for single in _branches(part):
@@ -151,6 +161,8 @@ class Distances:
         return followed
 
     def _join(self) -> None:
+        # In this order, the nodes' distances are read several times faster.
+        _listed(self._reach).sort()
         several = [terms for terms in range(self.all_terms + 1) if terms.bit_count() > 1]
         unproved = [terms for terms in several if self.least[terms] < self.found[terms]]
         fewest = min(map(int.bit_count, unproved), default=self.all_terms.bit_count())

@@ -8,8 +8,9 @@ from xreconrank.rewriter.connect.weights import WeightedGraph, variety_cost
 from xreconrank.rewriter.connect.workspace import Rules
 from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.match.hashing import mix, set_default, size_of
-from xreconrank.rewriter.match.packing import Record, Records, borrowing, pack
+from xreconrank.rewriter.match.packing import Record, Records, pack
 from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.compiling import borrowing
 
 NEVER = 1 << 30
 

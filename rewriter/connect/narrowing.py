@@ -55,7 +55,7 @@ class Narrowing:
         """About the size of the smallest tree over some terms. It exceeds `max_size` if none is found."""
         self._top_up()
         self._sizes.extend(terms, 0, UNIT * self._problem.max_size, self._effort)
-        return -(-self._sizes.found[terms] // UNIT)
+        return _size(self._sizes.found[terms])
 
     @cached_property
     def _sizes(self) -> Distances:
@@ -72,7 +72,7 @@ class Narrowing:
         effort, costs, most_toll = self._effort, _by_cost(problem, toll), toll * problem.max_size
         terms, margin, raised, node_count = costs.all_terms, _FIRST_MARGIN, _LEAST_RAISE, -1
         while True:
-            with effort.keeping(effort.steps // 2):
+            with effort.keeping(0 if toll else effort.steps // 2):
                 bound = costs.extend(terms, margin, problem.ceiling + most_toll, effort) - most_toll
             nodes, proved = costs.nodes_within(bound + most_toll, effort), costs.seen_below(terms) - most_toll
             is_cut = is_crowded = False
@@ -94,11 +94,10 @@ class Narrowing:
 
     def _small_trees(self, wanted: int, shapes: int, best: Trees) -> Trees:
         """Where most cheap trees exceed `max_size`, the smallest trees show whether any does not."""
-        problem, terms = self._problem, self._sizes.all_terms
-        size = self.smallest(terms)
-        # A shared literal makes the least size a fraction.
-        self._sizes.extend(terms, FAR, UNIT * min(size, problem.max_size), self._effort)
-        is_sure = UNIT * problem.max_size < self._sizes.seen_below(terms)
+        problem, terms, most = self._problem, self._sizes.all_terms, UNIT * self._problem.max_size
+        self._top_up()
+        self._sizes.extend(terms, FAR, most, self._effort, enough=most - UNIT)
+        size, is_sure = _size(self._sizes.found[terms]), most < self._sizes.seen_below(terms)
         if size > problem.max_size:
             return best._replace(truncated=not is_sure)
         smallest = subproblem(problem, self._sizes.nodes_within(UNIT * size, self._effort), problem.ceiling)
@@ -142,6 +141,11 @@ def _distances(problem: Problem, graph: WeightedGraph, least_resource: int, cost
     seeds = pack(costs // np.bitwise_count(terms), problem.sources["node"])
     by_term = [seeds[terms >> term & 1 == 1] for term in range(len(problem.counts))]
     return Distances(graph, least_resource, by_term, problem.node_count)
+
+
+def _size(cost: int) -> int:
+    """Rounded up, since a shared literal makes it a fraction."""
+    return -(-cost // UNIT)
 
 
 def _last_cost(trees: Trees, wanted: int) -> int:

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from xreconrank.rewriter.connect.model import MOST_EXACT_TERMS
 from xreconrank.rewriter.connect.weights import WeightedGraph, link_cost, resource_cost
-from xreconrank.rewriter.match.packing import borrowing, pack, read_link_code, unpack, widened
+from xreconrank.rewriter.match.packing import pack, read_link_code, unpack, widened
 from xreconrank.rewriter.scope import is_followed
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.compiling import compiled
+from xreconrank.store.index.compiling import borrowing, compiled
 from xreconrank.store.index.kernels import rows_of
 
 # More than any tree costs. Three of it still fit 16 bits.

@@ -11,10 +11,10 @@ from xreconrank.rewriter.clock.kernel import nanoseconds
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD
 from xreconrank.rewriter.connect.weights import WeightedGraph, is_repetition, link_cost, resource_cost
 from xreconrank.rewriter.connect.workspace import EXPANDED, IMPROVED, QUEUED, Workspace
-from xreconrank.rewriter.match.packing import borrowing, read_link_code, widened
+from xreconrank.rewriter.match.packing import read_link_code, widened
 from xreconrank.rewriter.scope import is_followed
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.compiling import inner
+from xreconrank.store.index.compiling import borrowing, inner
 from xreconrank.store.index.kernels import rows_of
 
 _STEPS_A_LOOK = 10_000

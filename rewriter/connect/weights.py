@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST, PART, UNIT, Costs
 from xreconrank.rewriter.match.matches import is_link
-from xreconrank.rewriter.match.packing import Records, borrowing, read_link_code
+from xreconrank.rewriter.match.packing import Records, read_link_code
 from xreconrank.rewriter.profile.model import CONNECTOR, ONTOLOGY, REPEATED_CLAIM, THING, Profile
 from xreconrank.rewriter.scope import Scope, is_followed
 from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.compiling import borrowing
 from xreconrank.store.index.kernels import count_rows, holds, lower_bound
 from xreconrank.store.index.table import TableArrays
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from xreconrank.rewriter.match.packing import Record, Records, borrowing, record_type
-from xreconrank.store.index.compiling import inner
+from xreconrank.rewriter.match.packing import Record, Records, record_type
+from xreconrank.store.index.compiling import borrowing, inner
 
 # The last cell's `value` counts the others that are in use.
 CELL = record_type(np.int64, "key value is_used")

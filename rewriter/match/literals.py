@@ -39,7 +39,7 @@ from xreconrank.rewriter.match.packing import Records, read_hit, with_length
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.parse.values import dates, value_keys
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE
-from xreconrank.rewriter.scope import Scope
+from xreconrank.rewriter.scope import Scope, distinct
 from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import code_key, identifier_key, signed_words, whole_key, words
 from xreconrank.store.index.arrays import Ints
@@ -156,7 +156,7 @@ class LiteralFinder:
     def _at(self, span: Span, nodes: Ints, looseness: int) -> Records:
         """The matches at these resources, by reading their literals."""
         holder, predicate, value, graph = gather(self._index.values.arrays, nodes, UNLIMITED).T
-        literals = np.unique(value).tolist()
+        literals = distinct(value).tolist()
         if len(literals) > _MOST_READ:
             raise TooManyError
         wanted = f" {' '.join(span.parts)}{'' if span.prefix else ' '}"

@@ -8,7 +8,7 @@ import numpy as np
 from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST, UNIT
 from xreconrank.rewriter.match.matches import UNLIMITED, Matches, TooManyError, ordered
 from xreconrank.rewriter.match.packing import concatenated
-from xreconrank.rewriter.scope import Scope, distinct
+from xreconrank.rewriter.scope import Scope, among, distinct
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import gather
 
@@ -34,8 +34,8 @@ def _rings(scope: Scope, nodes: Ints) -> Iterator[Ints]:
         _, neighbours, _, _ = gather(scope.index.links.arrays, nodes, _MOST_LINKS).T
         if len(neighbours) == _MOST_LINKS or not len(nodes):
             return
-        nodes = np.setdiff1d(neighbours, seen)
-        seen = np.concatenate([seen, nodes])
+        nodes = distinct(neighbours[~among(neighbours, seen)])
+        seen = np.sort(np.concatenate([seen, nodes]))
 
 
 def _completed(scope: Scope, term: Matches, rings: Sequence[Ints]) -> Matches:

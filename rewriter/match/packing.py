@@ -7,7 +7,6 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from xreconrank.store.index.compiling import inner
 from xreconrank.store.index.text import DOCUMENT_MASK, LENGTH_SHIFT
 
 # A structured array. NumPy reads a column as `rows["cost"]`, and a kernel reads a field as `row.cost`.
@@ -24,15 +23,6 @@ widened = cast(Callable[[Any], int], np.int64)
 def also_compiled(function: _Function) -> _Function:
     """A plain function that kernels may call too."""
     return cast(_Function, register_jitable(function))
-
-
-def borrowing(function: _Function) -> _Function:
-    """As `inner`, for a function that neither makes nor returns an array, and so need count no references.
-
-    Numba would otherwise count each array of each named tuple at each call, which doubles a search's time.
-    The functions that it calls inherit the limit.
-    """
-    return inner(function, _nrt=False)
 
 
 def record_type(integer: type, fields: str | Iterable[str], **arrays: int) -> np.dtype[Any]:

@@ -7,10 +7,10 @@ import numpy as np
 from xreconrank.rewriter.connect.model import BOTH_WAYS, TO_CHILD, TO_PARENT
 from xreconrank.rewriter.match.hashing import new_table, set_default
 from xreconrank.rewriter.match.matches import NO_GRAPH, has_literal
-from xreconrank.rewriter.match.packing import Records, borrowing, pack, widened
+from xreconrank.rewriter.match.packing import Records, pack, widened
 from xreconrank.rewriter.rank.reconrank import reconrank
 from xreconrank.store.index.arrays import Floats, Ints
-from xreconrank.store.index.compiling import compiled, inner
+from xreconrank.store.index.compiling import borrowing, compiled, inner
 from xreconrank.store.index.kernels import lower_bound
 
 _MOST_CONTEXTS = 32

@@ -54,6 +54,15 @@ def inner(function: _Function, **options: bool) -> _Function:
     return cast(_Function, wrap(function))
 
 
+def borrowing(function: _Function) -> _Function:
+    """As `inner`, for a function that neither makes nor returns an array, and so need count no references.
+
+    Numba would otherwise count each array of each named tuple at each call, and copy the tuples. Each doubles
+    a search's time. The functions that it calls inherit the limit.
+    """
+    return inner(function, _nrt=False, forceinline=True)
+
+
 @cache
 def kernel_folder() -> Path | None:
     """Where the machine code is kept, if anywhere can be written to."""

@@ -3,11 +3,11 @@
 import numpy as np
 
 from xreconrank.store.index.arrays import Ints
-from xreconrank.store.index.compiling import compiled, inner
+from xreconrank.store.index.compiling import borrowing, compiled, inner
 from xreconrank.store.index.table import TableArrays
 
 
-@inner
+@borrowing
 def lower_bound(values: Ints, value: int) -> int:
     """The first position in sorted `values` that holds `value` or more."""
     low, high = 0, len(values)
@@ -20,7 +20,7 @@ def lower_bound(values: Ints, value: int) -> int:
     return low
 
 
-@inner
+@borrowing
 def holds(values: Ints, value: int) -> bool:
     position = lower_bound(values, value)
     return position < len(values) and values[position] == value
@@ -36,7 +36,7 @@ def is_incoming(step: int) -> bool:
     return step & 1 == 1
 
 
-@inner
+@borrowing
 def count_rows(table: TableArrays, key: int) -> int:
     offsets, _, added_keys, _, removed = table
     count = 0
