@@ -1,6 +1,6 @@
 """The four whole-graph ranks beside NetworkX and igraph, on a seeded web graph of the paper's size and shape.
 
-Run `python benchmarks/pagerank.py` (Linux). It prints the tables of docs/pagerank.md.
+Run `python benchmarks/pagerank.py` (Linux). It prints tables of docs/performance.md.
 """
 
 import gzip

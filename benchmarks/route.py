@@ -1,6 +1,6 @@
 """Steiner routes beside NetworkX's on the kanji graph, and the memory of a route on WordNet.
 
-Run `python benchmarks/route.py` (Linux). It prints the tables of docs/routes.md.
+Run `python benchmarks/route.py` (Linux). It prints tables of docs/performance.md.
 """
 
 import json

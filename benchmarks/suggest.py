@@ -1,6 +1,6 @@
 """/suggest beside a two-term /translate, over HTTP on WordNet.
 
-Run `python benchmarks/suggest.py`. It prints the table of docs/page.md.
+Run `python benchmarks/suggest.py`. It prints a table of docs/performance.md.
 """
 
 import gzip

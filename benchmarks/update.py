@@ -1,6 +1,6 @@
 """A one-triple update, with the search that sees it, as a share of the time to build the indexes.
 
-Run `python benchmarks/update.py [FILE]`; the default is WordNet. It prints the table of docs/storage.md.
+Run `python benchmarks/update.py [FILE]`; the default is WordNet. It prints a table of docs/performance.md.
 """
 
 import random

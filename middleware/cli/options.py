@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import gc
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -70,7 +71,14 @@ class Source:
 @contextmanager
 def opened_engine(source: Source, **defaults: Any) -> Iterator[Engine]:
     """An engine on the source, with `defaults` as its search options."""
-    with source.open_store() as store, source.engine(store, **defaults) as engine:
+    with ExitStack() as stack:
+        # The imports make most of a short command's objects, and none of them is garbage.
+        gc.disable()
+        try:
+            engine = stack.enter_context(source.engine(stack.enter_context(source.open_store()), **defaults))
+            gc.freeze()
+        finally:
+            gc.enable()
         yield engine
 
 

@@ -8,8 +8,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from xreconrank.store.errors import DamagedIndexError
 from xreconrank.store.files.disk import cache_folder, remove
 from xreconrank.store.index.documents import built_documents
@@ -28,6 +26,8 @@ def current_text(directory: Path, stamp: dict[str, Any]) -> TextIndex:
         return found
     if not os.access(directory, os.W_OK):
         folder = cache_folder() / f"text-{FORMAT}-{stamp['crc']:08x}"
+    from filelock import FileLock  # It imports asyncio, which other commands would wait for.
+
     with FileLock(folder.with_name(f".{folder.name}.lock")):
         return _opened(folder) or _made(folder, directory, stamp["quads"])
 

@@ -37,6 +37,16 @@ def on_fleet(**settings):
     return Engine(data=io.BytesIO(fleet().encode()), **settings)
 
 
+@pytest.mark.parametrize(("citations", "expected"), [(0, {"about"}), (8, set())])
+def test_a_well_linked_thing_with_a_text_is_no_value(citations, expected):
+    lines = [f"@prefix : <{EX}> ."]
+    for n, name in enumerate(SHIPS):
+        lines.append(f':s{n} :name "{name}" ; :about :t{n} . :t{n} :text "A log of the {name}" .')
+        lines += [f":t{n} :cites :source{other} ." for other in range(citations)]
+    with Engine(data=io.BytesIO("\n".join(lines).encode())) as engine:
+        assert chosen(engine, "value_links") == expected
+
+
 def test_statistics_find_names_inverses_and_connectors():
     with on_fleet() as engine:
         assert chosen(engine, "names") == {"q1"}
