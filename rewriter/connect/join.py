@@ -39,7 +39,7 @@ def join(scope: Scope, rows: Sequence[Records], budget: int, costs: Costs) -> Tr
     wanted, shapes = options.offset + options.limit, FEWEST_SHAPES if options.method == "relevance" else 0
     if len(terms) > 1:
         effort.steps = max(effort.steps, least_steps)
-        whole = Narrowing(problem_of(scope, [rows[term] for term in terms], costs), effort)
+        whole = Narrowing(problem_of(scope, [rows[term] for term in terms], costs), effort, insists=True)
         trees = whole.trees(wanted, shapes)
         if len(trees.costs):
             return trees._replace(terms=terms, truncated=truncated or trees.truncated)
@@ -47,18 +47,14 @@ def join(scope: Scope, rows: Sequence[Records], budget: int, costs: Costs) -> Tr
         effort.steps = max(effort.steps, least_steps)
         for fewer in _joinable(whole, terms, options.max_size):
             effort.steps = max(effort.steps, least_steps := least_steps * 3 // 4)
-            trees = Narrowing(problem_of(scope, [rows[term] for term in fewer], costs), effort).trees(
-                wanted, shapes
-            )
+            problem = problem_of(scope, [rows[term] for term in fewer], costs)
+            trees = Narrowing(problem, effort).trees(wanted, shapes)
             truncated |= trees.truncated
             if len(trees.costs):
-                return trees._replace(terms=fewer, truncated=truncated)
+                return trees._replace(terms=fewer, truncated=truncated or whole.may_have_missed)
+        truncated |= whole.may_have_missed
     # A match without a literal makes the smallest answer.
-    alone = (
-        min(terms, key=lambda term: bool(has_literal(rows[term]["kind"]).all()))
-        if len(terms) > 1
-        else terms[0]
-    )
+    alone = min(terms, key=lambda term: bool(has_literal(rows[term]["kind"]).all()))
     return _single(scope, rows[alone])._replace(terms=(alone,), truncated=truncated)
 
 

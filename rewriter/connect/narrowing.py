@@ -28,10 +28,17 @@ _TOLL = 15
 
 
 class Narrowing:
-    """The searches for one problem."""
+    """The searches for one problem.
 
-    def __init__(self, problem: Problem, effort: Effort) -> None:
+    To drop a term is worse than to be slow. So if it `insists`, each way of finding any tree at all gets a
+    whole budget.
+    """
+
+    def __init__(self, problem: Problem, effort: Effort, *, insists: bool = False) -> None:
         self._problem, self._effort = problem, effort
+        self._steps_for_any = effort.steps * insists
+        # Whether `smallest` has ever run out of steps before it found a tree.
+        self.may_have_missed = False
         self._reserve = effort.steps // _RESERVE_DIVISOR
 
     def trees(self, wanted: int, shapes: int = 0) -> Trees:
@@ -54,7 +61,9 @@ class Narrowing:
     def smallest(self, terms: int) -> int:
         """About the size of the smallest tree over some terms. It exceeds `max_size` if none is found."""
         self._top_up()
-        self._sizes.extend(terms, 0, UNIT * self._problem.max_size, self._effort)
+        most = UNIT * self._problem.max_size
+        self._sizes.extend(terms, 0, most, self._effort)
+        self.may_have_missed |= self._sizes.least[terms] <= most < self._sizes.found[terms]
         return _size(self._sizes.found[terms])
 
     @cached_property
@@ -82,7 +91,8 @@ class Narrowing:
                 best, is_cut = _better(trees, best, wanted), trees.truncated
                 is_crowded = not len(trees.costs) or len(nodes) > _FEW_NODES + 10 * part.node_count
             last = _last_cost(best, wanted)
-            if last > bound and is_crowded and problem.ids is None and not toll and len(nodes):
+            may_exist = len(nodes) or (bound >= proved and self._steps_for_any)
+            if last > bound and is_crowded and may_exist and problem.ids is None and not toll:
                 return self._small_trees(wanted, shapes, best)
             # Once the proof is given up, further rounds only fill the page, and must stay cheap.
             is_given_up = bound >= proved and len(nodes) > _FEW_NODES
@@ -97,16 +107,18 @@ class Narrowing:
         problem, terms, most = self._problem, self._sizes.all_terms, UNIT * self._problem.max_size
         self._top_up()
         self._sizes.extend(terms, FAR, most, self._effort, enough=most - UNIT)
+        self._sizes.extend(terms, FAR, most, Effort(self._steps_for_any), enough=most)
         size, is_sure = _size(self._sizes.found[terms]), most < self._sizes.seen_below(terms)
         if size > problem.max_size:
             return best._replace(truncated=not is_sure)
         smallest = subproblem(problem, self._sizes.nodes_within(UNIT * size, self._effort), problem.ceiling)
-        self._top_up()
+        steps = 0 if len(best.costs) else self._steps_for_any
+        self._top_up(steps)
         if size == problem.max_size:
-            trees = self._in_rounds(smallest, wanted, shapes)
+            trees = self._in_rounds(smallest, wanted, shapes, _TOLL)
             return _better(trees, best, wanted)._replace(truncated=trees.truncated or not is_sure)
-        best = best if len(best.costs) else self._in_rounds(smallest, 1, 0)
-        self._top_up()
+        best = best if len(best.costs) else self._in_rounds(smallest, 1, 0, _TOLL)
+        self._top_up(steps)
         return self._in_rounds(problem, wanted, shapes, _TOLL, best)
 
     def _small_part(self, part: Problem) -> Problem:
@@ -121,8 +133,8 @@ class Narrowing:
             self._top_up()
         return part
 
-    def _top_up(self) -> None:
-        self._effort.steps = max(self._effort.steps, self._reserve)
+    def _top_up(self, steps: int = 0) -> None:
+        self._effort.steps = max(self._effort.steps, self._reserve, steps)
 
 
 def _by_cost(problem: Problem, toll: int) -> Distances:
