@@ -1,6 +1,6 @@
 """Steiner routes beside NetworkX's on the kanji graph, and the memory of a route on WordNet.
 
-Run `python benchmarks/route.py` (Linux). It prints tables of docs/performance.md.
+Run `python -m benchmarks.route` (Linux). It prints tables of docs/performance.md.
 """
 
 import json
@@ -17,6 +17,7 @@ from typing import Any
 import networkx as nx
 import pyoxigraph
 
+from benchmarks.tables import row, table
 from xreconrank.rewriter import Engine
 from xreconrank.store import open_store
 
@@ -35,16 +36,6 @@ def timed(run: Callable[[], Any], repeats: int) -> tuple[Any, float]:
     return result, 1000 * min(times)
 
 
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*cells: str) -> None:
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
-
-
 def kanji(engine: Engine) -> None:
     statements = [(q.subject.value, q.predicate.value, q.object.value) for q in pyoxigraph.parse(path=KANJI)]
     graph = nx.Graph((s, o) for s, p, o in statements if p.endswith("hasRadical"))
@@ -55,7 +46,7 @@ def kanji(engine: Engine) -> None:
         ends = {iris[label] for label in labels}
         return len(nx.approximation.steiner_tree(graph, ends, method=method)) - len(ends)
 
-    header(
+    table(
         "ends",
         "between",
         "`kou`",
@@ -76,7 +67,7 @@ def kanji(engine: Engine) -> None:
         row(f"{len(origins)} + {len(destinations)}", *sizes, *times, len(paths.between))
 
     chance = random.Random(0)
-    header("ends", "mean between", "`mehlhorn`", "requests where ours is larger")
+    table("ends", "mean between", "`mehlhorn`", "requests where ours is larger")
     for request in requests:
         count, size = len(request["from"]), len(request["from"] + request["to"])
         drawn = [chance.sample(sorted(iris), size) for _ in range(FURTHER_REQUESTS)]
@@ -123,7 +114,7 @@ def main() -> None:
             with store.snapshot() as index:
                 linked = index.links.counts(index.node_count).nonzero()[0].tolist()
                 ends = [index.nodes[node] for node in random.Random(0).sample(linked, 20)]
-        header("20 ends on WordNet", "between", "ms", "peak MB of the route", "with Numba's start")
+        table("20 ends on WordNet", "between", "ms", "peak MB of the route", "with Numba's start")
         for method in ("steiner", "dijkstra"):
             child = multiprocessing.get_context("spawn").Process(target=wordnet, args=(folder, method, ends))
             child.start()

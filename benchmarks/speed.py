@@ -196,7 +196,8 @@ def report_several(figures: dict[str, Figures]) -> None:
 
 def report_requests(figures: dict[str, Figures]) -> None:
     beside = {name: each.times for name, each in figures.items() if "(a) NetworkX" in each.times[WALKS]}
-    table("labels", "side", *beside)
+    if beside:
+        table("labels", "side", *beside)
     for labels, kind in (("one word", ONE_WORD_WALKS), ("any", WALKS)):
         for side in next(iter(beside.values()), {}).get(kind, ()):
             row(

@@ -2,7 +2,7 @@
 
 A tree over at most five terms has a centre, a node whose branches each hold one or two of them. So shortest
 paths from each term and from each pair of terms find every tree. A branch is followed only as far as the
-bound, less the least that the other terms cost. That is how PrunedDP prunes (Li et al., SIGMOD 2016).
+bound, less the least that the other terms cost. The algorithm PrunedDP++ prunes in a like way.
 """
 
 import mmap
