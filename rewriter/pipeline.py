@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice, repeat
 
-from xreconrank.rewriter.connect.detours import detours
+from xreconrank.rewriter.connect.detours import as_a_name, detours
 from xreconrank.rewriter.connect.join import join, least_cost
 from xreconrank.rewriter.connect.model import MOST_EXACT_TERMS, Trees
 from xreconrank.rewriter.generate.confirm import held_answers
 from xreconrank.rewriter.generate.tree import rooted, rooted_trees
 from xreconrank.rewriter.match.costs import PART, UNIT, Costs
 from xreconrank.rewriter.match.finder import Finder
-from xreconrank.rewriter.match.matches import LITERAL, NO_ROWS, UNLIMITED, Matches
+from xreconrank.rewriter.match.matches import LITERAL, UNLIMITED, Matches
 from xreconrank.rewriter.match.nearby import with_nearby
 from xreconrank.rewriter.match.paper import NO_COSTS, word_by_word
 from xreconrank.rewriter.match.pins import with_pins
@@ -140,9 +140,11 @@ def _without_detours(
     terms = [joined.terms[term] for term in trees.terms]
     if not (stray := {term.text for term in detours(sentence, terms, rooted(trees, 0))}):
         return joined
-    rest = tuple(
-        Matches(t.text, NO_ROWS, note=left_out(t.text)) if t.text in stray else t for t in joined.split.terms
-    )
+    kept = {term.text: as_a_name(sentence, term) for term in terms if term.text in stray}
+    fewer = {
+        text: Matches(text, rows, note=None if len(rows) else left_out(text)) for text, rows in kept.items()
+    }
+    rest = tuple(fewer.get(term.text, term) for term in joined.split.terms)
     return _join(scope, replace(joined.split, terms=rest), settings.budget, settings.costs)
 
 

@@ -6,10 +6,16 @@ from xreconrank.rewriter.generate.tree import Tree
 from xreconrank.rewriter.language.dictionary import is_ordinary
 from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, STEM
 from xreconrank.rewriter.match.matches import LITERAL, Matches
+from xreconrank.rewriter.match.packing import Records
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.store.index.analysis import words
 
 _LOOSE = PART | STEM | NOT_A_NAME
+
+
+def as_a_name(sentence: Sentence, term: Matches) -> Records:
+    """What is left of a detour's matches: among keywords, the names that are just as it was typed."""
+    return term.rows[:0] if sentence.is_sentence else term.rows.compress(term.rows["reasons"] == 0)
 
 
 def detours(sentence: Sentence, terms: Sequence[Matches], tree: Tree) -> Iterator[Matches]:

@@ -170,6 +170,18 @@ def test_a_path_through_a_hub_comes_after_one_through_a_specific_resource():
     assert first.parts["hub_cost"] == 0 < second.parts["hub_cost"]
 
 
+@pytest.mark.parametrize(("label", "dropped"), [("apple", ()), ("Apple", ("apple",))])
+def test_a_keyword_that_is_a_name_is_kept_although_a_far_text_is_cheaper(label, dropped):
+    comment = NamedNode("http://www.w3.org/2000/01/rdf-schema#comment")
+    quads = [link(n, n + 1) for n in range(8)] + [name(0, "Zorvan"), name(8, label)]
+    quads += [name(n, f"Stop{n}") for n in range(1, 8)]
+    quads.append(Quad(NamedNode(EX + "2"), comment, Literal("They sell an apple now and then")))
+    with engine_on(quads) as engine:
+        result = engine.translate("Zorvan apple")
+    assert result.dropped == dropped
+    assert len(result.answers[0].resources) == (1 if dropped else 9)
+
+
 def test_alike_answers_do_not_hide_the_other_queries():
     quads = [link(end, f"club{n}", "member") for end in "ab" for n in range(30)]
     quads += [link("a", "x", "knows"), link("x", "y", "knows"), link("y", "b", "knows")]
