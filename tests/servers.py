@@ -48,14 +48,14 @@ class Server:
 
 
 @contextmanager
-def serving(*arguments, env=None, python=sys.executable, **popen):
+def serving(*arguments, env=None, python=None, **popen):
     """Run `xreconrank serve ARGUMENTS` until the block ends. `env` is added to the environment."""
     with tempfile.TemporaryDirectory(prefix="serve-") as folder:
         temporary, log_path = Path(folder, "tmp"), Path(folder, "log")
         temporary.mkdir()
         environment = {name: value for name, value in os.environ.items() if name != "XRECONRANK_TOKEN"}
         environment |= {"TMPDIR": str(temporary), **(env or {})}
-        command = [python, *COMMAND[1:], "serve", "--port", "0", *map(str, arguments)]
+        command = [python or COMMAND[0], *COMMAND[1:], "serve", "--port", "0", *map(str, arguments)]
         with log_path.open("ab") as log:
             process = subprocess.Popen(command, stdout=log, stderr=log, env=environment, **popen)
         try:
