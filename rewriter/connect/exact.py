@@ -12,14 +12,9 @@ from xreconrank.rewriter.clock.deadline import check_time, seconds_left
 from xreconrank.rewriter.connect.deepening import MOST_TIED, Wanted, cheapest_trees
 from xreconrank.rewriter.connect.model import FACTS, SLOT, Trees
 from xreconrank.rewriter.connect.sources import sources_of
-from xreconrank.rewriter.connect.weights import (
-    WeightedGraph,
-    cost_ceiling,
-    least_resource_cost,
-    weighted_graph,
-)
+from xreconrank.rewriter.connect.weights import WeightedGraph, cost_ceiling, weighted_graph
 from xreconrank.rewriter.connect.workspace import Rules, give_back, take_workspace
-from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.match.costs import Costs, least_resource_cost
 from xreconrank.rewriter.match.matches import UNLIMITED
 from xreconrank.rewriter.match.packing import Records, concatenated
 from xreconrank.rewriter.scope import Scope
@@ -79,7 +74,7 @@ def problem_of(
     return Problem(
         scope,
         graph,
-        least_resource_cost(scope),
+        least_resource_cost(scope.names.has_connectors),
         matches,
         counts,
         sources,

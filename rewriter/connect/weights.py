@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST, PART, UNIT, Costs
+from xreconrank.rewriter.match.costs import PART, UNIT, Costs
 from xreconrank.rewriter.match.matches import is_link
 from xreconrank.rewriter.match.packing import Records, read_link_code
 from xreconrank.rewriter.profile.model import CONNECTOR, ONTOLOGY, REPEATED_CLAIM, THING, Profile
@@ -71,11 +71,6 @@ def _predicates(profile: Profile) -> tuple[Ints, ...]:
     mirrors = sorted(profile.links.mirrors)
     listed = sorted(profile.links.bookkeeping), sorted({*profile.statement_values.values()}), mirrors
     return tuple(np.array(each, np.int64) for each in (*listed, [profile.links.mirrors[p] for p in mirrors]))
-
-
-def least_resource_cost(scope: Scope) -> int:
-    """The higher this bound is, the less the search looks at twice."""
-    return LEAST_RESOURCE_COST if scope.names.has_connectors else UNIT
 
 
 @borrowing

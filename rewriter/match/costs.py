@@ -93,6 +93,11 @@ class Costs:
         return table
 
 
+def least_resource_cost(has_connectors: bool) -> int:
+    """The higher this bound is, the less the search looks at twice."""
+    return LEAST_RESOURCE_COST if has_connectors else UNIT
+
+
 @cache
 def reasons(flags: int) -> tuple[str, ...]:
     return tuple(reason for bit, reason in enumerate(REASONS.values()) if flags >> bit & 1)

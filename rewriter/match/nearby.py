@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xreconrank.rewriter.match.costs import LEAST_RESOURCE_COST, UNIT
+from xreconrank.rewriter.match.costs import least_resource_cost
 from xreconrank.rewriter.match.matches import UNLIMITED, Matches, TooManyError, ordered
 from xreconrank.rewriter.match.packing import concatenated
 from xreconrank.rewriter.scope import Scope, among, distinct
@@ -49,5 +49,5 @@ def _completed(scope: Scope, term: Matches, rings: Sequence[Ints]) -> Matches:
         except TooManyError:
             break
         # What is still missing is one resource further away.
-        missing_from += LEAST_RESOURCE_COST if scope.names.has_connectors else UNIT
+        missing_from += least_resource_cost(scope.names.has_connectors)
     return replace(term, rows=ordered(scope, concatenated(rows)), missing_from=missing_from)

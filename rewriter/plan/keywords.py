@@ -16,9 +16,9 @@ from xreconrank.rewriter.profile.lexicon import Lexicon
 _FEWEST_IN_A_LIST = 3
 
 
-def only_names(sentence: Sentence, finder: Finder) -> bool:
+def only_names(sentence: Sentence, names: list[range], finder: Finder) -> bool:
     """Whether whole names make up the request, and hide no question: `Izmir Mediterranean Sea`."""
-    if sentence.is_yes_or_no or not (names := _names_in_a_row(sentence, finder)):
+    if not names:
         return False
     lexicon = Lexicon.of(finder.scope.names)
     for name in names:
@@ -43,9 +43,8 @@ def only_names(sentence: Sentence, finder: Finder) -> bool:
     return True
 
 
-def lists_names(sentence: Sentence, finder: Finder, mentions: Iterable[Mention], senses: Senses) -> bool:
+def lists_names(sentence: Sentence, names: list[range], mentions: Iterable[Mention], senses: Senses) -> bool:
     """Whether the request is a longer list of whole names, of which some are also categories or numbers."""
-    names = [] if sentence.is_yes_or_no else _names_in_a_row(sentence, finder)
     worded = [name for name in names if any(sentence.typed[at][0].isalpha() for at in name)]
     titles = [name for name in worded if any(sentence.typed[at][0].isupper() for at in name)]
     if len(worded) < _FEWEST_IN_A_LIST or (sentence.is_sentence and titles != worded):
@@ -67,7 +66,7 @@ def may_be_name(meaning: object, senses: Senses) -> bool:
     )
 
 
-def _names_in_a_row(sentence: Sentence, finder: Finder) -> list[range]:
+def names_in_a_row(sentence: Sentence, finder: Finder) -> list[range]:
     """Each the longest that begins where the last ends. There are none if a word is in no name."""
     names, start, parts = [], 0, [word.parts for word in sentence.words]
     while start < len(sentence):

@@ -9,7 +9,7 @@ from xreconrank.rewriter.plan.chart import Chart, Interpretation
 from xreconrank.rewriter.plan.context import Context
 from xreconrank.rewriter.plan.entities import Entities
 from xreconrank.rewriter.plan.evaluator import Evaluator
-from xreconrank.rewriter.plan.keywords import lists_names, may_be_name, only_names
+from xreconrank.rewriter.plan.keywords import lists_names, may_be_name, names_in_a_row, only_names
 from xreconrank.rewriter.plan.mentions import operator_mentions, schema_mentions, skip_costs
 from xreconrank.rewriter.plan.phrases import Mention
 from xreconrank.rewriter.plan.senses import Senses
@@ -38,7 +38,8 @@ class Plan(NamedTuple):
 
 def plan(sentence: Sentence, finder: Finder, budget: int) -> Plan | None:
     """None if no word is one of the schema or an operator, except inside a longer name."""
-    if only_names(sentence, finder):
+    in_a_row = [] if sentence.is_yes_or_no else names_in_a_row(sentence, finder)
+    if only_names(sentence, in_a_row, finder):
         return None
     names = finder.scope.names
     senses, entities = Senses.of(names), Entities(sentence, finder)
@@ -46,7 +47,7 @@ def plan(sentence: Sentence, finder: Finder, budget: int) -> Plan | None:
     mentions = [*operators, *schema_mentions(sentence, names, senses, entities.is_name)]
     if not mentions and not sentence.is_yes_or_no and not entities.has_other_names:
         return None
-    if mentions and lists_names(sentence, finder, mentions, senses):
+    if mentions and lists_names(sentence, in_a_row, mentions, senses):
         return None
     if not entities.confirm():
         mentions = [*operators, *schema_mentions(sentence, names, senses, entities.is_name)]
