@@ -7,14 +7,13 @@ from itertools import islice
 from xreconrank.store.errors import InputError, NotAllowedError
 from xreconrank.store.limits import Limits
 from xreconrank.store.sparql.prologue import Prologue, operations_of
-from xreconrank.store.sparql.syntax import query_error
+from xreconrank.store.sparql.syntax import UPDATE_KEYWORDS, query_error
 from xreconrank.store.sparql.tokens import CLOSING, OPENING, Token, tokenize
 
 # The parser takes exponential time on some nested calls, and stack on long chains.
 _HARMLESS_TOKENS = 40
 _MOST_PROLOGUE_TOKENS = 10_000
 _QUERY_KEYWORDS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE", "PREFIX", "BASE")
-_PLAINLY_SPARQL = re.compile(r"\?|<[A-Za-z][A-Za-z0-9+.-]*:")
 _NAME = r"[\w.-]*:\S*"
 _GRAPH = rf"(?:DEFAULT|(?:GRAPH\s+)?{_NAME})"
 # The queries and updates that need no brace, variable or <iri>.
@@ -30,8 +29,8 @@ _WITHOUT_SIGNS = re.compile(
 def is_sparql(text: str) -> bool:
     """Whether `text` is SPARQL, perhaps mistyped, and not keywords.
 
-    It is if it parses, or holds a brace, a ?variable or an absolute <iri> outside quotes. After a query's
-    first keyword, any variable or IRI will do. So `Ke$ha` and `Crane <bird>` are names.
+    It is if it parses, or holds a brace or a ?variable outside quotes. After a first keyword, even a
+    mistyped one in capitals, any variable or IRI will do. So `Ke$ha` and `hotels in <iri>` are words.
     """
     if _WITHOUT_SIGNS.fullmatch(text.strip()):
         return True
@@ -43,15 +42,20 @@ def is_sparql(text: str) -> bool:
             return True
         if token.kind in ("variable", "iri"):
             stands_alone = not text[max(token.start - 1, 0) : token.start].isalnum()
-            if (tokens and tokens[0].keyword in _QUERY_KEYWORDS) or (
-                stands_alone and _PLAINLY_SPARQL.match(token.text)
-            ):
+            if (tokens and _opens_sparql(tokens[0], token)) or (stands_alone and token.text[0] == "?"):
                 return True
         tokens.append(token)
     rest = tokens[Prologue.read(tokens).length :]
     if [token.text.upper() for token in rest[:2]] != ["DESCRIBE", "*"]:
         return False
     return len(tokens) > _HARMLESS_TOKENS or query_error(text) is None
+
+
+def _opens_sparql(first: Token, later: Token) -> bool:
+    if first.keyword in _QUERY_KEYWORDS:
+        return True
+    is_keyword = first.keyword in UPDATE_KEYWORDS or (len(first.text) > 3 and first.text.isupper())
+    return is_keyword and ":" in later.text
 
 
 def search_words(text: str) -> str | None:

@@ -53,7 +53,7 @@ def test_words_are_searched(client, text):
     assert "summary" in get(client, text).json["head"]["vars"]
 
 
-@pytest.mark.parametrize("text", ["ASK {", "vienna ?x", "SELECT * WHERE { ?s ?p }", "vienna <a:b>"])
+@pytest.mark.parametrize("text", ["ASK {", "vienna ?x", "SELECT * WHERE { ?s ?p }", "DESCRIB <a:b>"])
 def test_a_mistyped_query_gets_the_parsers_message(client, text):
     assert "expected" in cause(get(client, text), 400)
 
