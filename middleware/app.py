@@ -13,9 +13,11 @@ from xreconrank.middleware.http.routes import (
     describe,
     examples,
     health,
+    labels,
     openapi,
     page,
     route,
+    schema,
     sparql,
     store,
     suggest,
@@ -24,7 +26,20 @@ from xreconrank.middleware.http.routes import (
 from xreconrank.middleware.http.settings import Settings
 from xreconrank.rewriter import Engine
 
-_ROUTES = (describe, examples, health, openapi, page, route, sparql, store, suggest, translate)
+_ROUTES = (
+    describe,
+    examples,
+    health,
+    labels,
+    openapi,
+    page,
+    route,
+    schema,
+    sparql,
+    store,
+    suggest,
+    translate,
+)
 
 
 def create_app(
@@ -54,6 +69,7 @@ def create_app(
     app.extensions["xreconrank"] = engine
     app.extensions["xreconrank.search_turns"] = Semaphore(engine.store.limits.max_running_queries)
     app.config.update(XRECONRANK=settings, MAX_CONTENT_LENGTH=engine.store.limits.max_request_bytes)
+    app.before_request(page.lead_browser_to_editor)
     app.before_request(access.check_request)
     app.after_request(access.add_headers)
     app.register_error_handler(Exception, error_response)

@@ -130,9 +130,14 @@ class Engine:
         with self._timed() as index:
             return browse.describe(index, resource, **self._browsing(options))
 
-    def profile(self) -> dict[str, Any]:
-        """What the data means by a name, a class and a link, with the reason for each choice."""
-        return report(self._index())
+    def labels(self, resources: Iterable[str], *, lang: str | None = None) -> dict[str, str]:
+        """What to call each of these IRIs. One that the data lacks is left out."""
+        with self._timed() as index:
+            return browse.labels(index, resources, lang=lang or self._defaults.get("lang"))
+
+    def profile(self, *, lang: str | None = None) -> dict[str, Any]:
+        """What the data holds and means by a name, a class and a link, with the reason for each choice."""
+        return report(self._index(), Options(lang=lang or self._defaults.get("lang")).lang)
 
     def text_matches(self, query: lookup.TextQuery, **options: Any) -> list[lookup.TextHit]:
         """The statements whose literal fits a text query."""

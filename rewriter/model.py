@@ -5,7 +5,7 @@ What a search returns. Resources are bare IRIs, or `_:id` for blank nodes.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self, cast, get_args, get_origin
 
 
@@ -20,11 +20,12 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading:
-    """One resource that a term may mean. The option `pin` chooses it."""
+    """One resource that a term may mean. The option `pin` chooses it; `detail` tells it from the others."""
 
     resource: str
     label: str
     type: str | None
+    detail: str | None = None
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ class Findings:
     `dropped` holds the terms without a match or a connection, `ignored` the stop words, and `notes`
     whole sentences on how the request was read. `labels` names each resource, predicate and graph
     of the answers, and `types` gives the label of each typed resource's class.
+    `details` has a short text for resources that share a label, and for those that are listed as answers.
     `reading` says in one line what was looked for. If it is `doubtful`, the notes say why.
     `total` is the number of answers on all pages; only a question has one.
     """
@@ -126,6 +128,7 @@ class Findings:
     reading: str = ""
     doubtful: bool = False
     total: int | None = None
+    details: Mapping[str, str] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
         """The body of `/translate`, ready for `json.dumps`."""

@@ -10,7 +10,13 @@ METHODS = ("relevance", "paper")
 MAX_TERMS = 16
 MAX_WORDS = 100
 MAX_REQUEST_LENGTH = 2000
-RANGES = {"limit": (1, 10_000), "offset": (0, 100_000), "max_size": (2, 100), "hops": (0, 5)}
+RANGES = {
+    "limit": (1, 10_000),
+    "offset": (0, 100_000),
+    "max_size": (2, 100),
+    "hops": (0, 5),
+    "reading": (1, 100),
+}
 LISTS = ("graphs", "pin", "exclude_link", "exclude_text")
 
 
@@ -24,6 +30,7 @@ class SearchOptions(TypedDict, total=False):
     graphs: the named graphs to search; all if empty.
     pin: resources that settle a reading; a term that matches one of them matches nothing else.
     exclude_link, exclude_text: predicates that are not followed, or not matched.
+    reading: the rank of the query whose rows answer a question, where the first is not what was meant.
     """
 
     limit: int
@@ -36,6 +43,7 @@ class SearchOptions(TypedDict, total=False):
     pin: Sequence[str]
     exclude_link: Sequence[str]
     exclude_text: Sequence[str]
+    reading: int
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,7 @@ class Options(ByName):
     pin: Sequence[str] = ()
     exclude_link: Sequence[str] = ()
     exclude_text: Sequence[str] = ()
+    reading: int = 1
 
     def __post_init__(self) -> None:
         for name, (low, high) in RANGES.items():

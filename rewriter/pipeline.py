@@ -20,11 +20,18 @@ from xreconrank.rewriter.match.synonyms import Synonyms
 from xreconrank.rewriter.model import Term
 from xreconrank.rewriter.options import MAX_TERMS
 from xreconrank.rewriter.parse.frame import unframed
+from xreconrank.rewriter.parse.identifiers import identifier
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan.planner import plan
-from xreconrank.rewriter.present.doubts import left_out, loose_words, unheeded
+from xreconrank.rewriter.present.doubts import (
+    SPARQL_AS_WORDS,
+    is_whole_query,
+    left_out,
+    loose_words,
+    unheeded,
+)
 from xreconrank.rewriter.present.presenter import MOST_ROWS_FOR_READINGS, Presenter, Shown
-from xreconrank.rewriter.present.questions import answered
+from xreconrank.rewriter.present.questions import answered, check_reading
 from xreconrank.rewriter.present.reading import connection
 from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.rank.order import RankedPage, ranked_page
@@ -67,6 +74,8 @@ class _JoinedSplit:
 def run(scope: Scope, text: str, settings: SearchSettings, store: Store | None) -> Result:
     """With a `store`, answers that it does not hold are left out."""
     result = _run(scope, text, settings, store)
+    if is_whole_query(text):
+        result = replace(result, notes=(SPARQL_AS_WORDS, *result.notes), doubtful=True)
     return result if result.terms else replace(result, dropped=(text.strip(),))
 
 
@@ -76,7 +85,7 @@ def _run(scope: Scope, text: str, settings: SearchSettings, store: Store | None)
             scope, _join(scope, word_by_word(scope, text), settings.budget, NO_COSTS), settings, store
         )
     finder = Finder(scope, settings.costs, settings.synonyms, resources_only=True)
-    sentence, frame = unframed(Sentence(text), finder.has_whole, finder.is_in_schema)
+    sentence, frame = unframed(Sentence(text, identifier(scope.names)), finder.has_whole, finder.is_in_schema)
     result = _read(finder, sentence, settings, store)
     return replace(result, ignored=(*frame, *result.ignored)) if frame else result
 
@@ -85,6 +94,7 @@ def _read(finder: Finder, sentence: Sentence, settings: SearchSettings, store: S
     scope, planned = finder.scope, plan(sentence, finder, settings.budget)
     if planned and planned.readings:
         return answered(planned, settings.ranking, store)
+    check_reading(scope.options.reading, 1)
     joined = _without_detours(scope, sentence, _read_and_join(scope, sentence, settings), settings)
     result = _connections(scope, joined, settings, store)
     notes = (
@@ -126,6 +136,7 @@ def _connections(scope: Scope, joined: _JoinedSplit, settings: SearchSettings, s
         notes=tuple(_notes(scope, joined, kept)),
         labels=presenter.labels,
         types=presenter.types,
+        details=presenter.details,
         reading=connection(kept),
         doubtful=bool(dropped and answers),
     )

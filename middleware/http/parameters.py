@@ -133,7 +133,7 @@ def further_parameters(given: Parameters) -> list[tuple[str, str]]:
 def search_options(given: Parameters, *besides: str) -> dict[str, Any]:
     """The search options among the parameters, for the engine. `besides` names the route's own."""
     names = Options.__dataclass_fields__
-    _refuse_unknown(sorted(given.keys() - CLIENT_PARAMETERS), ["default-graph-uri", *besides, *names])
+    refuse_unknown(sorted(given.keys() - CLIENT_PARAMETERS), ["default-graph-uri", *besides, *names])
     options = _options(given, names)
     if graphs := iris(given, "graphs") + iris(given, "default-graph-uri"):
         options["graphs"] = graphs
@@ -144,11 +144,11 @@ def search_options(given: Parameters, *besides: str) -> dict[str, Any]:
 
 def browse_options(given: Parameters, *besides: str) -> dict[str, Any]:
     """The options of /suggest, /examples and /describe."""
-    _refuse_unknown(given, [*besides, "limit", "lang"])
-    return _options(given, ("limit", "lang"))
+    refuse_unknown(given, [*besides, "limit", "lang", "default-graph-uri"])
+    return _options(given, ("limit", "lang")) | {"graphs": iris(given, "default-graph-uri")}
 
 
-def _refuse_unknown(names: Iterable[str], known: Sequence[str]) -> None:
+def refuse_unknown(names: Iterable[str], known: Sequence[str]) -> None:
     for name in names:
         if name not in known:
             raise InputError(f"unknown option {name!r}; the options are {', '.join(known)}")

@@ -7,7 +7,7 @@ is a few array operations. Wide slices, those of the first letters, are ranked o
 import numpy as np
 from numpy.typing import NDArray
 
-from xreconrank.rewriter.browse.labels import importance
+from xreconrank.rewriter.browse.offers import importance
 from xreconrank.rewriter.profile.model import Profile
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Floats, Ints

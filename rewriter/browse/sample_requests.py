@@ -6,7 +6,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from xreconrank.rewriter.browse.labels import as_term, checked_scope, is_offered
+from xreconrank.rewriter.browse.offers import as_term, checked_scope, is_offered
 from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.profile.evidence import statements_of

@@ -15,10 +15,13 @@ import numpy as np
 
 from xreconrank.rewriter.browse.beginnings import Beginnings
 from xreconrank.rewriter.browse.elements import elements_starting
-from xreconrank.rewriter.browse.labels import QUOTES, as_term, checked_scope, importance, is_offered
+from xreconrank.rewriter.browse.offers import QUOTES, as_term, checked_scope, importance, is_offered
 from xreconrank.rewriter.clock.deadline import check_time
+from xreconrank.rewriter.model import Reading
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
+from xreconrank.rewriter.present.namesakes import MOST_READINGS, description, readings_of
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.paths import predicate_of
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.errors import InputError
@@ -44,6 +47,7 @@ class Suggestion:
     """`text` is the whole request with `label` as its last term.
 
     `kind` is `resource` (the label names it), `value` (it holds the label), `class` or `property`.
+    `detail` describes the resource. If several have the name, `readings` has the most important of them.
     """
 
     text: str
@@ -51,12 +55,14 @@ class Suggestion:
     kind: str
     resource: str
     type: str | None
+    detail: str | None = None
+    readings: tuple[Reading, ...] = ()
 
 
 class _Completion(NamedTuple):
     label: str
     kind: str
-    node: int
+    nodes: Sequence[int]  # the most important first
 
 
 def suggest(
@@ -67,18 +73,24 @@ def suggest(
     if len(text) > MAX_REQUEST_LENGTH:
         raise InputError(f"a request may have at most {MAX_REQUEST_LENGTH} characters")
     text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
-    names, completer = scope.names, _Completer(scope, limit)
+    completer = _Completer(scope, limit)
     found: dict[tuple[str, bool], Suggestion] = {}
     for before, typed in _endings(text):
-        for label, kind, node in completer.completions(typed):
-            is_data = kind in ("resource", "value")
-            key = label.casefold(), is_data
+        for completion in completer.completions(typed):
+            key = completion.label.casefold(), completion.kind in ("resource", "value")
             if key not in found:
-                type_label = names.type_label(node) if is_data else None
-                found[key] = Suggestion(before + as_term(label), label, kind, index.nodes[node], type_label)
+                found[key] = _suggestion(scope.names, before, completion)
             if len(found) == limit:
                 return list(found.values())
     return list(found.values())
+
+
+def _suggestion(names: Names, before: str, completion: _Completion) -> Suggestion:
+    label, kind, nodes = completion
+    readings = readings_of(names, nodes[:MOST_READINGS]) if kind == "resource" and len(nodes) > 1 else ()
+    detail = readings[0].detail if readings else None if kind == "value" else description(names, nodes[0])
+    type_label = names.type_label(nodes[0]) if kind in ("resource", "value") else None
+    return Suggestion(before + as_term(label), label, kind, names.iri(nodes[0]), type_label, detail, readings)
 
 
 def _endings(text: str) -> Iterator[tuple[str, str]]:
@@ -106,7 +118,7 @@ class _Completer:
         key = " ".join(words(typed)) + (" " if typed.endswith(" ") else "")
         entries = elements_starting(self._names, key)
         of_schema = (
-            _Completion(entry.label, entry.kind, entry.node)
+            _Completion(entry.label, entry.kind, [entry.node])
             for entry in entries
             if self._scope.mentions(entry.node)
         )
@@ -118,9 +130,9 @@ class _Completer:
             hits = self._index.text.hits(self._index.text.prefix(key.split(), wanted), wanted)
             documents.update(hit & DOCUMENT_MASK for hit in hits)
         in_other_languages = []
-        for value, is_name, node in self._ranked(documents) if documents else ():
+        for value, is_name, nodes in self._ranked(documents) if documents else ():
             if is_offered(value, is_name) and f" {key}" in " " + " ".join(words(value.text)):
-                completion = _Completion(value.text, "resource" if is_name else "value", node)
+                completion = _Completion(value.text, "resource" if is_name else "value", nodes)
                 if self._language and value.language and primary_language(value.language) != self._language:
                     in_other_languages.append(completion)
                 else:
@@ -144,8 +156,8 @@ class _Completer:
         is_described = index.values.count(node) or index.types.count(node)
         return self._names.role(node) == THING and bool(is_described or not bookkeeping.keys() >= set(links))
 
-    def _ranked(self, documents: set[int]) -> Iterator[tuple[Value, bool, int]]:
-        """Each document that the snapshot holds, whether it is a name, and its most important holder."""
+    def _ranked(self, documents: set[int]) -> Iterator[tuple[Value, bool, list[int]]]:
+        """Each document that the snapshot holds, whether it is a name, and its holders by importance."""
         index, names = self._index, self._names
         held = []
         for document in documents:
@@ -161,11 +173,13 @@ class _Completer:
                 held.append((True, document, node))
         rows = np.array(held, np.int64).reshape(-1, 3)
         scores = importance(index, rows[:, 2], self._ranks)
-        seen = set()
+        ranked: dict[int, tuple[int, dict[int, None]]] = {}
         for is_name, document, node in rows[np.lexsort((rows[:, 1], -scores, -rows[:, 0]))].tolist():
-            if document not in seen:
-                seen.add(document)
-                if document & 1:
-                    yield Value(local_name(index.nodes[node]), None, None), True, node
-                else:
-                    yield index.value(document >> 1), bool(is_name), node
+            names_it, nodes = ranked.setdefault(document, (is_name, {}))
+            if is_name == names_it:
+                nodes[node] = None
+        for document, (names_it, nodes) in ranked.items():
+            if document & 1:
+                yield Value(local_name(index.nodes[document >> 1]), None, None), True, list(nodes)
+            else:
+                yield index.value(document >> 1), bool(names_it), list(nodes)

@@ -4,13 +4,10 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from xreconrank.rewriter.profile.prefixes import RESERVED, known_prefixes
+from xreconrank.rewriter.profile.prefixes import invented, known_prefixes, split
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.vocabulary import XSD
 
-# Narrower than the grammar: engines disagree on dots, escapes and letters beyond ASCII.
-_SPLIT = re.compile(r"(.*[/#])([A-Za-z_][\w-]*)", re.ASCII)
-_SAYS_NOTHING = {"schema", "ontology", "vocab", "meta", "ns", "def", "terms", "www", "org", "com", "net"}
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 # Some parsers replace \uXXXX before they read strings, so a u after a backslash is escaped too.
 _NEEDS_ESCAPE = re.compile(r'[\\"\x00-\x1f\x7f-\x9f\u2028\u2029]|(?<=\\)[uU]')
@@ -27,26 +24,19 @@ class Prefixes:
         self._used: dict[str, str] = {}
 
     def term(self, iri: str) -> str:
-        namespace, local = _split(iri)
+        namespace, local = split(iri)
         return f"{self.prefix(namespace)}:{local}" if local else f"<{iri}>"
 
     def prefix(self, namespace: str) -> str:
         if namespace not in self._used:
             prefix = self._known.get(namespace)
-            self._used[namespace] = self._invent(namespace) if prefix is None else prefix
+            if prefix is None:
+                prefix = invented(namespace, {*self._known.values(), *self._used.values()})
+            self._used[namespace] = prefix
         return self._used[namespace]
 
     def header(self) -> str:
         return "".join(sorted(f"PREFIX {prefix}: <{iri}>\n" for iri, prefix in self._used.items()))
-
-    def _invent(self, namespace: str) -> str:
-        prefix = stem = _telling_word(namespace)
-        taken = {*self._known.values(), *self._used.values()}
-        number = 1
-        while prefix in taken:
-            number += 1
-            prefix = f"{stem}{number}"
-        return prefix
 
 
 def with_prefixes(text: str, declared: Mapping[str, str]) -> str:
@@ -59,7 +49,7 @@ def with_prefixes(text: str, declared: Mapping[str, str]) -> str:
 
 
 def iri(name: str) -> str:
-    namespace, local = _split(name)
+    namespace, local = split(name)
     return f"{_MARK}{namespace}{_MARK}{local}" if local else f"<{name}>"
 
 
@@ -92,15 +82,3 @@ def _declarations(
 @lru_cache(maxsize=16)
 def _by_namespace(declared: tuple[tuple[str, str], ...]) -> dict[str, str]:
     return {iri: prefix for prefix, iri in reversed(known_prefixes(dict(declared)).items())}
-
-
-@lru_cache(maxsize=4096)
-def _split(iri: str) -> tuple[str, str]:
-    found = _SPLIT.fullmatch(iri)
-    return (found[1], found[2]) if found and not found[1].endswith("//") else (iri, "")
-
-
-@lru_cache(maxsize=4096)
-def _telling_word(namespace: str) -> str:
-    words = re.findall("[a-z]{2,}", namespace.lower())
-    return next((word for word in reversed(words) if word not in _SAYS_NOTHING | RESERVED), "ns")

@@ -13,6 +13,7 @@ from xreconrank.rewriter.match.near import may_be_mistyped, near_spellings
 from xreconrank.rewriter.match.packing import Records
 from xreconrank.rewriter.match.schema import schema_matches
 from xreconrank.rewriter.match.synonyms import Synonyms, names_in_data
+from xreconrank.rewriter.parse.identifiers import is_identifier
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.parse.values import dates, value_keys
 from xreconrank.rewriter.profile.lexicon import Lexicon
@@ -38,6 +39,8 @@ class Finder:
 
     def is_name(self, span: Span) -> bool:
         """Whether the span may be something's whole name. This is cheap; `find` has the last word."""
+        if is_identifier(span.parts):
+            return True
         keys = whole_keys(span)
         if keys[0] in self._synonyms or any(self._text.has(key, "whole") for key in keys):
             return True
@@ -46,7 +49,9 @@ class Finder:
         return bool(Lexicon.of(self.scope.names).named(span.parts) or len(self.people(span)))
 
     def has_whole(self, parts: Sequence[str]) -> bool:
-        """Whether some text is these words and nothing else."""
+        """Whether some text is these words and nothing else, or they are the IRI of a resource."""
+        if is_identifier(parts):
+            return not self.is_in_schema(parts)
         return self._text.has(whole_key(parts), "whole")
 
     def is_in_schema(self, parts: Sequence[str]) -> bool:

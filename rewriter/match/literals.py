@@ -36,8 +36,10 @@ from xreconrank.rewriter.match.matches import (
 )
 from xreconrank.rewriter.match.owners import with_owners
 from xreconrank.rewriter.match.packing import Records, read_hit, with_length
+from xreconrank.rewriter.parse.identifiers import is_identifier
 from xreconrank.rewriter.parse.request import Span
 from xreconrank.rewriter.parse.values import dates, value_keys
+from xreconrank.rewriter.profile.lexicon import Lexicon
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE
 from xreconrank.rewriter.scope import Scope, distinct
 from xreconrank.store.index import Index, text
@@ -72,6 +74,8 @@ class LiteralFinder:
 
     def find(self, span: Span, looseness: int = 0) -> Matches:
         """The span's matches in no order. `looseness` is why the span was searched, if it was not typed."""
+        if is_identifier(span.parts):
+            return self._by_iri(span)
         search = self._search(span)
         hits: Hits = {}
         if span.prefix:
@@ -119,6 +123,8 @@ class LiteralFinder:
 
     def whole(self, span: Span) -> Matches:
         """The matches that are the span and nothing else."""
+        if is_identifier(span.parts):
+            return self._by_iri(span)
         hits: Hits = {}
         self._add_whole(hits, span, 0)
         return self._matches(span, hits, False)
@@ -127,6 +133,16 @@ class LiteralFinder:
         """The shortest texts that hold all of the span's words, in any order."""
         query = text.all_of(text.phrase([part]) for part in span.parts)
         return self._matches(span, dict.fromkeys(self._index.text.hits(query, most), SHORTENED), False)
+
+    def _by_iri(self, span: Span) -> Matches:
+        node = self._index.find(span.parts[0])
+        if node is None or not self._index.is_resource(node) or not self._is_in_graphs(node):
+            return Matches(span.text, NO_ROWS)
+        # A class or a property is more likely meant as such than as a resource.
+        cost = 2 * UNIT * bool(Lexicon.of(self._scope.names).named(span.parts))
+        return Matches(
+            span.text, match_rows(np.array([node]), NO_PREDICATE, node, NO_GRAPH, LOCAL_NAME, 0, cost)
+        )
 
     def _add_whole(self, hits: Hits, span: Span, looseness: int) -> None:
         search, whole = self._search(span), {}

@@ -28,7 +28,7 @@ def unframed(sentence: Sentence, is_name: Test, is_in_schema: Test) -> tuple[Sen
     text = sentence.text[
         words[start].start - words[start].quoted : words[end - 1].end + words[end - 1].quoted
     ]
-    inner = Sentence(text.rstrip(",.!?") if start > first else text)
+    inner = Sentence(text.rstrip(",.!?") if start > first else text, sentence.identify)
     if start == first and not inner.is_sentence:
         return sentence, ()
     return inner, tuple(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH, MAX_WORDS
+from xreconrank.rewriter.parse.identifiers import Identify, with_identifiers_quoted
 from xreconrank.rewriter.parse.values import value_keys
 from xreconrank.store.errors import InputError
 from xreconrank.store.index.analysis import HANGUL, signed_words, words
@@ -44,9 +45,12 @@ class Span:
 
 
 class Request:
-    """With `split`, what is written without spaces is cut into its words."""
+    """
+    With `split`, what is written without spaces is cut into its words.
+    With `identify`, an IRI or a prefixed name is one quoted word, whose only part is the IRI.
+    """
 
-    def __init__(self, text: str, *, split: bool) -> None:
+    def __init__(self, text: str, *, split: bool, identify: Identify | None = None) -> None:
         if not isinstance(text, str):
             raise InputError(f"the request must be text, not {type(text).__name__}")
         if len(text) > MAX_REQUEST_LENGTH:
@@ -55,9 +59,15 @@ class Request:
             raise InputError("the request is empty; give some words to search for")
         # A lone surrogate, as an undecodable argument leaves, cannot be written out again.
         self.text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
-        self.words = [word for token in _TOKEN.finditer(self.text) for word in _words(token, split)]
+        if identify and ":" in self.text:
+            self.text = with_identifiers_quoted(self.text, identify)
+        self.text = self._spaced(self.text)
+        self.words = [word for token in _TOKEN.finditer(self.text) for word in _words(token, split, identify)]
         if len(self.words) > MAX_WORDS:
             raise InputError(f"the request has {len(self.words)} words; the limit is {MAX_WORDS}")
+
+    def _spaced(self, text: str) -> str:
+        return text
 
     def span(self, first: int, end: int) -> Span:
         chosen = self.words[first:end]
@@ -69,9 +79,10 @@ class Request:
         )
 
 
-def _words(token: re.Match[str], split: bool) -> Iterator[Word]:
+def _words(token: re.Match[str], split: bool, identify: Identify | None) -> Iterator[Word]:
     if token.lastindex:
-        if parts := tuple(words(token[token.lastindex])):
+        iri = identify and identify(token[token.lastindex])
+        if parts := (iri,) if iri else tuple(words(token[token.lastindex])):
             yield Word(parts, *token.span(token.lastindex), quoted=True)
         return
     text, (start, end) = token[0], token.span()

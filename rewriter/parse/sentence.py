@@ -5,10 +5,12 @@ from functools import cached_property
 
 from xreconrank.rewriter.language.dictionary import is_ordinary, is_participle
 from xreconrank.rewriter.language.grammar import GRAMMAR
+from xreconrank.rewriter.parse.identifiers import Identify
 from xreconrank.rewriter.parse.request import Request
 
 _WORDS = GRAMMAR.words
-_SYMBOL = re.compile(r"\s*(>=|<=|!=|[<>=≥≤≠])\s*(?=[-$€£]?\d)")
+# A quoted address is matched first, so that its own `=` stays as it is.
+_SYMBOL = re.compile(r"\"\S+:\S+\"|\s*(>=|<=|!=|[<>=≥≤≠])\s*(?=[-$€£]?\d)")
 _PERSONAL = {"i", "me", "we", "you", "my", "please", "anything", "something", "everything", "thanks"}
 _VERBS = (_WORDS["copulas"] | _WORDS["auxiliaries"]) - {"s", "re"}
 
@@ -20,10 +22,9 @@ class Sentence(Request):
     is_sentence: whether the request is a question or an order, as opposed to keywords.
     """
 
-    def __init__(self, text: str) -> None:
-        super().__init__(text, split=True)
-        if _SYMBOL.search(self.text):
-            super().__init__(_SYMBOL.sub(r" \1 ", self.text), split=True)
+    def __init__(self, text: str, identify: Identify | None = None) -> None:
+        super().__init__(text, split=True, identify=identify)
+        self.identify = identify
         self.typed = [self.text[word.start : word.end] for word in self.words]
         self.keys = ["" if word.quoted or word.prefix else " ".join(word.parts) for word in self.words]
         self.is_capitalised = self._capitals()
@@ -50,9 +51,8 @@ class Sentence(Request):
         if not 0 < at < len(self.words):
             return ""
         ending = re.search(r"\W*$", self.typed[at - 1])
-        return (
-            (ending[0] if ending else "") + self.text[self.words[at - 1].end : self.words[at].start]
-        ).strip()
+        between = self.text[self.words[at - 1].end + self.words[at - 1].quoted : self.words[at].start]
+        return ((ending[0] if ending and not self.words[at - 1].quoted else "") + between).strip()
 
     def is_function_word(self, at: int) -> bool:
         return self.keys[at] in GRAMMAR.function_words and not self.is_capitalised[at]
@@ -105,6 +105,9 @@ class Sentence(Request):
         """`How are A and B related?`"""
         is_mutual = any(self.keys[at] in ("other", "another") for at in self.idioms)
         return "and" in self.keys and (is_mutual or any(map(self.is_light, range(len(self)))))
+
+    def _spaced(self, text: str) -> str:
+        return _SYMBOL.sub(lambda found: f" {found[1]} " if found[1] else found[0], text)
 
     def _is_object(self, at: int) -> bool:
         """As `love` is in `what links love and war`, and `data` in `tell me about data`."""

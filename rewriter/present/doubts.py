@@ -1,5 +1,6 @@
 """What a reply must own up to: the words that its reading leaves out, and what that changes."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator
 
 from xreconrank.rewriter.language.grammar import GRAMMAR
@@ -12,6 +13,11 @@ from xreconrank.rewriter.plan.phrases import Mention, RelationWord, Selector, Th
 from xreconrank.rewriter.plan.sets import Members
 from xreconrank.rewriter.profile.names import Names
 
+SPARQL_AS_WORDS = (
+    "This looks like SPARQL, but it was searched as words. To run it, give it to `xreconrank query`, "
+    "or to /sparql as the parameter query."
+)
+_WHOLE_QUERY = re.compile(r"(?is)\b(?:SELECT|ASK|CONSTRUCT|DESCRIBE)\b[^{]*\{.*\}")
 _CONSEQUENCES = {
     "not": "The negation “{}” was not understood, so these answers may be the opposite of what was asked.",
     "except": "The exception “{}” was not understood, so these answers may include what it leaves out.",
@@ -25,6 +31,10 @@ _CONSEQUENCES = {
     "superlative": "“{}” was not understood, so the answers are not picked by it.",
     "question": "Found nothing in the data that answers “{}”.",
 }
+
+
+def is_whole_query(text: str) -> bool:
+    return "{" in text and bool(_WHOLE_QUERY.search(text))
 
 
 def unheeded(

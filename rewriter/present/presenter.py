@@ -1,6 +1,7 @@
 """From ids to what a search returns."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -23,6 +24,14 @@ from xreconrank.rewriter.match.matches import (
     MatchRow,
 )
 from xreconrank.rewriter.model import Answer, Focus, Link, Match, Query, Reading
+from xreconrank.rewriter.present.namesakes import (
+    MOST_READINGS,
+    alike,
+    description,
+    namesake_details,
+    readings_of,
+    shortened,
+)
 from xreconrank.rewriter.present.wording import Wording
 from xreconrank.rewriter.profile.memo import memoized
 from xreconrank.rewriter.rank.order import Ranked, stable_order
@@ -30,8 +39,8 @@ from xreconrank.rewriter.rank.reconrank import links_among
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.layout import DEFAULT_GRAPH
 
-_MOST_READINGS = 6
-MOST_ROWS_FOR_READINGS = 8 * _MOST_READINGS
+MOST_ROWS_FOR_READINGS = 8 * MOST_READINGS
+_LONGEST_IN_SUMMARY = 60
 _MOST_TRIED_FOR_SHAPES = 6
 _Statement = tuple[int, int, int]
 
@@ -59,6 +68,7 @@ class Presenter:
         self._scope, self._index, self._names = scope, scope.index, scope.names
         self.labels: dict[str, str] = {}
         self.types: dict[str, str] = {}
+        self.details: dict[str, str] = {}
         # Each gives a node's IRI, and notes what the result is to say of it.
         self._resource = memoized(self._note_resource)
         self._element = memoized(self._note_element)
@@ -76,15 +86,51 @@ class Presenter:
         for subject, target, predicate, graph in found.tolist():
             self._graphs.setdefault((nodes[subject], predicate, nodes[target]), []).append(graph)
         queries = [shown.query for shown in page if shown.query] or self._query_ranks(trees)
-        return tuple(map(self._answer, page, queries))
+        answers = list(map(self._answer, page, queries))
+        self._note_details(page, nodes)
+        self._tell_apart(page, answers)
+        return tuple(answers)
+
+    def _note_details(self, page: Sequence[Shown], nodes: Iterable[int]) -> None:
+        names = self._names
+        listed = (
+            shown.tree.nodes[0]
+            for shown in page
+            if shown.tree.nodes and (shown.query or len(shown.terms) == 1)
+        )
+        told = {node: text for node in listed if (text := description(names, node))}
+        told |= namesake_details(names, nodes)
+        self.details |= {names.iri(node): text for node, text in told.items()}
+
+    def _tell_apart(self, page: Sequence[Shown], answers: list[Answer]) -> None:
+        """Where summaries read the same, each resource that differs gets a remark."""
+        names = self._names
+        for same in alike(range(len(page)), lambda at: answers[at].summary):
+            shared = set.intersection(*(set(page[at].tree.nodes) for at in same))
+            for at in same:
+                tree, focus = page[at].tree, answers[at].focus
+                remarks = {
+                    place: shortened(text, _LONGEST_IN_SUMMARY)
+                    for place, node in enumerate(tree.nodes)
+                    if node not in shared
+                    and (text := self.details.get(names.iri(node)) or names.type_label(node))
+                }
+                if page[at].summary:
+                    summary = page[at].summary.removesuffix(ending := f": {focus.label}")
+                    summary += "".join(f" ({text})" for text in remarks.values()) + ending
+                else:
+                    summary = self._wording.summary(
+                        tree, page[at].terms, [(0, page[at].remark), *remarks.items()]
+                    )
+                answers[at] = replace(answers[at], summary=summary)
 
     def _query_ranks(self, trees: list[Tree]) -> list[int]:
         """The trees of one shape share a query, or several if one would have to list too many of them."""
         shapes = list(map(self._queries.shape, trees))
-        alike: dict[Shape, list[Tree]] = {}
+        by_shape: dict[Shape, list[Tree]] = {}
         for shape, tree in zip(shapes, trees, strict=True) if len(trees) > MOST_LISTED else ():
-            alike.setdefault(shape, []).append(tree)
-        crowded = {shape: count() for shape, group in alike.items() if self._queries.lists_many(group)}
+            by_shape.setdefault(shape, []).append(tree)
+        crowded = {shape: count() for shape, group in by_shape.items() if self._queries.lists_many(group)}
         ranks = []
         for shape, tree in zip(shapes, trees, strict=True):
             part = next(crowded[shape]) // MOST_LISTED if crowded and shape in crowded else 0
@@ -112,7 +158,7 @@ class Presenter:
             self._shapes.setdefault((self._queries.shape(tree), 0), (len(self._shapes) + 1, [tree]))
 
     def queries(self) -> tuple[Query, ...]:
-        prefixes = self._index.prefixes
+        prefixes = self._names.prefixes
         return tuple(
             Query(rank, sparql(self._queries.graph(trees), prefixes), self._wording.description(trees[0]))
             for rank, trees in self._shapes.values()
@@ -130,8 +176,8 @@ class Presenter:
         if len(costs) < 2:
             return ()
         links, names = self._index.links.count, self._names
-        best = sorted(costs, key=lambda node: (costs[node], -links(node)))[:_MOST_READINGS]
-        return tuple(Reading(names.iri(node), names.label(node), names.type_label(node)) for node in best)
+        best = sorted(costs, key=lambda node: (costs[node], -links(node)))[:MOST_READINGS]
+        return readings_of(names, best)
 
     def _answer(self, shown: Shown, query: int) -> Answer:
         check_time()
@@ -152,7 +198,7 @@ class Presenter:
             matches=tuple(map(self._match, zip(terms, tree.matches, strict=True))),
             links=tuple(links),
             graphs=tuple(sorted(filter(None, used))),
-            summary=summary or self._wording.summary(tree, terms, remark),
+            summary=summary or self._wording.summary(tree, terms, [(0, remark)] if remark else ()),
             parts={
                 "match_cost": tree.match_cost / UNIT,
                 "hub_cost": tree.hub_cost / UNIT,

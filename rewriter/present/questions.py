@@ -1,4 +1,4 @@
-"""The reply to a question: the rows of its first reading as answers, and a query for each reading."""
+"""The reply to a question: the rows of the chosen reading as answers, and a query for each reading."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -12,6 +12,7 @@ from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.match.matches import LITERAL, LOCAL_NAME
 from xreconrank.rewriter.model import Focus, Query, Term
 from xreconrank.rewriter.plan import costs
+from xreconrank.rewriter.plan.chart import Interpretation
 from xreconrank.rewriter.plan.endings import language_of
 from xreconrank.rewriter.plan.phrases import NAME, Mention, Things
 from xreconrank.rewriter.plan.planner import Plan
@@ -23,8 +24,10 @@ from xreconrank.rewriter.present.doubts import far_meanings, left_out, unheeded
 from xreconrank.rewriter.present.presenter import Presenter, Shown
 from xreconrank.rewriter.present.reading import reading
 from xreconrank.rewriter.present.result import Result
+from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.rank.reconrank import RankSettings
 from xreconrank.store.base import Store
+from xreconrank.store.errors import InputError
 from xreconrank.store.index.vocabulary import XSD
 
 _TALLIES = {"COUNT": "count", "SUM": "total", "AVG": "average"}
@@ -32,10 +35,15 @@ _TALLIES = {"COUNT": "count", "SUM": "total", "AVG": "average"}
 
 def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
     """With a `store`, answers that it does not hold are left out."""
-    context, best = plan.context, plan.readings[0]
-    sentence, evaluator, question = context.sentence, context.evaluator, best.question
+    context, first = plan.context, plan.readings[0].question
+    assert first is not None
+    sentence, evaluator, chosen = context.sentence, context.evaluator, context.evaluator.scope.options.reading
+    names = context.names.in_language(language_of(context, first.source))
+    queries, distinct = _queries(plan, names)
+    check_reading(chosen, len(queries))
+    plan = plan._replace(readings=[best := distinct[chosen - 1]])
+    question = best.question
     assert question is not None
-    names = context.names.in_language(language_of(context, question.source))
     presenter = Presenter(replace(evaluator.scope, names=names))
     said = [(sentence.span(mention.start, mention.end).text, mention) for mention in best.mentions]
     terms = {mention.start: _term(plan, presenter, text, mention) for text, mention in said}
@@ -43,12 +51,7 @@ def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
     notes += far_meanings(names, said)
     terms |= {start: Term(text, 0) for start, text in dropped.items()}
     is_lost = _is_lost(plan, question, dropped)
-    questions = [] if is_lost else [other.question for other in plan.readings if other.question]
     rows, total = ([], 0) if is_lost else result_rows(question, evaluator, ranking)
-    queries: dict[str, Query] = {}
-    for other in questions:
-        text = sparql(question_graph(other, evaluator, names), names.index.prefixes)
-        queries.setdefault(text, Query(len(queries) + 1, text, reading(other, names)))
     line = reading(question, names)
     shown = list(_shown(plan, presenter, Witnesses(evaluator, question, said), rows, line))
     if store is not None:
@@ -58,16 +61,36 @@ def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
         terms=tuple(terms[start] for start in sorted(terms)),
         dropped=tuple(dropped.values()),
         truncated=plan.truncated or evaluator.walker.truncated,
-        queries=tuple(queries.values()),
+        queries=() if is_lost else tuple(queries),
         answers=presenter.answers(shown),
         ignored=tuple(ignored),
         notes=tuple(dict.fromkeys([*notes, *filter(None, (mention.note for mention in best.mentions))])),
         labels=presenter.labels,
         types=presenter.types,
+        details=presenter.details,
         reading="" if is_lost else line,
         doubtful=bool(notes) or best.cost >= costs.DOUBTFUL,
         total=total,
     )
+
+
+def check_reading(chosen: int, readings: int) -> None:
+    if chosen > readings:
+        counted = "only one reading" if readings == 1 else f"{readings} readings"
+        raise InputError(f"reading is {chosen}, but this request has {counted}")
+
+
+def _queries(plan: Plan, names: Names) -> tuple[list[Query], list[Interpretation]]:
+    """A query for each reading that differs from those before it, and those readings."""
+    queries: dict[str, Query] = {}
+    distinct = []
+    for other in plan.readings:
+        assert other.question is not None
+        text = sparql(question_graph(other.question, plan.context.evaluator, names), names.prefixes)
+        if text not in queries:
+            queries[text] = Query(len(queries) + 1, text, reading(other.question, names))
+            distinct.append(other)
+    return list(queries.values()), distinct
 
 
 def _is_lost(plan: Plan, question: Question, dropped: Collection[int]) -> bool:
@@ -83,7 +106,7 @@ def _is_lost(plan: Plan, question: Question, dropped: Collection[int]) -> bool:
 
 
 def _leavings(plan: Plan) -> tuple[list[str], dict[int, str], list[str]]:
-    """The notes on what the first reading leaves out, those words by their position, and the stop words."""
+    """The notes on what the reading leaves out, those words by their position, and the stop words."""
     sentence = plan.context.sentence
     used = {at for mention in plan.readings[0].mentions for at in range(mention.start, mention.end)}
     notes, dropped = [], {}
@@ -129,7 +152,7 @@ def _shown(
     for rank, row in enumerate(rows, evaluator.scope.options.offset + 1):
         check_time()
         terms, tree = witnesses.tree(row)
-        shown = Shown(rank, row.ranked, tree, terms, query=1)
+        shown = Shown(rank, row.ranked, tree, terms, query=evaluator.scope.options.reading)
         if row.total is not None:
             focus = _total(question, row.total)
             subject = (

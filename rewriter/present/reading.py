@@ -100,7 +100,7 @@ class _Words:
             return f"anything {self._clause(Follow(source, path), False)}"
         if doer := _doer(label):
             label = doer
-        elif _is_predicative(label):
+        elif is_predicative(label):
             return f"what {self.things(source) if source else 'anything'} {_as_verb(label)}"
         return f"the {_as_noun(label)}" + (f" of {self.things(source)}" if source else "")
 
@@ -121,7 +121,7 @@ class _Words:
             return self._linked(path[1:], f"{start} or a part of it", is_negated=is_negated)
         label, is_forward = self._link(path)
         no, other = "not " * is_negated, start or "anything"
-        if not _is_predicative(label):
+        if not is_predicative(label):
             noun = _as_noun(label)
             if is_forward:
                 return f"that is {no}its {noun}" if start == "it" else f"that is {no}the {noun} of {other}"
@@ -189,7 +189,7 @@ class _Words:
         return f"linked through {' and '.join(between[::-1])} to", False
 
 
-def _is_predicative(label: str) -> bool:
+def is_predicative(label: str) -> bool:
     """Whether a label reads as a verb, as `borders` and `located in` do, and `capital` does not."""
     words = label.lower().split() or [""]
     if words[0] == "has":

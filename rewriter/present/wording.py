@@ -17,7 +17,6 @@ from xreconrank.store.index.markup import readable
 
 _LONGEST, _MOST_DETAILS = 80, 4
 _ARROWS = {True: "–{}→", False: "←{}–", None: "–{}–"}
-_BARE_ARROWS = {**_ARROWS, True: "→", False: "←"}
 # Links from one position to a later one, and whether each is outward; None if it has no direction.
 _Arcs = tuple[tuple[int, int, bool | None], ...]
 
@@ -37,12 +36,16 @@ class Wording:
     def __init__(self, names: Names) -> None:
         self._names, self._matched, self._link_label = names, memoized(self._read), memoized(self._label_of)
 
-    def summary(self, tree: Tree, terms: Sequence[str], remark: str = "") -> str:
-        """`Vienna ←flows through– Danube`, or through a connector, `Slovakia –Borders– Hungary`"""
+    def summary(self, tree: Tree, terms: Sequence[str], added: Iterable[tuple[int, str]] = ()) -> str:
+        """`Vienna ←flows through– Danube`, or through a connector, `Slovakia –Borders– Hungary`
+
+        `added` are further remarks, each with the position of its resource.
+        """
         names = self._names
         texts, remarks = self._texts(tree, terms)
-        if remark:
-            remarks.setdefault(0, {})[remark] = None
+        for at, remark in added:
+            if remark:
+                remarks.setdefault(at, {})[remark] = None
         arcs, labels = self._links(tree, remarks)
         for at in {0, *(child for _, child, _ in arcs)} if names.has_connectors else ():
             if is_connector(names.role(tree.nodes[at])):
@@ -50,10 +53,10 @@ class Wording:
                 remarks[at] = remarks.get(at, {}) | dict.fromkeys(details)
         for at, said in remarks.items():
             texts[at] += f" ({'; '.join(said)})" if said else ""
-        return _line(_template(len(texts), arcs, True), texts, labels)
+        return _line(_template(len(texts), arcs), texts, labels)
 
     def description(self, tree: Tree) -> str:
-        """`City ← River`, `Country –Borders– Country`"""
+        """`City ←flows through– River`, `Country –Borders– Country`"""
         names = self._names
         texts, remarked = [names.type_label(node) or "resource" for node in tree.nodes], set()
         for term, match in enumerate(tree.matches):
@@ -63,7 +66,7 @@ class Wording:
                 texts[at] += "" if remark in texts[at] else remark
                 remarked.add(at)
         arcs, labels = self._links(tree, remarked)
-        return _line(_template(len(texts), arcs, False), texts, labels)
+        return _line(_template(len(texts), arcs), texts, labels)
 
     def _links(self, tree: Tree, kept: Container[int]) -> tuple[_Arcs, Iterable[str]]:
         """The links to show, and their labels."""
@@ -200,14 +203,14 @@ def _connector(names: Names, tree: Tree, at: int, arcs: _Arcs) -> tuple[str, lis
 
 
 @lru_cache(maxsize=4096)
-def _template(count: int, arcs: _Arcs, is_labelled: bool) -> str:
+def _template(count: int, arcs: _Arcs) -> str:
     """A line with a field for each of `count` resources, and then for each link.
 
     The last branch of each resource carries the line on; the others stand in brackets.
     """
-    below, arrows = [""] * count, _ARROWS if is_labelled else _BARE_ARROWS
+    below = [""] * count
     for number, (parent, child, outward) in reversed(list(enumerate(arcs, count))):
-        line = f"{arrows[outward].format(f'{{{number}}}')} {{{child}}}{below[child]}"
+        line = f"{_ARROWS[outward].format(f'{{{number}}}')} {{{child}}}{below[child]}"
         below[parent] = f" [{line}]{below[parent]}" if below[parent] else f" {line}"
     return "{0}" + below[0]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from xreconrank.rewriter.profile.overrides import Override, Overrides
-from xreconrank.rewriter.profile.prefixes import expand
+from xreconrank.rewriter.profile.prefixes import expand, prefixes_of
 from xreconrank.rewriter.profile.survey import keys_in_use, spaced, survey
 from xreconrank.rewriter.profile.vocabularies import is_listed
 from xreconrank.store.index import Index
@@ -103,7 +103,7 @@ class Evidence:
 
     def _find(self, name: str) -> int | None:
         node = self.index.find(name.strip("<>"))
-        return self.index.find(expand(name, self.index.prefixes) or name) if node is None else node
+        return self.index.find(expand(name, prefixes_of(self.index)) or name) if node is None else node
 
     def _definition(self, predicate: int) -> int | None:
         """The resource that has the predicate's local name and links to it, as Wikibase's properties do."""

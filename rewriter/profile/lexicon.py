@@ -1,4 +1,4 @@
-"""The classes and relations in use, found by the words of their labels and local names."""
+"""The classes and relations in use, found by their IRIs or the words of their labels and local names."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -126,6 +126,9 @@ class Lexicon:
         return Fit(name, distance + _OTHER_ORDER * (taken != sorted(taken)), lacking)
 
     def _add(self, names: Names, element: Relation | Kind, node: int) -> None:
+        said = tuple(words(names.element(node).label)) or ("",)
+        self._by_key[names.iri(node)].append(len(self._names))
+        self._names.append(Name(element, said, tuple(w for w in said if w not in _LINKING) or said, 0.0))
         for parts, (cost, is_english) in _names_of(names, node).items():
             content = tuple(part for part in parts if part not in _LINKING) or parts
             number = len(self._names)

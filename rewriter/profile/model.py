@@ -60,6 +60,11 @@ class Profile:
         found: _Derived = self._derived[key]
         return found
 
+    def states_facts(self, predicate: int) -> bool:
+        """False for a predicate that only names, classifies or keeps the books."""
+        parts = self.naming.names, self.naming.value_links, self.classes.typing, self.links.bookkeeping
+        return all(predicate not in part for part in parts)
+
     def roles(self, index: Index) -> NDArray[np.int8]:
         """The role of each node of a snapshot."""
         if "roles" not in index.cache:

@@ -1,6 +1,7 @@
 """What to call a resource, predicate or class in front of people."""
 
 from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from xreconrank.rewriter.profile.evidence import is_code, spoken_local_name
@@ -8,7 +9,7 @@ from xreconrank.rewriter.profile.memo import memoized, shared
 from xreconrank.rewriter.profile.model import THING, VALUE_NODE, Profile, is_connector
 from xreconrank.rewriter.profile.naming import ALTERNATIVE, FAMILY, GIVEN, NO_NAME, PLAIN
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
-from xreconrank.rewriter.profile.prefixes import expand, known_prefixes
+from xreconrank.rewriter.profile.prefixes import expand, prefixes_of
 from xreconrank.store.index import Index
 from xreconrank.store.index.kernels import rows_of
 from xreconrank.store.index.literals import Value
@@ -62,9 +63,9 @@ class Names:
         self.classes = memoized(self._classes)
         self._plainest: dict[tuple[int, int, int], HeldText] = {}
 
-    @property
+    @cached_property
     def prefixes(self) -> Mapping[str, str]:
-        return known_prefixes(self.index.prefixes)
+        return prefixes_of(self.index)
 
     def in_language(self, lang: str | None) -> "Names":
         """These names, unless they are in no chosen language yet and `lang` is not the usual one."""
@@ -76,7 +77,7 @@ class Names:
 
     def expand(self, prefixed: str) -> str | None:
         """The IRI of a prefixed name, by the data's own prefixes or customary ones."""
-        return expand(prefixed, self.index.prefixes)
+        return expand(prefixed, self.prefixes)
 
     def find(self, name: str) -> int | None:
         """The node of an IRI or `_:id`, or failing that, of a prefixed name."""

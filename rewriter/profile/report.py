@@ -1,20 +1,42 @@
 """The profile as people and programs read it: each choice with its reason."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from xreconrank.rewriter.profile.lexicon import Lexicon
+from xreconrank.rewriter.profile.model import ONTOLOGY, THING, VALUE_NODE
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.naming import NO_NAME, RANKS
 from xreconrank.rewriter.profile.paths import predicates_in
+from xreconrank.rewriter.profile.survey import keys_in_use
 from xreconrank.store.index import Index
+from xreconrank.store.index.arrays import Ints
+from xreconrank.store.index.kernels import rows_of
+from xreconrank.store.index.layout import DEFAULT_GRAPH
+from xreconrank.store.index.text import primary_language
 
 _MOST_ENDS = 3
+_LOCAL_PART = re.compile(r"\w([\w.-]*[\w-])?")
 
 
-def report(index: Index) -> dict[str, Any]:
+class _Counts(NamedTuple):
+    statements: int
+    resources: int
+    members: dict[int, int]
+    minor: set[int]  # the classes
+    graphs: dict[int, int]
+
+
+def report(index: Index, lang: str | None = None) -> dict[str, Any]:
     """The size of the data, the choices in each part of the profile, and the classes and properties."""
-    names = Names(index)
+    names = Names(index, lang)
+    if report not in index.cache:
+        index.cache[report] = _count(names)
+    counts: _Counts = index.cache[report]
     naming, classes, links = names.profile.naming, names.profile.classes, names.profile.links
 
     def choices(chosen: Mapping[int, str], details: Mapping[int, str] | None = None) -> list[dict[str, str]]:
@@ -25,8 +47,8 @@ def report(index: Index) -> dict[str, Any]:
 
     held = {link: RANKS[rank] if rank < NO_NAME else "value" for link, rank in naming.link_ranks.items()}
     return {
-        "statements": int(sum(table.counts(index.node_count).sum() for table in (index.uses, index.types))),
-        "resources": len(index.resources()),
+        "statements": counts.statements,
+        "resources": counts.resources,
         "choices": {
             "names": choices(naming.names, {p: RANKS[max(rank, 0)] for p, rank in naming.ranks.items()}),
             "value_links": choices(naming.value_links, held),
@@ -38,8 +60,11 @@ def report(index: Index) -> dict[str, Any]:
             "connectors": choices(links.connectors),
             "bookkeeping": choices(links.bookkeeping),
         },
-        "classes": sorted(_classes(names), key=lambda kind: (-kind["members"], kind["iri"])),
+        "classes": sorted(_classes(names, counts), key=lambda kind: (-kind["members"], kind["iri"])),
         "properties": sorted(_properties(names), key=lambda used: (-used["statements"], used["iri"])),
+        "graphs": [{**names.graph(g)._asdict(), "statements": count} for g, count in counts.graphs.items()],
+        "languages": sorted(set(map(primary_language, index.text.languages)) | _sampled_languages(names)),
+        "prefixes": dict(names.prefixes),
     }
 
 
@@ -49,21 +74,59 @@ def _element(names: Names, node: int) -> dict[str, Any]:
 
 def _short(names: Names, node: int) -> str:
     """As an override or a query may write it."""
-    iri = names.iri(node)
+    iri, prefixes = names.iri(node), names.prefixes
     fitting = [
-        (len(ns), f"{prefix}:{iri[len(ns) :]}") for prefix, ns in names.prefixes.items() if iri.startswith(ns)
+        (len(ns), f"{prefix}:{iri[len(ns) :]}")
+        for prefix, ns in prefixes.items()
+        if iri.startswith(ns) and _LOCAL_PART.fullmatch(iri, len(ns))
     ]
     return max(fitting)[1] if fitting else f"<{iri}>"
 
 
-def _classes(names: Names) -> Iterable[dict[str, Any]]:
-    classes, index = names.profile.classes, names.index
+def _count(names: Names) -> _Counts:
+    """This reads whole tables, so it is done once for a snapshot."""
+    index, profile = names.index, names.profile
+    members: dict[int, list[Ints]] = {}
     for node, path in Lexicon.of(names).kinds:
-        if predicates_in(path) <= classes.typing.keys():
-            incoming = (row for row in index.links.rows(node) if row[1] == path[0].codes[0] + 1)
-            members = index.members.rows(node) if names.profile.type_id in predicates_in(path) else incoming
-            wider = sorted(map(names.iri, classes.superclasses.get(node, ())))
-            yield {**_element(names, node), "members": len({row[0] for row in members}), "subclass_of": wider}
+        if predicates_in(path) <= profile.classes.typing.keys():
+            is_typed = profile.type_id in predicates_in(path)
+            rows = rows_of((index.members if is_typed else index.links).arrays, node)
+            members.setdefault(node, []).append(
+                rows[:, 0] if is_typed else rows[rows[:, 1] == path[0].codes[0] + 1, 0]
+            )
+    every = {node: np.unique(np.concatenate(parts)) for node, parts in members.items()}
+    graphs: Counter[int] = Counter()
+    for table in (index.uses, index.members):
+        for key in keys_in_use(index, table):
+            found, counts = np.unique(rows_of(table.arrays, key)[:, 2], return_counts=True)
+            graphs.update(dict(zip(found.tolist(), counts.tolist(), strict=True)))
+    named = sorted((graph for graph in graphs if graph > DEFAULT_GRAPH), key=names.iri)
+    return _Counts(
+        graphs.total(),
+        len(index.resources()),
+        {node: len(nodes) for node, nodes in every.items()},
+        {
+            node
+            for node, nodes in every.items()
+            if node in profile.classes.top or not _are_mostly(names, nodes, THING)
+        },
+        {graph: graphs[graph] for graph in named},
+    )
+
+
+def _are_mostly(names: Names, nodes: Ints, *roles: int) -> bool:
+    """Whether most of the nodes have one of the roles."""
+    return 2 * int(np.isin(names.profile.roles(names.index)[nodes], roles).sum()) > len(nodes)
+
+
+def _sampled_languages(names: Names) -> set[str]:
+    return {primary_language(tag) for usage in names.profile.usage.values() for tag in usage.languages if tag}
+
+
+def _classes(names: Names, counts: _Counts) -> Iterable[dict[str, Any]]:
+    for node, count in counts.members.items():
+        wider = sorted(map(names.iri, names.profile.classes.superclasses.get(node, ())))
+        yield {**_element(names, node), "members": count, "subclass_of": wider, "minor": node in counts.minor}
 
 
 def _properties(names: Names) -> Iterable[dict[str, Any]]:
@@ -78,4 +141,6 @@ def _properties(names: Names) -> Iterable[dict[str, Any]]:
             "datatypes": list(filter(None, usage.datatypes)),
             "subjects": usual(usage.subject_classes),
             "objects": usual(usage.object_classes),
+            "minor": not names.profile.states_facts(predicate)
+            or _are_mostly(names, np.array(usage.subjects, np.int64), ONTOLOGY, VALUE_NODE),
         }

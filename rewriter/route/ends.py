@@ -1,12 +1,14 @@
 """From what a user wrote to the resources at the ends of a route."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from xreconrank.rewriter.match import candidates
+from xreconrank.rewriter.model import Reading
 from xreconrank.rewriter.options import MAX_REQUEST_LENGTH
+from xreconrank.rewriter.present.namesakes import readings_of
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.naming import NO_NAME
 from xreconrank.store.errors import InputError
@@ -15,6 +17,14 @@ _MOST_FAULTS, _MOST_CANDIDATES = 5, 10
 _IDENTIFIER = re.compile(r"<[^\s<>]*>|(_:|urn:|[A-Za-z][\w+.-]*://)\S*")
 _QUOTED = re.compile(r'["“](.+)["”]', re.DOTALL)
 _ESCAPED = re.compile(r'[\\"\x00-\x1f\x7f\ufffe\uffff]')
+
+
+class EndsError(InputError):
+    """Some ends name no single resource. `readings` has the first candidates of those that name several."""
+
+    def __init__(self, cause: str, readings: Mapping[str, Sequence[Reading]] | None = None) -> None:
+        super().__init__(cause)
+        self.readings = readings or {}
 
 
 def listed(ends: Any, role: str) -> list[str]:
@@ -47,6 +57,7 @@ class EndFinder:
 
     def __init__(self, names: Names, graphs: Collection[int]) -> None:
         self._index, self._names, self._graphs = names.index, names, graphs
+        self._readings: dict[str, Sequence[Reading]] = {}
 
     def find_all(self, ends: Iterable[str], check_time: Callable[[], None]) -> dict[str, int]:
         """The resource of each end. The error names several wrong ends, so that one round can mend them."""
@@ -62,7 +73,7 @@ class EndFinder:
             except InputError as error:
                 faults.append(str(error))
         if faults:
-            raise InputError("\n".join(faults))
+            raise EndsError("\n".join(faults), self._readings)
         return found
 
     def _find(self, end: str) -> int:
@@ -80,6 +91,7 @@ class EndFinder:
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
+            self._readings[end] = self._candidates(fitting)
             raise InputError(
                 f"“{text}” fits {len(fitting)} resources equally; give one's IRI: {self._shown(fitting)}."
             )
@@ -118,10 +130,15 @@ class EndFinder:
     def _looked_up(self, text: str) -> list[int]:
         return candidates(self._index, text, self._names.lang, [self._index.nodes[g] for g in self._graphs])
 
+    def _candidates(self, nodes: Sequence[int]) -> tuple[Reading, ...]:
+        """The best linked."""
+        ordered = sorted(nodes, key=lambda node: -self._index.links.count(node))
+        return readings_of(self._names, ordered[:_MOST_CANDIDATES])
+
     def _shown(self, nodes: Sequence[int]) -> str:
-        shown = []
-        for node in nodes[:_MOST_CANDIDATES]:
-            about = filter(None, [self._names.label(node)[:60], self._names.type_label(node)])
-            shown.append(f"{self._index.nodes[node]} ({', '.join(about)})")
+        shown = [
+            f"{found.resource} ({', '.join(filter(None, [found.label[:60], found.type, found.detail]))})"
+            for found in self._candidates(nodes)
+        ]
         rest = len(nodes) - len(shown)
         return ", ".join(shown) + (f" and {rest} more" if rest else "")

@@ -66,7 +66,7 @@ def plan(index: Index, origins: Sequence[str], destinations: Sequence[str], opti
         method=options.method,
         cost=math.fsum(link_costs.tolist()),
         labels={iri: names.label(node) for node, iri in iris.items()},
-        prefixes=dict(index.prefixes),
+        prefixes=dict(sorted(index.prefixes.items())),
     )
 
 

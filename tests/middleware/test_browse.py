@@ -23,6 +23,8 @@ def test_suggest(http):
             "kind": "resource",
             "resource": "http://example.org/music/gabriel",
             "type": "Musician",
+            "detail": None,
+            "readings": [],
         }
     ]
     assert http.get("/suggest?q=").json == {"suggestions": []}

@@ -115,7 +115,7 @@ def test_a_query_reads_as_a_person_would_write_it():
     """) as engine:
         result = engine.search("Gabriel 11/01/2010")
     assert result.answers[0].summary == "Gabriel –wrote→ Rain (recorded: 2010-01-11)"
-    assert result.queries[0].description == "Person → Song (recorded)"
+    assert result.queries[0].description == "Person –wrote→ Song (recorded)"
     assert result.queries[0].sparql == (
         "PREFIX : <http://example.org/>\n"
         "PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n"

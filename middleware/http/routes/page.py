@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from flask import Blueprint, Response, send_from_directory
+from flask import Blueprint, Response, redirect, request, send_from_directory
+from werkzeug import Response as BaseResponse
 
 blueprint = Blueprint("page", __name__)
 
@@ -19,6 +20,24 @@ _POLICY = (
 @blueprint.get("/")
 def page() -> Response:
     return static("index.html")
+
+
+def lead_browser_to_editor() -> BaseResponse | None:
+    """Before a request: a person who opens the endpoint's address wants to write a query, not to read RDF."""
+    if (
+        request.endpoint not in ("sparql.sparql", "sparql.query")
+        or request.method != "GET"
+        or request.query_string
+    ):
+        return None
+    # Java asks for HTML first too, but beside images.
+    accepted = request.headers.get("Accept", "")
+    if not accepted.startswith("text/html") or accepted.startswith("text/html, image/gif"):
+        return None
+    # The address is relative, so it also holds behind a proxy that adds a path.
+    response = redirect(f"{'../' if request.path.endswith('/') else './'}?view=sparql", 303)
+    response.vary.add("Accept")
+    return response
 
 
 @blueprint.get("/static/<name>")

@@ -1,13 +1,16 @@
 """/route: the part of the graph that joins two sets of resources."""
 
 import json
+from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response, jsonify, make_response, request
 from werkzeug.exceptions import UnsupportedMediaType
 
 from xreconrank.middleware.http.context import engine
+from xreconrank.middleware.http.failures import error_body
 from xreconrank.middleware.http.parameters import FORM, body_text, parameters, parsed, single
+from xreconrank.rewriter.route.ends import EndsError
 from xreconrank.rewriter.route.formats import MEDIA_TYPES, written
 from xreconrank.rewriter.route.options import read_weights
 from xreconrank.store.errors import InputError
@@ -35,7 +38,13 @@ def route() -> Response:
     if not isinstance(format, str) or format not in MEDIA_TYPES:
         raise InputError(f"format must be one of {', '.join(MEDIA_TYPES)}, not {format!r}")
     seconds = min(MAX_SECONDS, engine().store.limits.query_seconds)
-    found = engine().route(fields.pop("from"), fields.pop("to"), timeout=seconds, **fields)
+    try:
+        found = engine().route(fields.pop("from"), fields.pop("to"), timeout=seconds, **fields)
+    except EndsError as error:
+        if not error.readings:
+            raise
+        readings = {end: list(map(asdict, some)) for end, some in error.readings.items()}
+        return make_response(json.loads(error_body(400, str(error))) | {"readings": readings}, 400)
     if format == "json":
         return jsonify(found.to_json())
     if format == "svg" and len(found.resources) > MAX_DRAWN_RESOURCES:

@@ -1,5 +1,7 @@
 """/suggest: completions of the last term."""
 
+from dataclasses import asdict
+
 from flask import Blueprint, Response, jsonify
 
 from xreconrank.middleware.http.context import engine
@@ -12,4 +14,4 @@ blueprint = Blueprint("suggest", __name__)
 def suggest() -> Response:
     options = browse_options(given := parameters(), "q")
     suggestions = engine().suggest(required(given, "q", "the words typed so far"), **options)
-    return jsonify(suggestions=[vars(suggestion) for suggestion in suggestions])
+    return jsonify(suggestions=list(map(asdict, suggestions)))

@@ -1,6 +1,6 @@
 """Each route, with its parameters and responses."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any, get_type_hints
 
@@ -30,6 +30,7 @@ _OPTIONS = {
     "pin": "Resources that settle what a term means.",
     "exclude_link": "Predicates that are not followed.",
     "exclude_text": "Predicates whose literals are not matched.",
+    "reading": "The rank of the query whose rows answer a question.",
 }
 
 
@@ -168,9 +169,14 @@ def _search(schemas: Schemas) -> Schema:
     ]
     summary, result = "Turn keywords into answers and queries.", _json("The result.", schemas.of(Result))
 
+    language = _parameter("lang", _OPTIONS["lang"])
+    graphs = _parameter("default-graph-uri", _OPTIONS["graphs"], _TEXTS)
+    naming = [_parameter("resource", "The IRIs.", _TEXTS), language]
+    labels = _json("The label of each that the data holds.", record(labels=schemas.of(Mapping[str, str])))
+
     def browse(summary: str, what: str, schema: Schema, *required: Schema) -> Schema:
         limit = _parameter("limit", f"How many {what}.", {"type": "integer", "minimum": 1})
-        parameters = [*required, limit, _parameter("lang", _OPTIONS["lang"])]
+        parameters = [*required, limit, language, graphs]
         return {"get": _operation(summary, parameters, _json(f"The {what}.", schema))}
 
     return {
@@ -191,6 +197,16 @@ def _search(schemas: Schemas) -> Schema:
             schemas.of(Description),
             _parameter("resource", "An IRI, a prefixed name or _:id.", required=True),
         ),
+        "/labels": {
+            "get": _operation("Name resources.", naming, labels),
+            "post": _operation("Name resources.", [], labels, {FORM: _form(naming)}),
+        },
+        "/schema": {
+            "get": _operation("What the data holds.", [language], _json("The profile.", {"type": "object"}))
+        },
+        "/.well-known/void": {
+            "get": _operation("What the data holds, in VoID.", _output(GRAPHS), _documents("RDF.", GRAPHS))
+        },
     }
 
 

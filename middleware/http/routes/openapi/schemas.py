@@ -30,6 +30,10 @@ class Schemas:
             return {"type": "array", "items": self.of(arguments[0])}
         if origin is Mapping:
             return {"type": "object", "additionalProperties": self.of(arguments[1])}
+        reference = {"$ref": f"#/components/schemas/{kind.__name__}"}
+        if kind.__name__ in self.named:
+            return reference
+        self.named[kind.__name__] = {}  # A class may hold itself.
         fields = {name: self.of(field) for name, field in get_type_hints(kind).items()}
         if is_dataclass(kind):
             schema = record(**fields)
@@ -38,6 +42,5 @@ class Schemas:
                 "type": "array",
                 "prefixItems": [{"title": name, **field} for name, field in fields.items()],
             }
-        name = kind.__name__
-        self.named[name] = {"description": inspect.getdoc(kind), **schema}
-        return {"$ref": f"#/components/schemas/{name}"}
+        self.named[kind.__name__] = {"description": inspect.getdoc(kind), **schema}
+        return reference
