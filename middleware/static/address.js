@@ -1,7 +1,7 @@
 // The page's state, which lives in its address.
 
 // These can be longer than a server lets a URL be, so they go in the fragment, which is never sent.
-const LONG = /^(from|to|sparql\d+)$/;
+const LONG = /^(from|to|open|sparql\d*)$/;
 let listener;
 
 export function current() {

@@ -1,31 +1,33 @@
 // One answer: its diagram, and on request its matches, named graphs and rank.
 
 import { diagram } from "./diagram.js";
-import { counted, h, iriLink } from "./dom.js";
-import { marked } from "./marks.js";
+import { counted, h, iriLink, shortened, written } from "./dom.js";
+import { marked, wordsOf } from "./marks.js";
 import { forest } from "./tree.js";
 
+/** A connection, as an item of a ranked list. */
 export function answerItem(answer, result) {
+  const rank = h("span.rank", { "aria-hidden": "true" }, answer.rank);
+  const reasons = h("details.why", h("summary", `Why rank ${answer.rank}?`), explanation(answer, result));
+  return h("li.answer", rank, drawing(answer, result), reasons);
+}
+
+/** The statements that put an answer in a list. A question's are not ranked by their size. */
+export function why(answer, result) {
+  return h("div.evidence", drawing(answer, result), result.total === null && explanation(answer, result));
+}
+
+function drawing(answer, result) {
   const name = (iri) => result.labels[iri] ?? iri;
   const isNamed = ([subject, predicate, object]) =>
     answer.matches.some(
       (m) => m.kind === "link" && m.predicate === predicate && [subject, object].includes(m.resource),
     );
-  const rank = h("span.rank", { "aria-hidden": "true" }, answer.rank);
-  const { kind, label, value } = answer.focus;
-  // A count or a sum is in no statement, so there is nothing to draw.
-  if (result.total !== null && kind === "literal" && !answer.matches.some((match) => match.value === value)) {
-    const group = answer.matches.length === 0 && answer.resources.length > 0 && h("span.muted", ` ${name(answer.resources[0])}`);
-    return h("li.answer", rank, h("p.value", h("bdi", label), group));
-  }
-  const drawing = diagram(forest(fromALeaf(answer), answer.links)[0], {
+  return diagram(forest(fromALeaf(answer), answer.links)[0], {
     node: (resource) => nodeOf(resource, answer, result),
     edge: (link) => (isNamed(link) ? h("mark", name(link[1])) : name(link[1])),
     label: answer.summary,
   });
-  const why = h("details.why", h("summary", `Why rank ${answer.rank}?`), explanation(answer, name));
-  const lead = result.total !== null && h(result.total === 1 && label.length < 60 ? "p.value" : "p.lead", h("bdi", shortened(label)));
-  return h("li.answer", rank, lead ? h("div.led", lead, drawing) : drawing, why);
 }
 
 /** The resources, beginning with the leaf of the earliest term, so that a path reads as it was typed. */
@@ -34,11 +36,11 @@ function fromALeaf({ resources, links, matches }) {
   return [...new Set([...matches.map((match) => match.resource).filter(isLeaf), ...resources])];
 }
 
-function nodeOf(resource, answer, { labels, types, terms }) {
+/** The content and the kind of a resource's box. */
+export function nodeOf(resource, answer, result) {
+  const { labels, types, details } = result;
   const label = labels[resource] ?? resource;
   const matches = answer.matches.filter((match) => match.resource === resource && match.kind !== "link");
-  const wordsOf = (some) =>
-    some.flatMap((match) => [match.term, ...(terms.find((term) => term.text === match.term)?.searched ?? [])]);
   const isText = (match) => ["literal", "local name"].includes(match.kind);
   const inLabel = matches.filter((match) => isText(match) && match.value === label);
   const ofClass = matches.find((match) => match.kind === "class");
@@ -50,33 +52,33 @@ function nodeOf(resource, answer, { labels, types, terms }) {
     said.set(key, [...(said.get(key) ?? []), match]);
   }
   const lines = [...said.values()].map((same) => {
-    const [{ predicate, value }] = same;
+    const [{ predicate, value, datatype }] = same;
     const key = predicate ? (labels[predicate] ?? predicate) : "IRI";
     const inText = same.filter(isText);
     return h(
       "span.said",
       h("span.muted", inText.length < same.length ? h("mark", key) : key, ": "),
-      h("bdi", inText.length ? marked(value, wordsOf(inText)) : shortened(value)),
+      h("bdi", inText.length ? marked(value, wordsOf(inText, result)) : shortened(written(value, datatype))),
     );
   });
-  const title = h("bdi.label", inLabel.length ? marked(label, wordsOf(inLabel)) : shortened(label));
+  const title = h("bdi.label", inLabel.length ? marked(label, wordsOf(inLabel, result)) : shortened(label));
   const saysType = !ofClass && label.replace(/ \d+$/, "") === type;
-  const content = [title, type && !saysType && h("span.type", ofClass ? h("mark", type) : type), lines];
+  const isSaid = (text) => matches.some(({ value }) => value.startsWith(text.slice(0, 20)));
+  const hasNamesake = () => Object.keys(labels).some((other) => other !== resource && labels[other] === label);
+  const isTold = details[resource] && !isSaid(details[resource]) && hasNamesake();
+  const detail = isTold ? h("bdi.type", shortened(details[resource], 60)) : null;
+  const content = [title, type && !saysType && h("span.type", ofClass ? h("mark", type) : type), detail, lines];
   return { content, kind: matches.length ? "matched" : "between" };
 }
 
-function shortened(text, most = 120) {
-  const characters = [...text];
-  return characters.length > most ? `${characters.slice(0, most).join("")}…` : text;
-}
-
-function explanation({ size, score, parts, matches, graphs }, name) {
+function explanation({ size, score, parts, matches, graphs }, { labels }) {
+  const name = (iri) => labels[iri] ?? iri;
   const number = (value) => Number(value.toPrecision(3));
   const row = (term, ...content) => [h("dt", term), h("dd", content)];
-  const matched = ({ term, kind, predicate, resource, why }) =>
+  const matched = ({ term, predicate, resource, why }) =>
     row(
       h("mark", term),
-      `${predicate ? name(predicate) : kind} of ${name(resource)}`,
+      `${predicate ? name(predicate) : "IRI"} of ${name(resource)}`,
       why.length > 0 && ` (${why.join(", ")})`,
     );
   const graphList = graphs.map((graph) => h("div", iriLink(graph)));

@@ -1,8 +1,8 @@
 // The drawer with one resource's properties.
 
 import { addressOf, only, visit } from "./address.js";
-import { getJson } from "./api.js";
-import { byId, h, iriLink } from "./dom.js";
+import { describe } from "./api.js";
+import { byId, h, iriLink, written } from "./dom.js";
 import { Outcome } from "./outcome.js";
 
 const FIRST_VALUES = 8;
@@ -12,6 +12,9 @@ const drawer = byId("details");
 const described = new Outcome(byId("described"));
 
 export const showResource = (resource) => visit(addressOf({ resource }));
+
+export const resourceButton = (resource, label) =>
+  h("button.plain", { title: resource, onclick: () => showResource(resource) }, h("bdi", label));
 
 byId("close-details").addEventListener("click", () => showResource(null));
 // The backdrop counts as the dialog itself.
@@ -27,8 +30,8 @@ export async function showDetails(state) {
     return described.clear();
   }
   if (!drawer.open) drawer.showModal();
-  const asked = only(state, ["resource", "lang"]);
-  const load = (limit, signal) => getJson("describe", [...asked, ["limit", limit]], { signal });
+  const asked = only(state, ["resource", "lang", "default-graph-uri"]);
+  const load = (limit, signal) => describe(state.get("resource"), limit, signal);
   await described.show(String(asked), async (signal) => description(await load(FIRST_VALUES, signal), load));
   drawer.scrollTop = 0;
   if (drawer.open && !drawer.contains(document.activeElement)) byId("close-details").focus();
@@ -63,7 +66,23 @@ function propertyRow({ predicate, label, incoming, count, values }, load) {
   return [h("dt", { title: predicate }, label), h("dd", list, count > values.length && more)];
 }
 
-function valueItem({ text, resource, language, datatype }) {
-  if (resource) return h("li", h("a", { href: addressOf({ resource }), title: resource, dir: "auto" }, text));
-  return h("li", h("bdi", { title: datatype }, text), language && h("span.language", language));
+function valueItem(item) {
+  return h("li", item.properties.length ? inPlace(item) : valueOf(item));
+}
+
+function valueOf({ text, resource, language, datatype, detail }) {
+  if (!resource) return [h("bdi", { title: datatype }, written(text, datatype)), language && h("span.language", language)];
+  const link = h("a", { href: addressOf({ resource }), title: resource, dir: "auto" }, text);
+  return [link, detail && h("bdi.muted.detail", detail)];
+}
+
+/** An unnamed node is what its values say, so those stand in for it. */
+function inPlace(item) {
+  const facts = item.properties.filter((property) => !property.minor);
+  const line = ({ label, incoming, count, values }) => {
+    const each = values.map((value, at) => [at > 0 && ", ", value.properties.length ? inPlace(value) : valueOf(value)]);
+    const rest = count > values.length && h("span.muted", ` and ${count - values.length} more`);
+    return h("div", h("span.muted", incoming ? `← ${label} ` : `${label} `), each, rest);
+  };
+  return h("div.in-place", h("div.aside", valueOf(item)), (facts.length ? facts : item.properties).map(line));
 }

@@ -2,20 +2,14 @@
 // The longest path runs across if there is room for it, and down if not.
 
 import { showResource } from "./details.js";
-import { fill, h } from "./dom.js";
+import { fill, h, onWidthChange } from "./dom.js";
 
 const LAYOUTS = ["across", "across tight", "across tight tighter", "down"];
 const GLYPH = /^\p{sc=Han}$/u; // One character of many strokes needs a larger size.
-const layouts = new WeakMap();
-const resizes = new ResizeObserver((entries) => {
-  // A layout changes the height that is observed, which must wait for the next frame.
-  requestAnimationFrame(() => entries.forEach(({ target }) => layouts.get(target)()));
-});
 
 /** `node(resource)` gives {content, kind} for a box, and `edge(link)` a link's label. */
 export function diagram(tree, { node, edge, label }) {
   const element = h("div.diagram", { role: "group", "aria-label": label });
-  let width = null;
 
   function branch({ resource, children, repeated }, longestFirst) {
     const { content, kind } = node(resource);
@@ -42,13 +36,7 @@ export function diagram(tree, { node, edge, label }) {
     return element.scrollWidth <= element.clientWidth;
   }
 
-  layouts.set(element, () => {
-    if (!element.isConnected) return resizes.unobserve(element);
-    if (element.clientWidth === width || !element.clientWidth) return;
-    width = element.clientWidth;
-    LAYOUTS.some(lay);
-  });
   lay(LAYOUTS[0]);
-  resizes.observe(element);
+  onWidthChange(element, () => LAYOUTS.some(lay));
   return element;
 }

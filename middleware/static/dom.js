@@ -32,6 +32,35 @@ export function iriLink(iri) {
 export const counted = (count, one, many = `${one}s`) =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
+export function shortened(text, most = 120) {
+  const characters = [...text.slice(0, 2 * most + 1)];
+  return characters.length > most ? `${characters.slice(0, most).join("").replace(/(?<=.{12})\s+\S{0,12}$/, "")}…` : text;
+}
+
+/** A literal, with commas in a long number. Years have four digits, and stay as they are. */
+export function written(value, datatype) {
+  const isNumber = /XMLSchema#(decimal|double|float|\w*(int|integer|long))$/i.test(datatype ?? "");
+  return isNumber ? value.replace(/^-?[1-9]\d{4,}(?=\.\d*$|$)/, (whole) => BigInt(whole).toLocaleString("en")) : value;
+}
+
+const relayouts = new WeakMap();
+const resizes = new ResizeObserver((entries) => {
+  // A layout changes the height that is observed, which must wait for the next frame.
+  requestAnimationFrame(() => entries.forEach(({ target }) => relayouts.get(target)()));
+});
+
+/** Call `layOut` once the element is shown, and whenever its width changes. */
+export function onWidthChange(element, layOut) {
+  let width = null;
+  relayouts.set(element, () => {
+    if (!element.isConnected && width !== null) return resizes.unobserve(element);
+    if (element.offsetWidth === width || !element.offsetWidth) return;
+    width = element.offsetWidth;
+    layOut();
+  });
+  resizes.observe(element);
+}
+
 /** The first `first` items, and a button that appends `step` more to the list. */
 export function inPortions(list, items, draw, first, step = Infinity) {
   let shown = 0;

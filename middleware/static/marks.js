@@ -8,6 +8,10 @@ const SHORTEST_STEM = 4;
 
 const fold = (word) => word.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
+/** The words that were searched for these matches. */
+export const wordsOf = (matches, { terms }) =>
+  matches.flatMap((match) => [match.term, ...(terms.find((term) => term.text === match.term)?.searched ?? [])]);
+
 /**
  * `text` with the words of `terms` marked, cut to an excerpt around them if it is long.
  * The server also matches by stems and other spellings; where no word can be told, all of it is marked.

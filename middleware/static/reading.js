@@ -1,50 +1,69 @@
-// How the words were read: terms with their other readings, corrections, and what was left out.
+// How the words were read: the reading and its alternatives, the meanings of each term, and what was left out.
 
 import { addressOf } from "./address.js";
 import { counted, h } from "./dom.js";
+import { noteOf } from "./suggestions.js";
+
+const LONGEST_DETAIL = 42;
 
 /** Only a question has a total: names may be connected in ever longer ways. */
 export const isQuestion = (result) => result.total !== null && result.queries.length > 0;
 
 export function reading(result, asked) {
-  const terms = result.terms.filter((term) => !result.dropped.includes(term.text));
-  const leftOut = (words, why) => words.map((word) => h("li.term.left-out", h("s", word), h("span.muted", why)));
   const notes = [...result.notes];
   if (result.truncated) notes.push("The search stopped at its budget, so there may be more answers.");
-  const unpin = asked.has("pin") && h("li", h("a", { href: addressOf({ pin: null }, asked) }, "All readings"));
+  const terms = result.terms.filter((term) => !result.dropped.includes(term.text));
+  const leftOut = (words, why) => words.map((word) => h("li.term.left-out", h("s", word), h("span.muted", why)));
+  const unpin = asked.has("pin") && h("li", h("a", { href: addressOf({ pin: null, reading: null }, asked) }, "All meanings"));
+  const doubt = result.doubtful && h("span.doubt", "doubtful");
   return h(
     "section.reading",
     { "aria-label": "How the words were read" },
-    isQuestion(result) &&
-      h("p.read-as", h("span.muted", "Read as "), h("bdi", result.reading), result.doubtful && h("span.doubt", "doubtful")),
+    result.reading && h("p.read-as", h("span.muted", "Read as "), h("bdi", result.reading), doubt),
+    isQuestion(result) && result.queries.length > 1 && otherReadings(result.queries, asked),
     h(
       "ul.terms",
-      terms.map((term) => termItem(term, asked, notes, isQuestion(result))),
-      leftOut(result.dropped, "dropped"),
-      leftOut(result.ignored, "ignored"),
+      terms.map((term) => termItem(term, asked, notes)),
+      leftOut(result.dropped, "left out"),
+      // A question's reading says what became of its small words.
+      !isQuestion(result) && leftOut(result.ignored, "ignored"),
       unpin,
     ),
-    notes.map((note) => h("p.muted", note)),
+    notes.map((note) => h(result.doubtful ? "p.caution" : "p.muted", note)),
   );
 }
 
-function termItem(term, asked, notes, isUncounted) {
+function otherReadings(queries, asked) {
+  const others = queries.filter(({ rank }) => rank !== Number(asked.get("reading") || 1));
+  const link = ({ rank, description }) =>
+    h("li", h("a", { href: addressOf({ reading: rank > 1 ? rank : null }, asked), dir: "auto" }, description));
+  return h("details.other-readings", h("summary", `Not what you meant? ${counted(others.length, "other reading")}`), h("ul", others.map(link)));
+}
+
+/** A link to choose one of several resources. Their shared name is not repeated. */
+export function meaningChip(meaning, typed, attributes) {
+  const note = noteOf(meaning, LONGEST_DETAIL);
+  const name = note && meaning.label.toLowerCase() === typed.toLowerCase() ? null : meaning.label;
+  const title = [meaning.detail, meaning.resource].filter(Boolean).join("\n");
+  return h("a.chip", { title, ...attributes }, h("bdi", [name, note].filter(Boolean).join(" · ")));
+}
+
+/** A term is shown only if there is something to say of it, or to choose. */
+function termItem(term, asked, notes) {
   const pins = asked.getAll("pin");
   const ofOtherTerms = pins.filter((pin) => !term.readings.some(({ resource }) => resource === pin));
-  function choice({ resource, label, type }) {
-    const chosen = pins.includes(resource);
-    const href = addressOf({ pin: chosen ? ofOtherTerms : [...ofOtherTerms, resource], limit: null }, asked);
-    // Namesakes differ by their class, so the name that they share need not be repeated.
-    const name = type && label.toLowerCase() === term.text.toLowerCase() ? null : h("bdi", label);
-    const attributes = { href, title: resource, "aria-current": chosen && "true" };
-    return h("a.chip", attributes, name, name && type && " · ", type);
+  function choice(meaning) {
+    const chosen = pins.includes(meaning.resource);
+    const pin = chosen ? ofOtherTerms : [...ofOtherTerms, meaning.resource];
+    const href = addressOf({ pin, limit: null, reading: null }, asked);
+    return meaningChip(meaning, term.text, { href, "aria-current": chosen && "true" });
   }
   const unsaid = term.searched.filter((text) => !notes.some((note) => note.includes(text)));
-  const isChoice = term.readings.length > 1 || ofOtherTerms.length < pins.length;
+  if (!unsaid.length && !term.readings.length) return null;
   return h(
     "li.term",
     h("mark", { dir: "auto" }, term.text),
     unsaid.length > 0 && h("span.muted", `(also ${unsaid.join(", ")})`),
-    isChoice ? term.readings.map(choice) : !isUncounted && h("span.muted", counted(term.matches, "match", "matches")),
+    term.readings.length > 0 && [h("span.muted", "may mean"), term.readings.map(choice)],
   );
 }

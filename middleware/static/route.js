@@ -5,8 +5,10 @@ import { downloads, json, request } from "./api.js";
 import { showResource } from "./details.js";
 import { diagram } from "./diagram.js";
 import { byId, counted, h } from "./dom.js";
+import { Ends } from "./ends.js";
 import { Outcome, announce } from "./outcome.js";
-import { SCOPE } from "./search.js";
+import { meaningChip } from "./reading.js";
+import { SCOPE } from "./scope.js";
 import { forest } from "./tree.js";
 
 const FORMATS = [["SVG", "svg"], ["Turtle", "turtle", "ttl"], ["SPARQL", "sparql", "rq"], ["JSON", "json"]];
@@ -15,12 +17,12 @@ const LARGEST_DIAGRAM = 40; // the server draws a larger one more compactly
 
 const fields = byId("route-form").elements;
 const routed = new Outcome(byId("routed"));
-const lines = (field) => field.value.split("\n").map((line) => line.trim()).filter(Boolean);
+const [origins, destinations] = [new Ends(fields.from), new Ends(fields.to)];
 let shownKey = null;
 
 byId("route-form").addEventListener("submit", (event) => {
   event.preventDefault();
-  const asked = { view: "route", method: fields.method.value, from: lines(fields.from), to: lines(fields.to) };
+  const asked = { view: "route", method: fields.method.value, from: origins.take(), to: destinations.take() };
   visit(addressOf(asked, only(current(), SCOPE)));
 });
 
@@ -32,12 +34,25 @@ export function showRoute(state, again) {
   const key = JSON.stringify(asked);
   if (key !== shownKey) {
     shownKey = key;
-    fields.from.value = asked.from.join("\n");
-    fields.to.value = asked.to.join("\n");
+    origins.set(asked.from);
+    destinations.set(asked.to);
     fields.method.value = asked.method;
   }
   if (!asked.from.length && !asked.to.length) return routed.clear();
-  return routed.show(key, (signal) => found(asked, signal), { again, waiting: "Finding a route…" });
+  return routed.show(key, (signal) => found(asked, signal).catch((error) => choices(error, asked)), { again, waiting: "Finding a route…" });
+}
+
+/** Where a name fits several resources, a click on one puts it in the name's place. */
+function choices(error, asked) {
+  if (!error.readings) throw error;
+  const items = Object.entries(error.readings).map(([name, meanings]) => {
+    const replaced = (ends, iri) => ends.map((end) => (end.trim() === name ? iri : end));
+    const href = ({ resource }) => addressOf({ from: replaced(asked.from, resource), to: replaced(asked.to, resource) });
+    const chips = meanings.map((meaning) => meaningChip(meaning, name, { href: href(meaning) }));
+    return h("li.term", h("mark", { dir: "auto" }, name), h("span.muted", "may mean"), chips);
+  });
+  announce("Choose what is meant");
+  return h("section.notice.reading", h("h2", "Which one do you mean?"), h("ul.terms", items));
 }
 
 async function found(asked, signal) {

@@ -1,31 +1,41 @@
-// The search view: the box, the examples of an empty page, and the answers grouped by query.
+// The search view: the box, and below it the home page or the answers.
 
 import { addressOf, current, only, visit } from "./address.js";
-import { answerItem } from "./answer.js";
-import { form, getJson, request } from "./api.js";
-import { byId, counted, h, inPortions } from "./dom.js";
+import { translate } from "./api.js";
+import { connections } from "./connections.js";
+import { byId, counted, h } from "./dom.js";
 import { Editor } from "./editor.js";
+import { mergedGraph } from "./graph.js";
+import { looksLikeSparql } from "./highlight.js";
+import { home } from "./home.js";
+import { listing } from "./list.js";
+import { listbox } from "./listbox.js";
 import { Outcome, announce } from "./outcome.js";
 import { isQuestion, reading } from "./reading.js";
-import { offerSuggestions } from "./suggestions.js";
-
-/** Options in the address that hold for every request made from it. */
-export const SCOPE = ["lang", "default-graph-uri", "exclude_link", "exclude_text"];
-const SETTINGS = [...SCOPE, "method", "max_size", "hops"];
-const PAGE = 10;
-const FIRST = 3; // answers of one query, before the rest are asked for
+import { SCOPE, SETTINGS, searchAddress } from "./scope.js";
+import { completionsOf } from "./suggestions.js";
 
 const box = byId("words");
 const found = new Outcome(byId("found"));
+// The meanings that were picked among the suggestions, by their labels.
+const picked = new Map();
 let editors = [];
 let shownWords = null;
 
-export const searchAddress = (q) => addressOf({ q: q.trim() || null }, only(current(), SETTINGS));
+const editorAddress = (sparql) => addressOf({ view: "sparql", sparql }, only(current(), SCOPE));
 
-offerSuggestions(box, byId("suggestions"));
-byId("search-form").addEventListener("submit", (event) => {
+box.form.append(listbox(box, (signal) => completionsOf(box.value, signal), pick));
+box.form.addEventListener("submit", (event) => {
   event.preventDefault();
-  visit(searchAddress(box.value));
+  const pins = [...picked].filter(([label, pin]) => pin && box.value.includes(label)).map(([, pin]) => pin);
+  visit(looksLikeSparql(box.value) ? editorAddress(box.value) : searchAddress(box.value, pins));
+});
+// The box would join the lines, and a comment would then swallow the rest.
+box.addEventListener("paste", (event) => {
+  const text = event.clipboardData.getData("text");
+  if (!looksLikeSparql(text)) return;
+  event.preventDefault();
+  visit(editorAddress(text.replaceAll("\r\n", "\n")));
 });
 addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target.closest("input, textarea")) return;
@@ -33,68 +43,61 @@ addEventListener("keydown", (event) => {
   box.focus();
 });
 
+function pick({ text, label, pin }) {
+  box.value = `${text} `;
+  picked.set(label, pin);
+}
+
 export function showSearch(state, again) {
   const words = state.get("q")?.trim() ?? "";
+  if (looksLikeSparql(words)) return visit(editorAddress(words), { replace: true });
   if (words !== shownWords) box.value = shownWords = words;
+  picked.clear();
   byId("welcome").hidden = Boolean(words);
   if (!words) {
-    if (!state.has("resource")) box.focus();
-    return found.show("", (signal) => examples(only(state, ["lang"]), signal), { again });
+    if (!state.has("resource") && !byId("scope").contains(document.activeElement)) box.focus();
+    const options = only(state, ["lang", "default-graph-uri"]);
+    editors = [];
+    return found.show(String(options), (signal) => home(options, signal), { again });
   }
-  const asked = only(state, ["q", "pin", "limit", "offset", ...SETTINGS]);
+  const asked = only(state, ["q", "pin", "reading", "limit", "offset", ...SETTINGS]);
   found.show(String(asked), (signal) => results(asked, signal), { again, waiting: "Searching…" });
   for (const editor of editors) editor.follow(current());
 }
 
-async function examples(options, signal) {
-  editors = [];
-  const requests = (await getJson("examples", options, { signal })).examples;
-  if (!requests.length) return h("p.examples.muted", "There are no examples to draw from this data.");
-  const links = requests.map((q) => h("li", h("a.chip", { href: searchAddress(q), dir: "auto" }, q)));
-  return h("div.examples", h("p.muted", "Try one from your data"), h("ul.chips", links));
-}
-
 async function results(asked, signal) {
   editors = [];
-  const result = await (await request("translate", { ...form(asked), signal })).json();
-  const groups = result.queries.map((query) => ({
-    query,
-    answers: result.answers.filter((answer) => answer.query === query.rank),
-    editor: new Editor(query),
-  }));
-  announce(counted(result.answers.length, "answer"));
+  const result = await translate(asked, {}, signal);
+  announce(counted(result.total ?? result.answers.length, "answer"));
   if (!result.answers.length && !isQuestion(result)) return [reading(result, asked), nothingFound(result, asked)];
-  const isShown = (group) => group.answers.length > 0 || (isQuestion(result) && group.query.rank === 1);
-  const others = groups.filter((group) => !isShown(group));
-  const limit = Number(asked.get("limit") || PAGE);
-  const showMore = () => visit(addressOf({ limit: limit + 2 * PAGE }), { replace: true });
-  const content = [
-    reading(result, asked),
-    groups.filter(isShown).map((group) => groupCard(group, result, limit > PAGE)),
-    result.answers.length >= limit && result.total !== limit && h("p.centred", h("button", { onclick: showMore }, "More answers")),
-    others.length > 0 && [h("h2.aside", isQuestion(result) ? "Other readings" : "Other kinds of connection"), others.map(otherCard)],
-  ];
-  editors = groups.map((group) => group.editor);
+  const own = result.queries.map((query) => new Editor(query));
+  const isList = isQuestion(result) || result.terms.length - result.dropped.length < 2;
+  const content = isList ? await list(result, asked, own, signal) : connections(result, asked, own);
+  if (!signal.aborted) editors = own;
   for (const editor of editors) editor.follow(current());
-  return content;
+  return [reading(result, asked), content];
 }
 
-function groupCard({ query, answers, editor }, result, showsAll) {
-  const list = h("ol.answers");
-  const first = showsAll || answers.length <= FIRST + 1 ? Infinity : FIRST;
-  const more = inPortions(list, answers, (answer) => answerItem(answer, result), first);
-  const head = h("header", h("h2", query.description), h("span.muted", counted(result.total ?? answers.length, "answer")));
-  const none = !answers.length && h("p.value", "None");
-  return h("article.card.group", h("div.drawn", head, none, list, more), editor.panel, editor.results);
-}
-
-function otherCard({ query, editor }) {
-  return h("details.card.other", h("summary", query.description), editor.panel, editor.results);
+/** One query stands beside the list: that of the chosen reading, or of a term's best matches. */
+async function list(result, asked, own, signal) {
+  const shown = own[isQuestion(result) ? (asked.get("reading") || 1) - 1 : result.answers[0].query - 1];
+  const folded = (query, at) =>
+    own[at] !== shown && h("details.other", h("summary", h("bdi", query.description)), own[at].panel, own[at].results);
+  const things = result.answers.filter((answer) => answer.focus.kind === "resource").length;
+  const hasOthers = !isQuestion(result) && own.length > 1;
+  return [
+    h("article.card.group", h("div.drawn", await listing(result, asked, signal)), shown.panel, shown.results),
+    things > 0 && mergedGraph(result, things > 1 ? `Explore the first ${things} in a graph` : "Explore from here", false),
+    hasOthers && h("section.card.others", h("h2", "Queries for the other kinds of match"), result.queries.map(folded)),
+  ];
 }
 
 function nothingFound(result, asked) {
   let advice = "Check the spelling, or pick one of the suggestions that appear as you type.";
-  if (result.terms.some((term) => term.matches)) advice = "The words are in the data, but nothing joins them. Try fewer.";
-  if (asked.has("pin")) advice = "Nothing joins the words in the chosen reading. Choose another.";
+  if (result.terms.some((term) => term.matches) && result.total === null) {
+    advice = "The words are in the data, but nothing joins them. Try fewer.";
+  }
+  if (asked.has("default-graph-uri")) advice += " Only the chosen graphs were searched.";
+  if (asked.has("pin")) advice = "Nothing joins the words in the chosen meaning. Choose another.";
   return h("div.notice.empty", h("h2", "Nothing found"), h("p.muted", advice));
 }

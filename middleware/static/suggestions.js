@@ -1,79 +1,44 @@
-// The search box's list of completions, as an ARIA combobox.
+// The server's suggestions, as options of a list.
 
 import { current, only } from "./address.js";
 import { getJson } from "./api.js";
-import { fill, h } from "./dom.js";
+import { shortened } from "./dom.js";
 
-const PAUSE_MS = 60;
+const MOST_OPTIONS = 12;
 
-export function offerSuggestions(box, list) {
-  let suggestions = [];
-  let active = -1;
-  let timer, running;
+/** What tells a resource from its namesakes. */
+export const noteOf = ({ type, detail }, most = 90) => [type, detail && shortened(detail, most)].filter(Boolean).join(" · ");
 
-  function show(offered) {
-    suggestions = offered;
-    fill(list, offered.map(option));
-    list.hidden = !offered.length;
-    box.ariaExpanded = String(offered.length > 0);
-    activate(-1);
-  }
+async function suggestions(q, signal) {
+  const parameters = [["q", q], ...only(current(), ["lang", "default-graph-uri"])];
+  return (await getJson("suggest", parameters, { signal, quiet: true })).suggestions;
+}
 
-  function option(suggestion, position) {
-    const { label, kind, type } = suggestion;
-    const note = { resource: type ?? "", value: type && `in ${type}` }[kind] ?? kind;
-    const attributes = { id: `suggestion-${position}`, role: "option", onclick: () => pick(suggestion) };
-    return h("li", attributes, h("bdi", label), h("span.muted", note));
-  }
-
-  function activate(position) {
-    active = position;
-    [...list.children].forEach((item, at) => (item.ariaSelected = String(at === position)));
-    if (position < 0) box.removeAttribute("aria-activedescendant");
-    else box.setAttribute("aria-activedescendant", list.children[position].id);
-  }
-
-  function cancel() {
-    clearTimeout(timer);
-    running?.abort();
-  }
-
-  function close() {
-    cancel();
-    show([]);
-  }
-
-  function pick(suggestion) {
-    box.value = `${suggestion.text} `;
-    close();
-  }
-
-  async function ask() {
-    const { signal } = (running = new AbortController());
-    const parameters = [["q", box.value], ...only(current(), ["lang"])];
-    // Suggestions are a convenience: if the server is in trouble, the search itself will say so.
-    const reply = await getJson("suggest", parameters, { signal, quiet: true }).catch(() => null);
-    if (!signal.aborted) show(reply?.suggestions ?? []);
-  }
-
-  box.addEventListener("input", () => {
-    cancel();
-    activate(-1);
-    timer = setTimeout(ask, PAUSE_MS);
+/** Completions of a request. One name that several resources have is followed by each, as a `pin`. */
+export async function completionsOf(request, signal) {
+  const found = await suggestions(request, signal);
+  const shared = found.filter(({ readings }) => readings.length > 0);
+  const detailed = shared.find(({ label }) => request.toLowerCase().endsWith(label.toLowerCase())) ?? shared[0];
+  const options = found.flatMap((suggestion) => {
+    const { text, label, kind, type, readings } = suggestion;
+    const usual = { resource: noteOf(suggestion), value: type && `in ${type}` }[kind];
+    const note = readings.length ? "several meanings" : ["class", "property"].includes(kind) ? kind : usual;
+    const meaning = (reading) => ({ text, label, note: noteOf(reading), pin: reading.resource, isNested: true });
+    return [{ text, label, note }, ...(suggestion === detailed ? readings.map(meaning) : [])];
   });
-  box.addEventListener("keydown", (event) => {
-    if (event.isComposing) return;
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    const places = suggestions.length + 1; // The box itself is one.
-    if (step && suggestions.length) activate(((active + 1 + step + places) % places) - 1);
-    else if (step) ask();
-    else if (["Enter", "Tab"].includes(event.key) && active >= 0) pick(suggestions[active]);
-    else if (event.key === "Escape") close();
-    else return;
-    event.preventDefault();
-  });
-  box.addEventListener("blur", close);
-  box.form.addEventListener("submit", close);
-  addEventListener("popstate", close);
-  list.addEventListener("mousedown", (event) => event.preventDefault()); // The box keeps the focus.
+  return options.slice(0, MOST_OPTIONS);
+}
+
+/** The resources whose name begins so, each namesake by itself. */
+export async function resourcesNamed(beginning, signal) {
+  // An open quote makes all the words one term.
+  const found = await suggestions(`"${beginning.replace(/["“”„«»]/g, " ")}`, signal);
+  const options = found
+    .filter(({ kind }) => kind !== "property")
+    .flatMap((suggestion) => {
+      const { label, kind, readings } = suggestion;
+      const note = (reading) => (kind === "resource" ? noteOf(reading) : kind === "class" ? kind : `in ${reading.type ?? "a value"}`);
+      return (readings.length ? readings : [suggestion]).map((reading) => ({ label, note: note(reading), iri: reading.resource }));
+    });
+  return options.slice(0, MOST_OPTIONS);
 }

@@ -1,64 +1,94 @@
-// Running a query, and showing its results with their downloads.
+// A table that is sorted by a click on a heading, and shown a page at a time.
 
-import { downloads, form, request } from "./api.js";
-import { showResource } from "./details.js";
-import { counted, h, inPortions } from "./dom.js";
+import { counted, fill, h } from "./dom.js";
 import { announce } from "./outcome.js";
 
-const ROWS = "application/sparql-results+json";
-const ROW_FORMATS = [["CSV", "csv"], ["TSV", "tsv"], ["JSON", "json"], ["XML", "xml"]];
-const GRAPH_FORMATS = [["Turtle", "turtle", "ttl"]];
-const LARGEST_SHOWN = 20 << 20;
-const LONGEST_TURTLE = 100_000;
+const PAGE_ROWS = 20;
+const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const collator = new Intl.Collator(undefined, { numeric: true });
 
-export async function queryResults(query, graphs, signal) {
-  const fields = [["query", query], ...graphs.map((graph) => ["default-graph-uri", graph])];
-  const response = await request("sparql", { ...form(fields), headers: { Accept: `${ROWS}, text/turtle` }, signal });
-  const isRows = response.headers.get("Content-Type")?.startsWith(ROWS);
-  const text = await textWithin(response, LARGEST_SHOWN);
-  let [summary, body] = ["Too large to show here"];
-  if (text !== null) [summary, body] = isRows ? rows(JSON.parse(text)) : turtle(text);
-  announce(summary);
-  const asFile = (format) => form([...fields, ["format", format], ["download", ""]]);
-  return [h("header", h("h3", summary), downloads("sparql", "results", isRows ? ROW_FORMATS : GRAPH_FORMATS, asFile)), body];
-}
+/**
+ * A column is {name, cell(row), text(row)}. It is sorted by its `text`, and has no heading without one.
+ *
+ * `total` may exceed the rows that are given: then `more()` resolves to all that can be had, at most `most`.
+ * `prepare(rows)` is awaited before those are sorted or shown. `state` is {page, sort}, where `sort` is a
+ * column's number from 1, negative for descending; `onchange` is told of each new one.
+ */
+export function table({ columns, rows, noun, total = rows.length, most = total, more, prepare, state, onchange }) {
+  const [body, place, failure] = [h("tbody"), h("span.muted"), h("span.failure", { role: "alert" })];
+  const lastPage = Math.ceil(Math.min(total, most) / PAGE_ROWS);
+  const canSort = total > 1 && total <= most;
+  let [page, sort, turn] = [1, 0, 0];
 
-/** The body, or null if it is longer than `most` characters, in which case the query is stopped. */
-async function textWithin(response, most) {
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  let text = "";
-  while (text.length <= most) {
-    const { done, value } = await reader.read().catch(() => {
-      throw new Error("The results broke off. The query may have passed the server's time limit.");
+  const headings = columns.map(({ name, text }, at) => {
+    const order = () => go(1, sort === at + 1 ? -sort : sort === -(at + 1) ? 0 : at + 1);
+    const content = !text ? h("span.unseen", name) : canSort ? h("button.plain", { onclick: order }, name) : name;
+    return h("th", { scope: "col" }, content);
+  });
+  const [back, on] = [["Previous", -1], ["Next", 1]].map(([label, step]) =>
+    h("button.quiet", { onclick: ({ target }) => target.ariaDisabled === "true" || go(page + step, sort) }, label),
+  );
+
+  async function show(newPage, newSort) {
+    const own = ++turn;
+    if (rows.length < Math.min(newSort ? total : newPage * PAGE_ROWS, total, most)) rows = await more();
+    if (newSort) await prepare?.(rows);
+    const first = (newPage - 1) * PAGE_ROWS;
+    const shown = (newSort ? sorted(rows, columns, newSort) : rows).slice(first, first + PAGE_ROWS);
+    await prepare?.(shown);
+    if (own !== turn) return;
+    [page, sort] = [newPage, newSort];
+    const areNumbers = columns.map((column) => holdsNumbers(column, shown));
+    const cell = (row) => (column, at) => h(areNumbers[at] ? "td.number" : "td", column.cell(row));
+    fill(body, shown.map((row) => h("tr", columns.map(cell(row)))));
+    headings.forEach((heading, at) => {
+      heading.ariaSort = Math.abs(sort) === at + 1 ? (sort > 0 ? "ascending" : "descending") : null;
+      heading.classList.toggle("number", areNumbers[at]);
     });
-    if (done) return text;
-    text += value;
+    const [from, to] = [first + 1, first + shown.length].map((number) => number.toLocaleString("en"));
+    place.textContent = `${from}–${to} of ${counted(total, noun)}`;
+    [back.ariaDisabled, on.ariaDisabled] = [String(page === 1), String(page === lastPage)];
   }
-  await reader.cancel();
-  return null;
+
+  async function attempt(...wanted) {
+    failure.textContent = "";
+    frame.ariaBusy = "true";
+    await show(...wanted).catch((error) => (failure.textContent = error.message));
+    frame.ariaBusy = null;
+  }
+
+  async function go(...wanted) {
+    await attempt(...wanted);
+    announce(place.textContent);
+    onchange?.({ page, sort });
+    if (frame.getBoundingClientRect().top < 0) frame.scrollIntoView();
+  }
+
+  const frame = scrolled(h("table", h("thead", h("tr", headings)), body));
+  const isSortable = canSort && columns[Math.abs(state?.sort) - 1]?.text;
+  attempt(Math.min(Math.max(state?.page || 1, 1), lastPage), isSortable ? state.sort : 0);
+  const limit = `Only the first ${most.toLocaleString("en")} can be shown here, so they cannot be sorted. The query returns all.`;
+  return h(
+    "div.paged",
+    frame,
+    h("div.actions.pager", lastPage > 1 && [back, place, on], failure),
+    total > most && h("p.muted", limit),
+  );
 }
 
-function rows({ head, results, boolean }) {
-  if (!results) return [boolean ? "Yes" : "No"];
-  if (!results.bindings.length) return ["No rows"];
-  const body = h("tbody");
-  const row = (bound) => h("tr", head.vars.map((name) => h("td", Object.hasOwn(bound, name) && cell(bound[name]))));
-  const more = inPortions(body, results.bindings, row, 50, 200);
-  const table = h("table", h("thead", h("tr", head.vars.map((name) => h("th", { scope: "col" }, name)))), body);
-  return [counted(results.bindings.length, "row"), [scrolled(table), more]];
+export const scrolled = (content) => h("div.scrolled", { tabindex: 0, role: "group", "aria-label": "Results" }, content);
+
+function holdsNumbers({ text }, rows) {
+  const texts = text ? rows.map(text).filter(Boolean) : [];
+  return texts.length > 0 && texts.every((value) => NUMBER.test(value));
 }
 
-function turtle(text) {
-  if (!text.trim()) return ["No triples"];
-  const isCut = text.length > LONGEST_TURTLE;
-  return [isCut ? "Triples (the first part)" : "Triples", scrolled(h("pre", text.slice(0, LONGEST_TURTLE)))];
-}
-
-const scrolled = (content) => h("div.scrolled", { tabindex: 0, role: "group", "aria-label": "Results" }, content);
-
-function cell({ type, value, datatype, "xml:lang": language }) {
-  if (type === "triple") return ["« ", [value.subject, value.predicate, value.object].map((t) => [cell(t), " "]), "»"];
-  if (type === "bnode") return `_:${value}`;
-  if (type === "uri") return h("button.plain.iri", { onclick: () => showResource(value) }, value);
-  return h("bdi", { title: datatype ?? language }, value);
+/** Rows without a value come last, in either direction. */
+function sorted(rows, columns, sort) {
+  const column = columns[Math.abs(sort) - 1];
+  const compare = holdsNumbers(column, rows) ? (a, b) => a - b : collator.compare;
+  return rows
+    .map((row) => [column.text(row), row])
+    .sort(([a], [b]) => (a && b ? Math.sign(sort) * compare(a, b) : !a - !b))
+    .map(([, row]) => row);
 }

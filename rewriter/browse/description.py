@@ -131,7 +131,7 @@ class _Describer:
     def _items(self, nodes: list[int], trail: tuple[int, ...]) -> list[Item]:
         names = self._names
         in_place = {node: self._in_place(node, trail) for node in nodes}
-        told = namesake_details(names, [node for node in nodes if not in_place[node]])
+        told = namesake_details(names, [node for node in nodes if not in_place[node]], names.label)
         return [Item(names.label(n), names.iri(n), detail=told.get(n), properties=in_place[n]) for n in nodes]
 
     def _in_place(self, node: int, trail: tuple[int, ...]) -> tuple[Property, ...]:

@@ -156,6 +156,15 @@ class Context:
             if len(path) > 1 and all(map(self.leads_inwards, path)):
                 yield Bridge(costs.LINK + costs.INSIDE * len(path), path)
 
+    def past_one(self, whole: Things, target: Set, direct: list[Bridge]) -> Bridge | None:
+        """A country's one link to a city is to its capital, but its cities are those of its provinces."""
+        if not direct or any(self._has_peers(bridge.path) for bridge in direct):
+            return None
+        rest = Except(target, Follow(whole.set, direct[0].path))
+        return next(
+            (Bridge(direct[0].cost - 0.01, path) for _, path in self.through_members(whole, rest)), None
+        )
+
     def leads_inwards(self, step: Step) -> bool:
         """Whether it leads from one thing to the many that belong to it."""
         code = step.codes[0]

@@ -107,7 +107,12 @@ def group(context: Context, asked: Asked, each: Each, *, far: bool) -> Meanings:
         else:
             reached = context.reach(counted, groups.path, far=far)
             bridges = [Bridge(cost, (*path, *groups.path)) for cost, path in reached]
-    for cost, path in (bridges or context.bridges.between(question.source, groups, far=far))[:2]:
+    if not bridges:
+        bridges = context.bridges.between(question.source, groups, far=far)
+        inwards = [Bridge(cost, reverse(path)) for cost, path in bridges]
+        if wider := context.past_one(each.things, question.source, inwards):
+            bridges = [Bridge(wider.cost, reverse(wider.path)), *bridges]
+    for cost, path in bridges[:2]:
         yield cost / 2, asked._replace(question=replace(question, grouping=Grouping(groups, path)))
 
 

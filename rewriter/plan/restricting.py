@@ -215,6 +215,8 @@ def _links(context: Context, pair: _Sides) -> list[Bridge]:
         is_place = context.senses.is_place(predicate_of(bridge.path[-1].codes[0]))
         is_widened = is_place and bool(direct) and direct[0].path == bridge.path[1:]
         return [bridge._replace(cost=direct[0].cost - 0.01) if is_widened else bridge, *direct]
+    if is_inside and between and head.said == CLASS and (wider := context.past_one(other, head.set, direct)):
+        return [wider, *direct]
     if direct or not (expected := list(context.expected_links(other, head))):
         return direct
     # Before "none" is the answer, look whether one of them lies in the other further off.

@@ -34,9 +34,9 @@ def readings_of(names: Names, nodes: Sequence[int]) -> tuple[Reading, ...]:
     return tuple(Reading(names.iri(n), names.label(n), names.type_label(n), told.get(n)) for n in nodes)
 
 
-def namesake_details(names: Names, nodes: Iterable[int]) -> dict[int, str]:
+def namesake_details(names: Names, nodes: Iterable[int], label: Callable[[int], str]) -> dict[int, str]:
     """The details of those nodes that share a label with another of them."""
-    return {node: text for group in alike(nodes, names.label) for node, text in details(names, group).items()}
+    return {node: text for group in alike(nodes, label) for node, text in details(names, group).items()}
 
 
 def alike(items: Iterable[int], key: Callable[[int], str]) -> list[list[int]]:
@@ -83,10 +83,11 @@ def _by_facts(names: Names, nodes: Sequence[int]) -> dict[int, str]:
     """For each, the best fact that not all have, and a second one if others have the first too."""
     facts = {node: set(_facts(names, node)) for node in nodes[:_MOST_COMPARED]}
     holders = Counter(fact for said in facts.values() for fact in said)
-    users = Counter(predicate for said in facts.values() for predicate in {fact.predicate for fact in said})
+    # A property counts for each of its values, but at most once for a resource.
+    variety = Counter(p for p, _ in {pair for said in facts.values() for pair in _one_each(said).items()})
 
     def rank(fact: _Fact) -> tuple[object, ...]:
-        rarity = holders[fact], -users[fact.predicate]
+        rarity = -variety[fact.predicate], holders[fact]
         return fact.worth, *rarity, -fact.links, names.iri(fact.predicate), fact.text
 
     found = {}
@@ -99,6 +100,10 @@ def _by_facts(names: Names, nodes: Sequence[int]) -> dict[int, str]:
                 rivals = [said for said in rivals if fact in said]
         found[node] = "; ".join(_worded(names, fact) for fact in chosen) or local_name(names.iri(node))
     return found
+
+
+def _one_each(facts: Iterable[_Fact]) -> dict[int, str]:
+    return {fact.predicate: fact.text for fact in sorted(facts)}
 
 
 def _worded(names: Names, fact: _Fact) -> str:
@@ -123,6 +128,7 @@ def _facts(names: Names, node: int, *, may_pass: bool = True) -> Iterator[_Fact]
             beyond = _facts(names, other, may_pass=False)
             yield from (fact for fact in beyond if fact.text != names.label(node))
         elif role in (THING, VALUE_NODE) and (may_pass or not is_incoming):
-            is_readable = names.has_name(other) or names.label(other).replace("_", "").isalpha()
+            label = names.label(other)
+            is_readable = "://" not in label and (names.has_name(other) or label.replace("_", "").isalpha())
             worth = _VALUE if role == VALUE_NODE else _NAMED + is_incoming if is_readable else _NAMELESS
-            yield _Fact(worth, predicate, names.label(other), is_incoming, names.index.links.count(other))
+            yield _Fact(worth, predicate, label, is_incoming, names.index.links.count(other))

@@ -12,7 +12,7 @@ from xreconrank.rewriter.connect.model import FEWEST_SHAPES, Trees
 from xreconrank.rewriter.generate.printer import sparql
 from xreconrank.rewriter.generate.select import MOST_LISTED, Shape, TreeQueries
 from xreconrank.rewriter.generate.tree import Tree, rooted
-from xreconrank.rewriter.match.costs import PART, UNIT, reasons
+from xreconrank.rewriter.match.costs import NOT_A_NAME, PART, UNIT, reasons
 from xreconrank.rewriter.match.matches import (
     ATTRIBUTE,
     CLASS,
@@ -49,6 +49,7 @@ class Shown(NamedTuple):
     """An answer before it is written out. `terms` has the words of each of its tree's matches.
 
     A question's answers come with their `query` and `focus`; a tree's are worked out from it.
+    `tally` is the count, total or average by which it was picked.
     """
 
     rank: int
@@ -58,7 +59,11 @@ class Shown(NamedTuple):
     query: int | None = None
     focus: Focus | None = None
     summary: str = ""
-    remark: str = ""
+    tally: tuple[str, float] | None = None
+
+    @property
+    def remarks(self) -> list[tuple[int, str]]:
+        return [(0, "{}: {:,.10g}".format(*self.tally))] if self.tally else []
 
 
 class Presenter:
@@ -76,12 +81,16 @@ class Presenter:
         self._match, self._link = memoized(self._new_match), memoized(self._new_link)
         self.focus = memoized(self._focus)
         self._queries, self._wording = TreeQueries(scope), Wording(scope.names)
+        self._asked: dict[int, str | None] = {}
         self._graphs: dict[_Statement, list[int]] = {}
         self._shapes: dict[tuple[Shape, int], tuple[int, list[Tree]]] = {}
 
     def answers(self, page: Sequence[Shown]) -> tuple[Answer, ...]:
         scope, trees = self._scope, [shown.tree for shown in page]
         nodes = sorted(set(chain(*[tree.nodes for tree in trees])))
+        for row in dict.fromkeys(chain(*[tree.matches for tree in trees])):
+            if row.kind == LITERAL and not row.reasons & NOT_A_NAME and not self._asked.get(row.resource):
+                self._asked[row.resource] = self._names.asked_name(*row[:3])
         found = links_among(self._index.links.arrays, np.array(nodes, np.int64), scope.graphs, scope.unlinked)
         for subject, target, predicate, graph in found.tolist():
             self._graphs.setdefault((nodes[subject], predicate, nodes[target]), []).append(graph)
@@ -99,7 +108,7 @@ class Presenter:
             if shown.tree.nodes and (shown.query or len(shown.terms) == 1)
         )
         told = {node: text for node in listed if (text := description(names, node))}
-        told |= namesake_details(names, nodes)
+        told |= namesake_details(names, nodes, self._label)
         self.details |= {names.iri(node): text for node, text in told.items()}
 
     def _tell_apart(self, page: Sequence[Shown], answers: list[Answer]) -> None:
@@ -120,7 +129,7 @@ class Presenter:
                     summary += "".join(f" ({text})" for text in remarks.values()) + ending
                 else:
                     summary = self._wording.summary(
-                        tree, page[at].terms, [(0, page[at].remark), *remarks.items()]
+                        tree, page[at].terms, [*page[at].remarks, *remarks.items()]
                     )
                 answers[at] = replace(answers[at], summary=summary)
 
@@ -181,7 +190,7 @@ class Presenter:
 
     def _answer(self, shown: Shown, query: int) -> Answer:
         check_time()
-        rank, ranked, tree, terms, _, focus, summary, remark = shown
+        rank, ranked, tree, terms, _, focus, summary, tally = shown
         if focus is None:
             at, literal = tree.focus()
             focus = self.focus(tree.nodes[at] if literal is None else ~literal)
@@ -198,13 +207,14 @@ class Presenter:
             matches=tuple(map(self._match, zip(terms, tree.matches, strict=True))),
             links=tuple(links),
             graphs=tuple(sorted(filter(None, used))),
-            summary=summary or self._wording.summary(tree, terms, [(0, remark)] if remark else ()),
+            summary=summary or self._wording.summary(tree, terms, shown.remarks),
             parts={
                 "match_cost": tree.match_cost / UNIT,
                 "hub_cost": tree.hub_cost / UNIT,
                 "variety_cost": tree.variety_cost / UNIT,
                 "links_in": ranked.links_in,
                 "links_out": ranked.links_out,
+                **dict([tally] if tally else ()),
             },
             focus=focus,
         )
@@ -251,9 +261,12 @@ class Presenter:
             through,
         )
 
+    def _label(self, node: int) -> str:
+        return self._asked.get(node) or self._names.label(node)
+
     def _note_resource(self, node: int) -> str:
         iri, kind = self._names.iri(node), self._names.type_label(node)
-        self.labels[iri] = self._names.label(node)
+        self.labels[iri] = self._label(node)
         if kind is not None:
             self.types[iri] = kind
         return iri

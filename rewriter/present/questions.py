@@ -161,11 +161,11 @@ def _shown(
             yield shown._replace(focus=focus, summary=f"{subject}: {focus.label}")
             continue
         assert row.element is not None
-        remark = ""
+        tally = None
         if isinstance(ranked := question.source, Extreme) and isinstance(ranked.measure, Tally):
             moves, counts = evaluator.ranked(ranked)
-            remark = f"{_TALLIES[ranked.measure.function]}: {counts[moves[:, FROM] == row.element][0]:,.10g}"
-        yield shown._replace(focus=presenter.focus(row.element), remark=remark)
+            tally = _TALLIES[ranked.measure.function], float(counts[moves[:, FROM] == row.element][0])
+        yield shown._replace(focus=presenter.focus(row.element), tally=tally)
 
 
 def _total(question: Question, total: float | bool) -> Focus:

@@ -2,6 +2,7 @@
 
 from xreconrank.rewriter.language.dictionary import bases, headword, is_participle, parts_of_speech
 from xreconrank.rewriter.language.grammar import GRAMMAR
+from xreconrank.rewriter.match.matches import LITERAL
 from xreconrank.rewriter.parse.operators import Quantity
 from xreconrank.rewriter.plan.sets import (
     Attribute,
@@ -89,8 +90,10 @@ class _Words:
 
     def _named(self, named: Named) -> str:
         names = self._names
+        asked = {row.resource: names.asked_name(*row[:3]) for row in named.rows[:20] if row.kind == LITERAL}
         labels = dict.fromkeys(
-            f"“{names.value(~e).text}”" if e < 0 else names.label(e) for e in named.elements[:20]
+            f"“{names.value(~e).text}”" if e < 0 else asked.get(e) or names.label(e)
+            for e in named.elements[:20]
         )
         return " or ".join(labels) if len(labels) <= 3 else f"what is called “{named.words}”"
 

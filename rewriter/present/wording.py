@@ -44,8 +44,7 @@ class Wording:
         names = self._names
         texts, remarks = self._texts(tree, terms)
         for at, remark in added:
-            if remark:
-                remarks.setdefault(at, {})[remark] = None
+            remarks.setdefault(at, {})[remark] = None
         arcs, labels = self._links(tree, remarks)
         for at in {0, *(child for _, child, _ in arcs)} if names.has_connectors else ():
             if is_connector(names.role(tree.nodes[at])):
@@ -82,6 +81,7 @@ class Wording:
         texts = list(map(self._names.label, tree.nodes))
         remarks: dict[int, dict[str, None]] = {}
         asked_by: dict[int, str] = {}
+        excerpts: dict[tuple[int, int], str] = {}
         renamed = set()
         for number, matched in enumerate(map(self._matched, tree.matches)):
             if matched is None:
@@ -95,8 +95,9 @@ class Wording:
             elif ties and at not in renamed:
                 texts[at], asked_by[at] = shown, term
                 renamed.add(at)
-            else:
-                remarks.setdefault(at, {})[f"{self._caption(text)}: {_short(shown, term)}"] = None
+            elif term.casefold() not in excerpts.get((at, text.literal), "").casefold():
+                excerpts[at, text.literal] = excerpt = _short(shown, term)
+                remarks.setdefault(at, {})[f"{self._caption(text)}: {excerpt}"] = None
         if max(map(len, texts), default=0) > _LONGEST:
             texts = [_short(text, asked_by.get(at, "")) for at, text in enumerate(texts)]
         return texts, remarks
@@ -105,11 +106,10 @@ class Wording:
         names = self._names
         if not has_literal(match.kind) or match.reasons & FULL_NAME:
             return None
-        text, name = names.plainest(match.resource, match.predicate, match.value), names.name(match.resource)
-        is_alike = name and (name.rank, name.link, name.predicate) == (text.rank, text.link, text.predicate)
+        text = names.plainest(*match[:3])
         value = names.value(text.literal)
         return _Matched(
-            text, readable(value), value.text, bool(is_alike) and match.kind == LITERAL and not names.lang
+            text, readable(value), value.text, match.kind == LITERAL and bool(names.asked_name(*match[:3]))
         )
 
     def _caption(self, text: HeldText) -> str:

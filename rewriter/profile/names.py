@@ -13,6 +13,7 @@ from xreconrank.rewriter.profile.prefixes import expand, prefixes_of
 from xreconrank.store.index import Index
 from xreconrank.store.index.kernels import rows_of
 from xreconrank.store.index.literals import Value
+from xreconrank.store.index.markup import readable
 from xreconrank.store.index.text import primary_language
 from xreconrank.store.index.vocabulary import local_name
 
@@ -140,6 +141,14 @@ class Names:
         if (key := (node, predicate, literal)) not in self._plainest:
             self._plainest[key] = self._preferred_spelling(node, self.text_of(*key))
         return self._plainest[key]
+
+    def asked_name(self, node: int, predicate: int, literal: int) -> str | None:
+        """A matched text, if it is as good a name as the resource's label, which it then replaces."""
+        text, name = self.plainest(node, predicate, literal), self.name(node)
+        if self.lang or name is None or name.rank in (FAMILY, GIVEN):
+            return None
+        is_alike = (name.rank, name.link, name.predicate) == (text.rank, text.link, text.predicate)
+        return readable(self.value(text.literal)) if is_alike else None
 
     def _preferred_spelling(self, node: int, text: HeldText) -> HeldText:
         value = self.value(text.literal)

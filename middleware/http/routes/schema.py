@@ -4,7 +4,7 @@ import orjson
 from flask import Blueprint, Response, url_for
 from pyoxigraph import RdfFormat, serialize
 
-from xreconrank.middleware.http.context import base_iri, engine
+from xreconrank.middleware.http.context import base_iri, engine, search_turn
 from xreconrank.middleware.http.negotiation import GRAPHS, negotiate
 from xreconrank.middleware.http.parameters import parameters, refuse_unknown, single
 from xreconrank.middleware.http.replies import respond
@@ -18,9 +18,9 @@ blueprint = Blueprint("schema", __name__)
 @blueprint.get("/schema")
 def schema() -> Response:
     refuse_unknown(given := parameters(), ["lang"])
-    return Response(
-        orjson.dumps(engine().profile(lang=single(given, "lang") or None)), mimetype="application/json"
-    )
+    with search_turn():
+        profile = engine().profile(lang=single(given, "lang") or None)
+    return Response(orjson.dumps(profile), mimetype="application/json")
 
 
 @blueprint.get("/.well-known/void")
@@ -28,6 +28,8 @@ def void() -> Response:
     (format,) = negotiate(given := parameters(), GRAPHS)
     if (document := base_iri()) is None:
         raise InputError("the header Host does not make a valid IRI, which VoID needs to name the dataset")
-    triples = void_description(engine().profile(), document, url_for("sparql.sparql", _external=True))
+    with search_turn():
+        profile = engine().profile()
+    triples = void_description(profile, document, url_for("sparql.sparql", _external=True))
     body = serialize(triples, format=RdfFormat.from_media_type(format.media_type), prefixes={"void": VOID})
     return respond(Reply(format.media_type, iter([body or b""])), given)

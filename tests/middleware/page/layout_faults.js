@@ -5,13 +5,13 @@ async () => {
   const page = document.documentElement;
   if (page.scrollWidth > page.clientWidth) faults.push("the page scrolls sideways");
 
-  const root = document.querySelector("dialog[open], #suggestions:not([hidden])") ?? document.body;
+  const root = document.querySelector("dialog[open], .suggestions:not([hidden])") ?? document.body;
   const texts = [];
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   for (let node; (node = walker.nextNode()); ) {
     const parent = node.parentElement;
-    // The code is one block of lines, and a table's rows scroll under its head.
-    if (!node.data.trim() || !parent.checkVisibility() || parent.closest(".unseen, pre, .scrolled")) continue;
+    // The code is one block of lines, and its mark of a fault lies under it.
+    if (!node.data.trim() || !parent.checkVisibility() || parent.closest(".unseen, pre, .fault, .syntax p, option")) continue;
     const range = document.createRange();
     for (const { 1: word, index } of node.data.matchAll(/(?<!\S)([A-Za-z]{2,10})(?!\S)/g)) {
       range.setStart(node, index);
@@ -27,11 +27,19 @@ async () => {
   const meet = (a, b) =>
     Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > slack(a);
-  const nodes = [...root.querySelectorAll(".node")].map((node) => [node, node.getBoundingClientRect()]);
+  const shown = [...root.querySelectorAll(".node")].filter((node) => node.checkVisibility());
+  const nodes = shown.map((node) => [node, node.getBoundingClientRect()]);
+  // The merged graph and a table scroll in their frames, so what lies in one can cover only its neighbours there.
+  const apart = (a, b) => a.closest(".graph, .scrolled") !== b.closest(".graph, .scrolled");
   texts.forEach(({ text, parent, box }, position) => {
-    for (const other of texts.slice(position + 1)) if (meet(box, other.box)) faults.push(`${text} covers ${other.text}`);
-    for (const [node, area] of nodes) if (!node.contains(parent) && meet(box, area)) faults.push(`${text} covers a node`);
-    for (const frame of [".node, .edge, .chip", ".diagram", ".card, dialog, #suggestions"].map((s) => parent.closest(s))) {
+    for (const other of texts.slice(position + 1)) {
+      if (meet(box, other.box) && !apart(parent, other.parent)) faults.push(`${text} covers ${other.text}`);
+    }
+    for (const [node, area] of nodes) {
+      if (!node.contains(parent) && meet(box, area) && !apart(parent, node)) faults.push(`${text} covers a node`);
+    }
+    const frames = [".node, .edge, .link, .chip, td", ".diagram, .canvas", ".canvas, table, .card, dialog, .suggestions"];
+    for (const frame of frames.map((selector) => parent.closest(selector))) {
       if (!frame) continue;
       const { left, top, right, bottom } = frame.getBoundingClientRect();
       const fitsAcross = box.left >= left - 1 && box.right <= right + 1;

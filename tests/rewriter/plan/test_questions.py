@@ -129,6 +129,24 @@ def test_a_title_made_of_schema_words_is_a_name(text, is_question):
         assert (EX + "b" in engine.search(text).answers[0].resources) == is_question
 
 
+def test_the_towns_in_a_realm_are_those_of_its_shires_and_not_only_its_seat():
+    turtle = f"@prefix : <{EX}> ."
+    for realm, shires in {"Zorvek": (0, 1), "Ulmqua": (2,)}.items():
+        turtle += f':{realm} a :Realm ; :name "{realm}" ; :seat :town{shires[0]}0 .'
+        for s in shires:
+            turtle += f':shire{s} a :Shire ; :name "Shire{s}" ; :realm :{realm} .'
+            turtle += "".join(
+                f':town{s}{t} a :Town ; :name "Town{s}{t}" ; :shire :shire{s} .' for t in range(3)
+            )
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        assert engine.search("towns in Zorvek").total == 6
+        assert [a.summary for a in engine.search("number of towns per realm").answers] == [
+            "Zorvek: 6",
+            "Ulmqua: 3",
+        ]
+        assert [a.focus.label for a in engine.search("the seat of Zorvek").answers] == ["Town00"]
+
+
 def test_a_function_word_is_no_negated_class():
     turtle = f"@prefix : <{EX}> . :a a :Side ; :name 'Left' ; :of :b . :b a :Box ; :name 'Crate' ."
     with Engine(data=io.BytesIO(turtle.encode())) as engine:
