@@ -7,6 +7,7 @@ import sys
 import tempfile
 import traceback
 from contextlib import suppress
+from functools import partial
 from io import RawIOBase
 from multiprocessing.connection import Connection
 from typing import IO, Any, cast
@@ -18,9 +19,10 @@ from xreconrank.store.base import graph_node
 from xreconrank.store.errors import InputError, NotAllowedError, StoreError, XReconRankError
 from xreconrank.store.limits import MIB, Limits
 from xreconrank.store.sparql.changes import Changes, Wipe
+from xreconrank.store.sparql.faults import plain_cause
 from xreconrank.store.sparql.guards import checked_tokens, names_dataset
 from xreconrank.store.sparql.operations import read_operations
-from xreconrank.store.sparql.syntax import is_update, plain_cause
+from xreconrank.store.sparql.syntax import is_update, query_error
 from xreconrank.store.sparql.update import as_wipe, evaluate_update
 from xreconrank.store.workers.jobs import DATA, END, ERROR, QueryJob, Replica, UpdateJob, out_of_memory
 
@@ -132,7 +134,8 @@ def _explained(error: BaseException, job: QueryJob | UpdateJob, limits: Limits) 
     if isinstance(error, SyntaxError) and what == "query" and is_update(job.text):
         return InputError("the query is not valid SPARQL: it is an update, and must be sent as one")
     if isinstance(error, SyntaxError):
-        return InputError(f"the {what} is not valid SPARQL: {plain_cause(error.msg, job.text)}")
+        parse = partial(query_error, base=job.base) if what == "query" else None
+        return InputError(f"the {what} is not valid SPARQL: {plain_cause(error.msg, job.text, parse)}")
     if isinstance(error, MemoryError):
         return out_of_memory(what, limits)
     if isinstance(error, OSError) or "corrupt" in str(error).lower():
