@@ -5,6 +5,7 @@ import { layOut } from "./layers.js";
 
 const MARGIN = 6;
 const HEAD = 8;
+const LEAST_ZOOM = 0.8;
 
 export class Drawing {
   #canvas = h("div.canvas");
@@ -26,15 +27,18 @@ export class Drawing {
 
   #place() {
     if (!this.#graph || !this.element.clientWidth) return;
+    this.#canvas.style.zoom = 1;
+    const room = this.element.clientWidth - 1;
     const [across, down] = [true, false].map((isAcross) => this.#laidOut(isAcross));
-    this.#isAcross ??= across.width <= Math.max(this.element.clientWidth, down.width);
+    this.#isAcross ??= across.width <= Math.max(room / LEAST_ZOOM, down.width);
     const { boxes, edges, width, height } = this.#isAcross ? across : down;
     const point = (along, within) => (this.#isAcross ? [along, within] : [within, along]).map((v) => v + MARGIN);
     for (const box of boxes) {
       const [left, top] = point(nearSide(box), box.centre - box.across / 2);
       Object.assign(box.element.style, { left: `${left}px`, top: `${top}px` });
     }
-    Object.assign(this.#canvas.style, { width: `${width}px`, height: `${height}px` });
+    const zoom = Math.min(Math.max(room / width, LEAST_ZOOM), 1);
+    Object.assign(this.#canvas.style, { width: `${width}px`, height: `${height}px`, zoom });
     fill(this.#graph.lines, edges.map((edge) => arrow(edge, point)));
   }
 

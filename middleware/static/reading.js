@@ -40,9 +40,10 @@ function otherReadings(queries, asked) {
   return h("details.other-readings", h("summary", `Not what you meant? ${counted(others.length, "other reading")}`), h("ul", others.map(link)));
 }
 
-/** A link to choose one of several resources. Their shared name is not repeated. */
-export function meaningChip(meaning, typed, attributes) {
-  const note = noteOf(meaning, LONGEST_DETAIL);
+/** A link to choose one of `all` meanings. The name and the class that they share are not repeated. */
+export function meaningChip(meaning, all, typed, attributes) {
+  const isSameClass = meaning.detail && all.every(({ type }) => type === meaning.type);
+  const note = noteOf(isSameClass ? { detail: meaning.detail } : meaning, LONGEST_DETAIL);
   const name = note && meaning.label.toLowerCase() === typed.toLowerCase() ? null : meaning.label;
   const title = [meaning.detail, meaning.resource].filter(Boolean).join("\n");
   return h("a.chip", { title, ...attributes }, h("bdi", [name, note].filter(Boolean).join(" · ")));
@@ -56,7 +57,7 @@ function termItem(term, asked, notes) {
     const chosen = pins.includes(meaning.resource);
     const pin = chosen ? ofOtherTerms : [...ofOtherTerms, meaning.resource];
     const href = addressOf({ pin, limit: null, reading: null }, asked);
-    return meaningChip(meaning, term.text, { href, "aria-current": chosen && "true" });
+    return meaningChip(meaning, term.readings, term.text, { href, "aria-current": chosen && "true" });
   }
   const unsaid = term.searched.filter((text) => !notes.some((note) => note.includes(text)));
   if (!unsaid.length && !term.readings.length) return null;

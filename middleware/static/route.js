@@ -48,7 +48,7 @@ function choices(error, asked) {
   const items = Object.entries(error.readings).map(([name, meanings]) => {
     const replaced = (ends, iri) => ends.map((end) => (end.trim() === name ? iri : end));
     const href = ({ resource }) => addressOf({ from: replaced(asked.from, resource), to: replaced(asked.to, resource) });
-    const chips = meanings.map((meaning) => meaningChip(meaning, name, { href: href(meaning) }));
+    const chips = meanings.map((meaning) => meaningChip(meaning, meanings, name, { href: href(meaning) }));
     return h("li.term", h("mark", { dir: "auto" }, name), h("span.muted", "may mean"), chips);
   });
   announce("Choose what is meant");

@@ -35,6 +35,7 @@ export async function resourcesNamed(beginning, signal) {
   const found = await suggestions(`"${beginning.replace(/["“”„«»]/g, " ")}`, signal);
   const options = found
     .filter(({ kind }) => kind !== "property")
+    .sort((a, b) => (a.kind === "class") - (b.kind === "class"))
     .flatMap((suggestion) => {
       const { label, kind, readings } = suggestion;
       const note = (reading) => (kind === "resource" ? noteOf(reading) : kind === "class" ? kind : `in ${reading.type ?? "a value"}`);

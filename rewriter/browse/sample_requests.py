@@ -1,5 +1,6 @@
 """Example requests, read off small trees around the data's most linked resources, so each has an answer."""
 
+import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, islice
@@ -8,8 +9,10 @@ import numpy as np
 
 from xreconrank.rewriter.browse.offers import as_term, checked_scope, is_offered
 from xreconrank.rewriter.clock.deadline import check_time
+from xreconrank.rewriter.language.dictionary import parts_of_speech, singular
 from xreconrank.rewriter.language.grammar import GRAMMAR
 from xreconrank.rewriter.profile.evidence import statements_of
+from xreconrank.rewriter.profile.lexicon import Lexicon
 from xreconrank.rewriter.profile.model import ONTOLOGY, THING, VALUE_NODE, is_connector
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
 from xreconrank.rewriter.scope import Scope, among
@@ -27,7 +30,10 @@ _MOST_NAMESAKES = 5
 def examples(
     index: Index, *, limit: int = 6, lang: str | None = None, graphs: Sequence[str] | None = None
 ) -> list[str]:
-    """Requests of several forms: two names, a class and a name, an attribute and a name, three names."""
+    """Requests of several forms: two names, a class and a name, an attribute and a name, three names.
+
+    The second is a question, if a class has an English name.
+    """
     sampler = _Sampler(checked_scope(index, limit, MOST_EXAMPLES, lang, graphs))
     forms: Iterator[Callable[[int], list[str]]] = cycle(
         [sampler.pair, sampler.with_class, sampler.pair, sampler.with_attribute, sampler.pair, sampler.triple]
@@ -41,9 +47,11 @@ def examples(
         others = next(forms)(centre) or sampler.pair(centre)
         sampler.used.update(others)
         found.append(" ".join(map(as_term, [name, *others])))
-        if len(found) == limit:
+        if len(found) == 1 and (question := sampler.question()):
+            found.append(question)
+        if len(found) >= limit:
             break
-    return found
+    return found[:limit]
 
 
 class _Sampler:
@@ -112,6 +120,20 @@ class _Sampler:
         users = [names.role(other) for other, code, _ in names.links(node, _NEIGHBOURS) if is_backward(code)]
         plumbing = sum(role in (ONTOLOGY, VALUE_NODE) for role in users)
         return names.role(node) == THING and 2 * plumbing <= len(users)
+
+    def question(self) -> str | None:
+        """How many there are of the largest class of things whose label is a plain noun."""
+        names, members = self._names, self._index.members
+        kinds = {kind.node for kind in Lexicon.of(names).kinds} - names.profile.classes.top
+        for kind in sorted(
+            filter(members.count, kinds), key=lambda kind: (-members.count(kind), names.iri(kind))
+        ):
+            noun = names.element(kind).label.lower()
+            plural = re.sub(r"(?<![aeiou])y$", "ie", re.sub(r"(s|x|ch|sh)$", r"\1e", noun)) + "s"
+            is_noun = noun.isalpha() and "n" in parts_of_speech(noun) and singular(plural) == noun
+            if is_noun and self._scope.mentions(kind) and self.fresh_name(members.rows(kind, 1)[0][0]):
+                return f"How many {plural} are there?"
+        return None
 
     def pair(self, centre: int) -> list[str]:
         return list(islice(self._names_near(centre), 1))

@@ -35,7 +35,7 @@ class Grammar:
         self.idioms = _phrases(facts["idioms"])
         self.plurals: dict[str, str] = facts["plurals"]
         self.words = {kind: frozenset(listed.split()) for kind, listed in facts["words"].items()}
-        content = ("framing", "light", "openers", "generic", "kinds")
+        content = ("framing", "light", "openers", "generic", "kinds", "works")
         self.function_words = frozenset().union(*(v for k, v in self.words.items() if k not in content))
         self.frame = {kind: frozenset(listed.split()) for kind, listed in facts["frame"].items()}
         self.operators, self.extremes = _meanings(facts["operators"]), _meanings(facts["extremes"])

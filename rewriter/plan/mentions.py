@@ -102,6 +102,16 @@ def schema_mentions(
                         if isinstance(m.meaning, RelationWord)
                     )
         yield from _negated(sentence, lexicon, senses, start) if not hits[start] else ()
+        yield from _made_by(sentence, lexicon, senses, start)
+
+
+def _made_by(sentence: Sentence, lexicon: Lexicon, senses: Senses, at: int) -> Iterator[Mention]:
+    """`works by` is `made by`."""
+    if sentence.keys[at] in _WORDS["works"] and sentence.key(at + 1) == "by" and not sentence.is_capitalised[at]:
+        fits = [fit for verb in ("made", "written") for fit in lexicon.fits([verb], [lexicon.hits(verb, loosely=True)])]
+        for mention in _elements(sentence, senses, at, at + 1, fits):
+            if isinstance(word := mention.meaning, RelationWord):
+                yield mention._replace(meaning=word._replace(is_verb=True, is_plural=False))
 
 
 def _negated(sentence: Sentence, lexicon: Lexicon, senses: Senses, at: int) -> Iterator[Mention]:
@@ -124,8 +134,9 @@ def _hits(sentence: Sentence, lexicon: Lexicon, at: int, is_name: bool) -> Hits 
         )
     if not key or (sentence.is_framing(at) and singular(key) == key):
         return {}
-    # Among keywords, a word that names something means that, and no synonym.
-    is_keyword = is_name and not sentence.is_sentence and not sentence.is_verb_phrase(at)
+    # Among keywords, a word that names something means that, and no synonym. `films by` is a phrase.
+    is_narrowed = singular(key) != key and sentence.key(at + 1) in _WORDS["prepositions"]
+    is_keyword = is_name and not (sentence.is_sentence or sentence.is_verb_phrase(at) or is_narrowed)
     is_strict = sentence.is_framing(at) or sentence.is_light(at) or is_keyword
     # `longest` picks by a length, and is no word for one.
     is_strict = is_strict or (key.endswith("est") and any(base in GRAMMAR.adjectives for base in bases(key)))

@@ -35,8 +35,9 @@ def readings_of(names: Names, nodes: Sequence[int]) -> tuple[Reading, ...]:
 
 
 def namesake_details(names: Names, nodes: Iterable[int], label: Callable[[int], str]) -> dict[int, str]:
-    """The details of those nodes that share a label with another of them."""
-    return {node: text for group in alike(nodes, label) for node, text in details(names, group).items()}
+    """The details of those nodes that share a label with another of them. Connectors have no name to share."""
+    groups = alike((node for node in nodes if not is_connector(names.role(node))), label)
+    return {node: text for group in groups for node, text in details(names, group).items()}
 
 
 def alike(items: Iterable[int], key: Callable[[int], str]) -> list[list[int]]:
@@ -87,8 +88,8 @@ def _by_facts(names: Names, nodes: Sequence[int]) -> dict[int, str]:
     variety = Counter(p for p, _ in {pair for said in facts.values() for pair in _one_each(said).items()})
 
     def rank(fact: _Fact) -> tuple[object, ...]:
-        rarity = -variety[fact.predicate], holders[fact]
-        return fact.worth, *rarity, -fact.links, names.iri(fact.predicate), fact.text
+        is_uniform = 2 * variety[fact.predicate] <= len(facts)
+        return fact.worth, is_uniform, -fact.links, holders[fact], names.iri(fact.predicate), fact.text
 
     found = {}
     for node in nodes:

@@ -95,7 +95,7 @@ class Wording:
             elif ties and at not in renamed:
                 texts[at], asked_by[at] = shown, term
                 renamed.add(at)
-            elif term.casefold() not in excerpts.get((at, text.literal), "").casefold():
+            elif (said := excerpts.get((at, text.literal))) is None or term.casefold() not in said.casefold():
                 excerpts[at, text.literal] = excerpt = _short(shown, term)
                 remarks.setdefault(at, {})[f"{self._caption(text)}: {excerpt}"] = None
         if max(map(len, texts), default=0) > _LONGEST:

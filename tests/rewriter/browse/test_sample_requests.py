@@ -26,6 +26,10 @@ def test_every_example_has_an_answer_that_uses_all_its_words(name):
         (':a :name "Lonely Island" .', ['"Lonely Island"']),
         (":Paris :in :France .", ["France Paris"]),
         (':a :name "the" ; :to :b . :b :name "Borneo" .', ["Borneo"]),
+        (
+            ':a a :City ; :name "Lima" . :b a :City ; :name "Quito" .',
+            ["Lima", "How many cities are there?", "Quito"],
+        ),
     ],
 )
 def test_scant_data_gives_what_it_can(indexed, trig, expected):

@@ -147,6 +147,17 @@ def test_the_towns_in_a_realm_are_those_of_its_shires_and_not_only_its_seat():
         assert [a.focus.label for a in engine.search("the seat of Zorvek").answers] == ["Town00"]
 
 
+@pytest.mark.parametrize("question", ["works by Zorvek", "things by Zorvek", "films by Zorvek"])
+def test_a_plural_before_by_is_not_the_title_that_holds_it(question):
+    turtle = f"""@prefix : <{EX}> .
+        :z a :Person ; :name "Zorvek" . :u a :Person ; :name "Ulmqua" . :t :name "film" .
+        :a a :Movie ; :name "Dri" ; :createdBy :z ; :tag :t .
+        :b a :Movie ; :name "Nox" ; :createdBy :z ; :tag :t .
+        :c a :Movie ; :name "Gas Works and Other Things in Films" ; :createdBy :u ; :tag :t ."""
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        assert {answer.focus.label for answer in engine.search(question).answers} == {"Dri", "Nox"}
+
+
 def test_a_function_word_is_no_negated_class():
     turtle = f"@prefix : <{EX}> . :a a :Side ; :name 'Left' ; :of :b . :b a :Box ; :name 'Crate' ."
     with Engine(data=io.BytesIO(turtle.encode())) as engine:
