@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import click
 
+from xreconrank.middleware.cli.subcommand import Subcommand
 from xreconrank.middleware.cli.terminal import tell
 from xreconrank.store.errors import InputError, NotAllowedError, XReconRankError
 
@@ -37,8 +38,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
-        return command
+        return Subcommand.of(import_module(f"{__name__}.{cmd_name}").command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

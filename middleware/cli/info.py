@@ -29,6 +29,7 @@ def command(format: str, source: Source) -> None:
     """
     Show the profile: what the data means by a name, a class and a link, and why each choice was made.
 
+    SOURCE is RDF files, a store's directory or an endpoint's URL.
     A file given to --profile overrides any part, under the name that is shown in brackets.
     """
     with opened_engine(source) as engine:

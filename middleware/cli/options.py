@@ -7,12 +7,15 @@ import gc
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from xreconrank.middleware.cli.config import layers
+from xreconrank.middleware.cli.naming import of_one_source, profile_of
+from xreconrank.middleware.cli.sizes import SIZE, written_size
 from xreconrank.middleware.cli.terminal import progress_bars
 from xreconrank.rewriter.options import METHODS, Options
 from xreconrank.store.errors import InputError
@@ -36,10 +39,7 @@ class Source:
     limits: Limits = field(default_factory=Limits)
     synonyms: str | None = None
     weights: Mapping[str, float] | None = None
-    profile: str | None = None
-
-    def with_limits(self, **limits: Any) -> Source:
-        return replace(self, limits=replace(self.limits, **limits))
+    profile: str | Mapping[str, Any] | None = None
 
     def read_options(self) -> ReadOptions:
         from xreconrank.store import ReadOptions
@@ -82,34 +82,63 @@ def opened_engine(source: Source, **defaults: Any) -> Iterator[Engine]:
         yield engine
 
 
-def _flag(*names: str, **settings: Any) -> click.Option:
-    return click.Option(names, **settings)
+class Flag(click.Option):
+    """An option that --help lists under a heading."""
+
+    def __init__(self, *arguments: Any, heading: str = "", **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.heading = heading
 
 
-def _each(*names: str, metavar: str, help: str) -> click.Option:
+def under(heading: str) -> Callable[..., Callable[[Command], Command]]:
+    """`click.option`, for the flags of one heading."""
+    return functools.partial(click.option, cls=Flag, heading=heading)
+
+
+def _headed(heading: str, *flags: Flag) -> list[Flag]:
+    for flag in flags:
+        flag.heading = heading
+    return list(flags)
+
+
+def _flag(*names: str, **settings: Any) -> Flag:
+    return Flag(names, **settings)
+
+
+def _each(*names: str, metavar: str, help: str) -> Flag:
     return _flag(*names, metavar=metavar, help=f"{help} Repeatable.", multiple=True)
 
 
-def _number(name: str, defaults: object, help: str) -> click.Option:
+def _number(name: str, defaults: object, help: str) -> Flag:
     default = getattr(defaults, name.removeprefix("--").replace("-", "_"))
-    return _flag(name, metavar="N", help=help, type=int, default=default, show_default=True)
+    if name.endswith("-bytes"):
+        return _flag(name, help=help, type=SIZE, default=written_size(default), show_default=True)
+    return _flag(name, metavar="N", help=help, type=type(default), default=default, show_default=True)
 
 
+# Files, or a store, without a flag. `Subcommand` adds it where no other argument takes many values.
+BARE_SOURCE = click.Argument(["bare"], metavar="[SOURCE]...", nargs=-1)
 STORE = _flag(
-    "--store", metavar="LOCATION", help="A directory, a SPARQL endpoint's URL or an SQLAlchemy URL."
+    "--store",
+    metavar="LOCATION",
+    help="A directory, a SPARQL endpoint's URL or an SQLAlchemy URL.",
+    heading="Data",
 )
-DATA = [
+DATA = _headed(
+    "Data",
     _each("--data", metavar="FILE", help="An RDF file, archive or folder, or - for standard input."),
     _flag("--demo", help="The example data: Indonesian tourism, and music.", is_flag=True),
-]
-READING = [
+)
+READING = _headed(
+    "Reading files",
     _flag("--input-format", metavar="NAME", help="The files' syntax. By default their content decides."),
     _flag("--graph", metavar="IRI", help="The graph for statements that name none."),
     _flag("--base", metavar="IRI", help="The base of relative IRIs. By default each file's address."),
     _flag("--encoding", metavar="NAME", help="The files' code page, such as cp1252. By default UTF-8."),
     _flag("--lenient", help="Skip and report invalid statements.", is_flag=True),
-]
-LIMITS = [
+)
+LIMITS = _headed(
+    "Limits",
     _number("--max-nesting", Limits, "The deepest nesting in a file or query."),
     _number("--max-unpacked-bytes", Limits, "The most that compressed files may unpack to."),
     _each(
@@ -118,12 +147,25 @@ LIMITS = [
         metavar="HOST[:PORT]",
         help="A host that JSON-LD contexts, SERVICE and LOAD may contact.",
     ),
-]
-TUNING = [
+)
+QUERY_LIMITS = _headed(
+    "Limits",
+    _number("--query-seconds", Limits, "How long a query may run."),
+    _number("--query-memory-bytes", Limits, "The memory of the process that runs a query."),
+)
+SERVER_LIMITS = _headed(
+    "Limits",
+    _number("--max-request-bytes", Limits, "The longest query, update or form."),
+    _number("--max-upload-bytes", Limits, "The longest file sent to /store, as sent."),
+    _number("--max-running-queries", Limits, "How many queries run at once, in each worker."),
+    _number("--max-waiting-queries", Limits, "How many more may wait."),
+)
+TUNING = _headed(
+    "Tuning",
     _flag(
         "--synonyms",
         metavar="FILE",
-        help="Names that mean the same, one group a line.",
+        help="Names that mean the same, one group per line.",
         type=click.Path(exists=True, dir_okay=False),
     ),
     _flag(
@@ -133,9 +175,10 @@ TUNING = [
         type=click.Path(exists=True, dir_okay=False),
     ),
     _each("--weight", metavar="IRI=NUMBER", help="A predicate's weight in ReConRank; 1 if not given."),
-]
+)
 # These are arguments of `open_store`. Passwords have no flag, since all users can see a command line.
-BACKEND = [
+BACKEND = _headed(
+    "Remote endpoints and databases",
     _flag(
         "--index",
         metavar="DIR",
@@ -191,10 +234,11 @@ BACKEND = [
         metavar="NAME",
         help="A further parameter of users' requests to pass on to the endpoint.",
     ),
-]
-SEARCH = [
+)
+SEARCH = _headed(
+    "Search",
     _number("--limit", Options, "How many answers."),
-    _number("--offset", Options, "How many answers to pass over first."),
+    _number("--offset", Options, "How many answers to skip first."),
     _flag(
         "--method",
         help="How words are read and answers ranked.",
@@ -209,7 +253,7 @@ SEARCH = [
     _each("--pin", metavar="IRI", help="A resource that settles what a term means."),
     _each("--exclude-link", metavar="IRI", help="A predicate that is not followed."),
     _each("--exclude-text", metavar="IRI", help="A predicate whose literals are not matched."),
-]
+)
 
 
 def _grouped(
@@ -221,6 +265,8 @@ def _grouped(
         @functools.wraps(command)
         def run(*arguments: Any, **values: Any) -> Any:
             own = {str(flag.name): values.pop(str(flag.name)) for flag in flags}
+            if STORE in flags:
+                values.pop("bare", None)
             return command(*arguments, **values, **{name: build(own)})
 
         vars(run)["__click_params__"] = [*getattr(command, "__click_params__", ()), *reversed(flags)]
@@ -235,6 +281,9 @@ def _given(values: Mapping[str, Any], flags: Sequence[click.Option]) -> dict[str
 
 
 def _source(values: dict[str, Any]) -> Source:
+    places = layers(click.get_current_context())
+    reading_names = [str(flag.name) for flag in READING if flag.name in values]
+    values = of_one_source(values, places, reading_names, [str(flag.name) for flag in BACKEND])
     location, data = values["store"], list(values.get("data", ()))
     if values.get("demo"):
         from xreconrank.examples import DATASETS
@@ -260,10 +309,10 @@ def _source(values: dict[str, Any]) -> Source:
         tuple(data),
         {name.removeprefix("input_"): value for name, value in reading.items()},
         _given(values, BACKEND),
-        Limits(**_given(values, LIMITS)),
+        Limits(**_given(values, [*LIMITS, *QUERY_LIMITS, *SERVER_LIMITS])),
         values.get("synonyms"),
         dict(map(_weight, values.get("weight", ()))) or None,
-        values.get("profile"),
+        profile_of(places) if "profile" in values else None,
     )
 
 
@@ -285,6 +334,12 @@ def _search(values: dict[str, Any]) -> dict[str, Any]:
 
 # Each of these gives its command the argument `source`.
 source_options = _grouped("source", [*DATA, STORE, *READING, *LIMITS, *TUNING, *BACKEND], _source)
+query_source_options = _grouped(
+    "source", [*DATA, STORE, *READING, *LIMITS, *QUERY_LIMITS, *TUNING, *BACKEND], _source
+)
+served_source_options = _grouped(
+    "source", [*DATA, STORE, *READING, *LIMITS, *QUERY_LIMITS, *SERVER_LIMITS, *TUNING, *BACKEND], _source
+)
 data_options = _grouped("source", [*DATA, STORE, *READING, *LIMITS, *BACKEND], _source)
 load_options = _grouped("source", [STORE, *READING, *LIMITS, *BACKEND], _source)
 store_options = _grouped("source", [STORE, *BACKEND], _source)

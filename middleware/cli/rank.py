@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from xreconrank.middleware.cli.options import Source, data_options
+from xreconrank.middleware.cli.config import is_typed
+from xreconrank.middleware.cli.options import Source, data_options, under
 from xreconrank.middleware.cli.terminal import counted, emit, emit_json, inert, progress_bars, say, tell
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from xreconrank.store.index import Index
 
 _TABLE_ROWS = 20
+_computing = under("Computing")
 
 
 @click.command("rank", context_settings={"show_default": True})
@@ -29,18 +31,18 @@ _TABLE_ROWS = 20
 )
 @click.option("--save", is_flag=True, help="Keep the ranks with the index of --store.")
 @click.option("--compare", is_flag=True, help="Print each method's time, memory and distance to PageRank.")
-@click.option("--undirected", is_flag=True, help="Follow each link both ways.")
-@click.option("--damping", default=0.85, metavar="P", help="The probability of following a link.")
-@click.option("--tolerance", default=1e-8, metavar="X", help="Stop at an L1 change below this.")
-@click.option("--max-steps", default=5000, metavar="N", help="Fail after this many steps.")
-@click.option(
+@_computing("--undirected", is_flag=True, help="Follow each link both ways.")
+@_computing("--damping", default=0.85, metavar="P", help="The probability of following a link.")
+@_computing("--tolerance", default=1e-8, metavar="X", help="Stop at an L1 change below this.")
+@_computing("--max-steps", default=5000, metavar="N", help="Fail after this many steps.")
+@_computing(
     "--clusters",
     type=click.Choice(["graph", "host", "namespace"]),
     help="What dpc and mdpc group by. By default the first that gives several clusters.",
 )
-@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers run dpc and mdpc.")
-@click.option("--walkers", type=int, metavar="N", help="Walkers from each resource. By default 100 or more.")
-@click.option("--seed", default=0, metavar="N", help="The seed of the walkers.")
+@_computing("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers run dpc and mdpc.")
+@_computing("--walkers", type=int, metavar="N", help="Walkers from each resource. By default 100 or more.")
+@_computing("--seed", default=0, metavar="N", help="The seed of the walkers.")
 @data_options
 def command(
     method: str | None,
@@ -60,7 +62,8 @@ def command(
     mdpc      rank within a cluster times the cluster's rank; an approximation
     walk      an estimate by random walkers
     """
-    if compare and (method or limit or save or format == "turtle"):
+    ctx = click.get_current_context()
+    if compare and (save or format == "turtle" or is_typed(ctx, "method") or is_typed(ctx, "limit")):
         raise click.UsageError("--compare goes without --method, --limit, --save and --format turtle.")
     if save and source.location is None:
         raise click.UsageError("--save needs --store: the store of --data or --demo ends with this command.")

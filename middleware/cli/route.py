@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from xreconrank.middleware.cli.options import Command, Source, data_options, opened_engine
+from xreconrank.middleware.cli.options import Command, Source, data_options, opened_engine, under
+from xreconrank.middleware.cli.subcommand import Subcommand
 from xreconrank.middleware.cli.terminal import counted, emit, inert, say, tell
 from xreconrank.rewriter.route import Route
 from xreconrank.rewriter.route.formats import MEDIA_TYPES, written
@@ -19,7 +20,7 @@ _COMMENT = re.compile(r"#(\s|#|$)")
 _MOST_SHOWN_LINKS = 3
 
 
-class _RouteCommand(click.Command):
+class _RouteCommand(Subcommand):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Click has no options of many values, so `--from a b` is handed to it as `--from a --from b`."""
         spread: list[str] = []
@@ -36,12 +37,12 @@ class _RouteCommand(click.Command):
 
 
 def _ends_option(flag: str, name: str, help: str) -> Callable[[Command], Command]:
-    return click.option(flag, name, metavar="END...", multiple=True, help=help)
+    return under("Ends")(flag, name, metavar="END...", multiple=True, help=help)
 
 
 def _file_option(flag: str, name: str, role: str) -> Callable[[Command], Command]:
-    help = f"A file of {role}, one a line, or - for standard input. Repeatable."
-    return click.option(flag, name, metavar="FILE", multiple=True, help=help)
+    help = f"A file of {role}, one per line, or - for standard input. Repeatable."
+    return under("Ends")(flag, name, metavar="FILE", multiple=True, help=help)
 
 
 @click.command("route", cls=_RouteCommand)

@@ -11,62 +11,43 @@ from typing import Any
 
 import click
 
-from xreconrank.middleware.cli.options import Source, source_options, unpaged_search_options
+from xreconrank.middleware.cli.config import layer_of
+from xreconrank.middleware.cli.options import Source, served_source_options, under, unpaged_search_options
 from xreconrank.middleware.cli.terminal import progress_bars, tell
 from xreconrank.middleware.http.settings import Settings, is_loopback
 from xreconrank.store.errors import InputError
-from xreconrank.store.limits import Limits
 
 TOKEN_VARIABLE = "XRECONRANK_TOKEN"
 _MOST_DEFAULT_WORKERS = 4
-_LIMITS = {
-    "query_seconds": "How long a query may run.",
-    "query_memory_bytes": "The memory of the process that runs a query.",
-    "max_request_bytes": "The longest query, update or form.",
-    "max_upload_bytes": "The longest file sent to /store, as sent.",
-    "max_running_queries": "How many queries run at once, in each worker.",
-    "max_waiting_queries": "How many more may wait.",
-}
-
-
-def _limit_options(function: Any) -> Any:
-    for name, help in reversed(_LIMITS.items()):
-        flag, default = "--" + name.replace("_", "-"), getattr(Limits, name)
-        function = click.option(flag, default=default, metavar="N", show_default=True, help=help)(function)
-    return function
+_server, _access = under("Server"), under("Access")
 
 
 @click.command("serve")
-@source_options
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-@click.option(
-    "--port", default=7878, type=click.IntRange(0, 65535), show_default=True, help="0 takes a free one."
-)
-@click.option("--writable", is_flag=True, help="Take updates and Graph Store writes.")
-@click.option("--no-union", is_flag=True, help="Keep the named graphs out of a query's default graph.")
-@click.option(
+@_server("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@_server("--port", default=7878, type=click.IntRange(0, 65535), show_default=True, help="0 takes a free one.")
+@_access("--writable", is_flag=True, help="Take updates and Graph Store writes.")
+@_server("--no-union", is_flag=True, help="Keep the named graphs out of a query's default graph.")
+@_access(
     "--token-file",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help=f"A file with the bearer token that writes need. Or set {TOKEN_VARIABLE}.",
 )
-@click.option("--guard-reads", is_flag=True, help="Reads need the token too.")
-@click.option(
-    "--cors", multiple=True, metavar="ORIGIN", help="An origin whose pages may read, or *. Repeatable."
-)
-@click.option(
+@_access("--guard-reads", is_flag=True, help="Reads need the token too.")
+@_access("--cors", multiple=True, metavar="ORIGIN", help="An origin whose pages may read, or *. Repeatable.")
+@_access(
     "--host-name",
     "host_names",
     multiple=True,
     metavar="NAME",
     help="Answer only requests to this name. Repeatable.",
 )
-@click.option("--prefix", default="", metavar="PATH", help="Serve all routes under this path.")
-@click.option(
+@_server("--prefix", default="", metavar="PATH", help="Serve all routes under this path.")
+@_server(
     "--workers",
     type=click.IntRange(1, 64),
     help=f"Server processes. A read-only local store has one a core, up to {_MOST_DEFAULT_WORKERS}.",
 )
-@_limit_options
+@served_source_options
 @unpaged_search_options
 def command(
     source: Source,
@@ -81,12 +62,12 @@ def command(
     prefix: str,
     host_names: tuple[str, ...],
     workers: int | None,
-    **limits: float,
 ) -> None:
     """
     Run a SPARQL endpoint that also takes keywords, with a web page.
 
-    The search options given here are the defaults of each request.
+    SOURCE is RDF files, a store's directory or an endpoint's URL. The search options given here are the
+    defaults of each request.
     """
     settings = Settings(
         token=_token(token_file), guard_reads=guard_reads, cors=cors, prefix=prefix, host_names=host_names
@@ -95,17 +76,17 @@ def command(
         raise InputError(
             f"writing on {host or 'all addresses'} needs a token: set {TOKEN_VARIABLE}, or give --token-file"
         )
-    source = source.with_limits(**limits)
     workers = _worker_count(workers, source, writable)
     _start_log()
     # A search touches little of its large work arrays, but with huge pages each touch would cost 2 MB.
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
 
-    from xreconrank.middleware.app import create_app
     from xreconrank.middleware.server.supervisor import Server, bound, run_apart
     from xreconrank.store.files.disk import scratch_folder
 
     with bound(host, port) as listener, scratch_folder() as scratch:
+        from xreconrank.middleware.app import create_app
+
         note = "read-only" if not writable else "writes are lost at the end" if source.data else "writable"
         if source.data:
             # In a folder of ours, the store outlives any one worker.
@@ -128,7 +109,8 @@ def command(
 def _token(file: Path | None) -> str | None:
     # Taken out of the environment, which the processes that run queries inherit.
     token = os.environ.pop(TOKEN_VARIABLE, None)
-    if file is None:
+    layer = layer_of(click.get_current_context(), "token_file")
+    if file is None or (token is not None and layer and layer.is_file):
         return token
     from xreconrank.store.files import read_text
 
