@@ -17,6 +17,7 @@ from xreconrank.store.errors import InputError, NotAllowedError, XReconRankError
 COMMANDS = {
     "search": "Answer a question, or show how the words are connected.",
     "translate": "Print the SPARQL queries that the words stand for.",
+    "query": "Run a SPARQL query, and print its result.",
     "serve": "Run a SPARQL endpoint that also takes keywords, with a web page.",
     "load": "Add RDF files to a store.",
     "info": "Show what the data means by a name, a class and a link.",
