@@ -8,6 +8,7 @@ from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
 from xreconrank.middleware.http import access
+from xreconrank.middleware.http.compression import compress
 from xreconrank.middleware.http.failures import error_response
 from xreconrank.middleware.http.routes import (
     describe,
@@ -72,6 +73,7 @@ def create_app(
     app.before_request(page.lead_browser_to_editor)
     app.before_request(access.check_request)
     app.after_request(access.add_headers)
+    app.after_request(compress)
     app.register_error_handler(Exception, error_response)
     for module in _ROUTES:
         app.register_blueprint(module.blueprint, url_prefix=prefix.rstrip("/") or None)
