@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from xreconrank.rewriter import browse, lookup, pipeline
 from xreconrank.rewriter.clock.deadline import time_limit
+from xreconrank.rewriter.clock.stopwatch import stopwatch
 from xreconrank.rewriter.connect.warming import compile_on_two_cores, warm_kernels
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.match.synonyms import read_synonyms
@@ -182,10 +183,11 @@ class Engine:
 
     def _run(self, text: str, options: Mapping[str, Any], store: Store | None) -> Result:
         chosen = Options.named(**{**self._defaults, **options})
-        with self._timed(searches=True) as index:
+        with self._timed(searches=True) as index, stopwatch() as watch:
             scope = Scope.of(index, chosen)
             self._warn_once(scope.names, ())
             result = pipeline.run(scope, text, self._settings, store)
+        watch.report(result)
         unknown = tuple(_unknown(scope.names, {name: getattr(chosen, name) for name in LISTS}))
         return replace(result, notes=(*unknown, *result.notes)) if unknown else result
 

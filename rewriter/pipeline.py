@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice, repeat
 
+from xreconrank.rewriter.clock.stopwatch import lap
 from xreconrank.rewriter.connect.detours import as_a_name, detours
 from xreconrank.rewriter.connect.join import join, least_cost
 from xreconrank.rewriter.connect.model import MOST_EXACT_TERMS, Trees
@@ -76,6 +77,7 @@ def run(scope: Scope, text: str, settings: SearchSettings, store: Store | None) 
     result = _run(scope, text, settings, store)
     if is_whole_query(text):
         result = replace(result, notes=(SPARQL_AS_WORDS, *result.notes), doubtful=True)
+    lap("present")
     return result if result.terms else replace(result, dropped=(text.strip(),))
 
 
@@ -92,8 +94,11 @@ def _run(scope: Scope, text: str, settings: SearchSettings, store: Store | None)
 
 def _read(finder: Finder, sentence: Sentence, settings: SearchSettings, store: Store | None) -> Result:
     scope, planned = finder.scope, plan(sentence, finder, settings.budget)
+    lap("plan")
     if planned and planned.readings:
-        return answered(planned, settings.ranking, store)
+        result = answered(planned, settings.ranking, store)
+        lap("answer")
+        return result
     check_reading(scope.options.reading, 1)
     joined = _without_detours(scope, sentence, _read_and_join(scope, sentence, settings), settings)
     result = _connections(scope, joined, settings, store)
@@ -107,6 +112,7 @@ def _read(finder: Finder, sentence: Sentence, settings: SearchSettings, store: S
 def _connections(scope: Scope, joined: _JoinedSplit, settings: SearchSettings, store: Store | None) -> Result:
     trees, terms = joined.trees, joined.split.terms
     page = RankedPage([], False) if trees is None else ranked_page(scope, trees, settings.ranking)
+    lap("rank")
     used = [] if trees is None else [joined.terms[term] for term in trees.terms]
     kept = [term.text for term in used]
     rows, ranks = [found.row for found in page.answers], count(scope.options.offset + 1)
@@ -115,7 +121,9 @@ def _connections(scope: Scope, joined: _JoinedSplit, settings: SearchSettings, s
     names = scope.names.in_language(scope.names.language_of(best))
     presenter = Presenter(scope if names is scope.names else replace(scope, names=names))
     if store is not None:
+        lap("present")
         held = held_answers(store, scope, [entry.tree for entry in shown])
+        lap("confirm")
         shown = [entry for position, entry in enumerate(shown) if position in held]
     answers = presenter.answers(shown)
     if trees is not None and page.answers and scope.options.method == "relevance":
@@ -178,9 +186,12 @@ def _read_and_join(scope: Scope, sentence: Sentence, settings: SearchSettings) -
     if to_beat > likeliest.estimate:
         for split in islice(splitter.others(likeliest, to_beat), _MOST_OTHER_SPLITS):
             rows = [term.rows for term in _as_searched(scope, split)]
+            lap("match")
             budget, below = settings.budget // _SPLIT_BUDGET_DIVISOR, to_beat - split.penalty
             if rows and (cost := least_cost(scope, rows, budget, settings.costs, below)) is not None:
                 winner, to_beat = split, cost + split.penalty
+            lap("connect")
+        lap("match")
     return joined if winner is None else _join(scope, winner, settings.budget, settings.costs)
 
 
@@ -188,9 +199,10 @@ def _join(scope: Scope, split: Split, budget: int, costs: Costs) -> _JoinedSplit
     if len(split.matched) > MAX_TERMS:
         raise InputError(f"the request has {len(split.matched)} terms; the limit is {MAX_TERMS}")
     terms = _as_searched(scope, split)
-    return _JoinedSplit(
-        split, terms, join(scope, [term.rows for term in terms], budget, costs) if terms else None
-    )
+    lap("match")
+    trees = join(scope, [term.rows for term in terms], budget, costs) if terms else None
+    lap("connect")
+    return _JoinedSplit(split, terms, trees)
 
 
 def _as_searched(scope: Scope, split: Split) -> list[Matches]:

@@ -1,1 +1,1 @@
-"""The time limit of a search, for Python code and for kernels."""
+"""The time limit of a search, for Python code and for kernels, and the times of its stages."""
