@@ -10,11 +10,13 @@ from flask.json.provider import DefaultJSONProvider
 from xreconrank.middleware.http import access
 from xreconrank.middleware.http.compression import compress
 from xreconrank.middleware.http.failures import error_response
+from xreconrank.middleware.http.metrics import Metrics
 from xreconrank.middleware.http.routes import (
     describe,
     examples,
     health,
     labels,
+    metrics,
     openapi,
     page,
     route,
@@ -32,6 +34,7 @@ _ROUTES = (
     examples,
     health,
     labels,
+    metrics,
     openapi,
     page,
     route,
@@ -77,4 +80,5 @@ def create_app(
     app.register_error_handler(Exception, error_response)
     for module in _ROUTES:
         app.register_blueprint(module.blueprint, url_prefix=prefix.rstrip("/") or None)
+    app.extensions["xreconrank.metrics"] = Metrics(app, engine.store, prefix.rstrip("/"))
     return app

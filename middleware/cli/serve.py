@@ -85,6 +85,9 @@ def command(
     from xreconrank.store.files.disk import scratch_folder
 
     with bound(host, port) as listener, scratch_folder() as scratch:
+        # The workers count in files here. Prometheus's client reads the variable when it is imported.
+        (scratch / "metrics").mkdir()
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(scratch / "metrics")
         from xreconrank.middleware.app import create_app
 
         note = "read-only" if not writable else "writes are lost at the end" if source.data else "writable"
