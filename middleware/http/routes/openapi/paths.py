@@ -242,6 +242,13 @@ def _service() -> Schema:
     name = {"name": "name", "in": "path", "required": True, "schema": _TEXT}
     return {
         "/health": {"get": _operation("Whether the server is ready.", [], health) | _OPEN},
+        "/metrics": {
+            "get": _operation(
+                "Counts and times, for Prometheus.",
+                [],
+                {"200": {"description": "The metrics.", "content": {"text/plain": {}}}},
+            )
+        },
         "/openapi.json": {
             "get": _operation("This description.", [], _json("OpenAPI.", {"type": "object"})) | _OPEN
         },
