@@ -1,1 +1,1 @@
-"""The production server: stock gunicorn with a worker class of ours. docs/http.md says why."""
+"""The production server: stock gunicorn with a worker class of ours. docs/limits.md says why."""
