@@ -7,6 +7,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -75,7 +76,8 @@ def command(query: str, format: str, no_union: bool, source: Source, options: di
     Run a SPARQL query, and print its result.
 
     SOURCE is RDF files, a store's directory or an endpoint's URL. QUERY is the query's text, a file, or - for
-    standard input. It may use xr:search, text:query and bif:contains.
+    standard input. It may use xr:search, text:query and bif:contains. The search options, such as --graphs,
+    apply only to xr:search.
     """
     if query == "-" and "-" in source.data:
         raise click.UsageError("Standard input can hold the data or the query, not both.")
@@ -83,10 +85,9 @@ def command(query: str, format: str, no_union: bool, source: Source, options: di
     # The union of an endpoint's graphs is known from its index. Without it, only a search needs one.
     with source.open_store(indexed=not no_union, union=not no_union) as store:
         reply, truncated = _run(asked, format, store, source, options)
-        if format == "table":
-            _print_table(reply, asked, store)
-        else:
-            _write(reply, format)
+        triples = _print_table(reply, asked, store) if format == "table" else _write(reply, format, store)
+        if store.may_cut(triples):
+            tell("The endpoint may have cut this result. Read the rest with LIMIT and OFFSET.")
     if truncated or "XReconRank-Truncated" in reply.headers:
         tell("A search in the query reached its work budget, so rows may be missing.")
     if most := reply.headers.get("X-SPARQL-MaxRows"):
@@ -184,7 +185,8 @@ def _excerpt(written: str, sent: str, message: str) -> Iterator[str]:
             yield f"{'':>{max(len(str(number)), 4)}} | {' ' * cell_len(inert(before))}^"
 
 
-def _print_table(reply: Reply, asked: _Asked, store: Store) -> None:
+def _print_table(reply: Reply, asked: _Asked, store: Store) -> int:
+    """Returns the number of triples, if the result is a graph."""
     from xreconrank.middleware.cli.table import result_lines
     from xreconrank.rewriter.present.solutions import Rows, Triples, read_reply
     from xreconrank.rewriter.profile.prefixes import known_prefixes
@@ -200,12 +202,17 @@ def _print_table(reply: Reply, asked: _Asked, store: Store) -> None:
     width = os.get_terminal_size(sys.stdout.fileno()).columns if sys.stdout.isatty() else 0
     for line in result_lines(result, {**known_prefixes(declared), **asked.prefixes}, width):
         say(line)
-    if isinstance(result, Triples) and store.may_cut(len(result)):
-        tell("The endpoint may have cut this result. Read the rest with LIMIT and OFFSET.")
+    return len(result) if isinstance(result, Triples) else 0
 
 
-def _write(reply: Reply, format: str) -> None:
-    """The result is read whole first: a failed query prints nothing, and a slow pipe costs it no time."""
+def _write(reply: Reply, format: str, store: Store) -> int:
+    """
+    Returns the number of triples, if the result is an endpoint's graph.
+
+    The result is read whole first, so a failed query prints nothing, and a slow pipe costs it no time.
+    """
+    from pyoxigraph import RdfFormat, parse
+
     from xreconrank.rewriter.present.rows import well_formed
     from xreconrank.rewriter.present.spreadsheet import for_spreadsheet
 
@@ -216,9 +223,15 @@ def _write(reply: Reply, format: str) -> None:
         for chunk in chunks:
             spool.write(chunk)
         spool.seek(0)
+        triples, syntax = 0, RdfFormat.from_media_type(reply.media_type)
+        if syntax and not store.has_exact_indexes:
+            with suppress(SyntaxError):
+                triples = sum(1 for _ in parse(spool, syntax, lenient=True))
+            spool.seek(0)
         last = b"\n"
         # A terminal's filter must not be given half a character.
         while piece := spool.read(-1 if sys.stdout.isatty() else _CHUNK):
             emit(last := piece)
     if not last.endswith((b"\n", b"\0")):
         emit(b"\n")
+    return triples

@@ -13,6 +13,7 @@ from tests.middleware.cli.test_commands import run
 from tests.middleware.cli.test_frame import on_terminal
 from tests.middleware.endpoint import EX, PREFIXES, RIVERS
 from tests.servers import serving
+from tests.virtuoso import virtuoso
 from xreconrank.middleware.cli.table import result_lines
 from xreconrank.rewriter.present.solutions import Rows
 
@@ -183,3 +184,19 @@ def test_an_endpoint_named_by_its_url(tmp_path):
         assert re.match(r"   2 \| \?s \?p }\n.*\^\nError: the endpoint answered 400", refused)
         with serving(*source) as proxy:
             assert run("query", f"{proxy.url}/sparql", "--no-union", "ASK {}").stdout == "true\n"
+
+
+@pytest.mark.slow
+def test_a_result_that_virtuoso_cuts_is_not_given_as_whole():
+    with virtuoso(max_rows=20) as server:
+        for query, format in [
+            ("SELECT * { ?s ?p ?o }", "table"),
+            ("SELECT * { ?s ?p ?o }", "csv"),
+            ("CONSTRUCT { ?s ?p ?o } { ?s ?p ?o }", "table"),
+            ("CONSTRUCT { ?s ?p ?o } { ?s ?p ?o }", "turtle"),
+        ]:
+            ask = "query", server.url, "--no-union", "--format", format
+            assert "cut this result" in run(*ask, query).stderr
+            whole = run(*ask, f"{query} LIMIT 3")
+            assert whole.stdout and not whole.stderr
+        assert run("query", server.url, "--no-union", "ASK { ?s ?p ?o }").stdout == "true\n"
