@@ -2,20 +2,13 @@ import os
 import shutil
 from pathlib import Path
 
-import pytest
+from tests.virtuoso import absent
 
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def need(condition, what):
-    """CI has everything, so there nothing is skipped."""
-    if not condition:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {what}")
-
-
 def program(name):
-    need(found := shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin"), name)
-    return found
+    return shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin") or absent(f"{name} is absent")
 
 
 def adapted(name, replacements):

@@ -13,7 +13,8 @@ import pytest
 import requests
 
 from tests import servers
-from tests.deploy import ROOT, need
+from tests.deploy import ROOT
+from tests.virtuoso import absent
 
 pytestmark = pytest.mark.slow
 
@@ -78,8 +79,8 @@ def copy_context(target):
 
 @pytest.fixture(scope="module")
 def image():
-    need(os.geteuid() == 0, "root, to become the image's user")
-    need(Path("/usr/bin/python3").exists(), "the system's python3 and python3-venv")
+    if os.geteuid() != 0 or not Path("/usr/bin/python3").exists():
+        absent("this needs the system's python3, and root in order to become the image's user")
     with tempfile.TemporaryDirectory(prefix="image-") as folder:
         os.chmod(folder, 0o755)
         image = Image(Path(folder))

@@ -1,9 +1,6 @@
 """The example configuration in a real nginx with TLS, in front of a server with the example's settings."""
 
-import socket
 import subprocess
-import time
-from contextlib import suppress
 
 import pytest
 import requests
@@ -11,6 +8,7 @@ import requests
 from tests.deploy import adapted, program
 from tests.middleware.endpoint import RIVERS, cause, rows
 from tests.servers import serving
+from tests.virtuoso import free_ports, wait_for_port
 from xreconrank.store import open_store
 
 pytestmark = pytest.mark.slow
@@ -50,8 +48,7 @@ def site(tmp_path_factory):
     (folder / "token").write_text("s3cret\n")
     (folder / "server.toml").write_text(adapted("xreconrank.toml", {"/var/lib/xreconrank/": ""}))
     with serving("--config", folder / "server.toml", "--query-seconds", 3) as server:
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
+        (port,) = free_ports(1)
         here = {
             "server 127.0.0.1:7878": "server " + server.url.split("/")[2],
             "listen 443": f"listen 127.0.0.1:{port}",
@@ -63,20 +60,11 @@ def site(tmp_path_factory):
         command = [program("nginx"), "-p", folder, "-c", folder / "nginx.conf"]
         with subprocess.Popen(command) as nginx, Site(port, certificate) as site:
             try:
-                wait_for(site, nginx)
+                wait_for_port(nginx, port)
                 site.behind = server.url
                 yield site
             finally:
                 nginx.terminate()
-
-
-def wait_for(site, nginx):
-    deadline = time.monotonic() + 60
-    while nginx.poll() is None and time.monotonic() < deadline:
-        with suppress(requests.ConnectionError):
-            return site.get("/kb/health").raise_for_status()
-        time.sleep(0.05)
-    pytest.fail("nginx did not start")
 
 
 def product(variables):
