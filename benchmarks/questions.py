@@ -1,7 +1,7 @@
 """Scores on real data and on public questions, by kind, and what the questions cost in time.
 
-Run `python -m benchmarks.questions` from the project's root. It prints the tables of docs/questions.md and
-docs/profile.md.
+Run `python -m benchmarks.questions` from the project's root. It prints tables of docs/quality.md and
+docs/performance.md.
 """
 
 import hashlib

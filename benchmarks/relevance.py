@@ -1,6 +1,6 @@
 """Relevance on judged topics and on known items, for both methods and without each signal in turn.
 
-Run `python -m benchmarks.relevance` from the project's root. It prints the tables of docs/ranking.md.
+Run `python -m benchmarks.relevance` from the project's root. It prints the tables of docs/quality.md.
 """
 
 import dataclasses

@@ -1,4 +1,4 @@
-"""Scoring against judged topics, and the figures that docs/ranking.md promises."""
+"""Scoring against judged topics, and the figures that docs/quality.md promises."""
 
 import json
 from itertools import islice
