@@ -24,7 +24,10 @@ LARGE = 2_100
 
 
 class Writer:
-    """A client with two graphs of its own. Each write leaves them as no other does, nor half a write."""
+    """A client with two graphs of its own.
+
+    Their contents identify its last write, and reveal a partial one.
+    """
 
     def __init__(self, name: str) -> None:
         self.name, self.done = name, 0

@@ -70,7 +70,7 @@ def _stable(index: Index):
 
 
 def _changed(request: str, rng: random.Random) -> str:
-    """In another case, without accents, and with one slip in a word of four letters or more."""
+    """In another case, without accents, and with one typo in a word of four letters or more."""
     bare = "".join(c for c in unicodedata.normalize("NFD", request) if not unicodedata.combining(c))
     words = bare.lower().split()
     if long := [at for at, word in enumerate(words) if len(word) >= 4 and word.isalpha()]:

@@ -10,7 +10,7 @@ from xreconrank.store.index import Index, text
 from xreconrank.store.index.analysis import words
 
 Request = list[str]
-# The papers' search knows no phrases, so labels of one word are the case in which it does what we do.
+# The papers' search has no phrases, so it does the same job as ours only on labels of one word.
 ONE_WORD_WALKS, WALKS = "2 one-word labels, walk", "2 labels, walk"
 _TRIES = 20_000
 

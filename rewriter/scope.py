@@ -1,4 +1,4 @@
-"""The part of the data that one search may use, in the index's ids."""
+"""The part of the data that one search may use, as ids of the index."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Dataset:
-    """The graphs that a request names beside its query or update."""
+    """The default and named graphs that a request gives as protocol parameters."""
 
     default: Sequence[str] = ()
     named: Sequence[str] = ()
@@ -62,7 +62,7 @@ class Store(ABC):
     limits: Limits
     # Where other processes can open this store read-only while it is open read-only here.
     directory: Path | None = None
-    # Whether a snapshot is just what the store held when it was taken.
+    # Whether a snapshot matches the store exactly. A remote endpoint may have changed since it was indexed.
     has_exact_indexes = True
     # What `open_store` read from its `data`, with what was skipped.
     loaded: Staged | None = None
@@ -75,7 +75,7 @@ class Store(ABC):
 
     @abstractmethod
     def select(self, query: str, graphs: Sequence[str] = ()) -> list[QuerySolution]:
-        """The rows of a small SELECT of our own making, over `graphs` or the union of all."""
+        """Run a small SELECT that we generated, over `graphs` or the union of all graphs."""
 
     @abstractmethod
     def query(
@@ -119,7 +119,7 @@ class Store(ABC):
         return self
 
     def may_cut(self, triples: int) -> bool:
-        """Whether a CONSTRUCT's result of this size may have been cut without a sign."""
+        """Whether a CONSTRUCT result of this size may have been silently truncated."""
         return False
 
     def has_graph(self, graph: str | None) -> bool:

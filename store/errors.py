@@ -6,7 +6,7 @@ class XReconRankError(Exception):
 
 
 class InputError(XReconRankError, ValueError):
-    """A request, option, query or file is wrong, or passes a limit. Nothing was changed."""
+    """A request, option, query or file is wrong, or exceeds a limit. Nothing was changed."""
 
 
 class NotAllowedError(XReconRankError):
@@ -26,7 +26,7 @@ class StoreError(XReconRankError):
 
 
 class LocationError(StoreError, InputError):
-    """What was named as a store is none."""
+    """The given location is not a store."""
 
 
 class DamagedIndexError(StoreError):

@@ -1,4 +1,4 @@
-"""The named limits, set above what users bring."""
+"""The configurable limits. Their defaults are high enough for ordinary use."""
 
 import math
 from collections.abc import Sequence

@@ -25,7 +25,7 @@ _limit = _Limit()
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """Inside another limit, that one holds, so several searches can share one."""
+    """Limit the time of the block. If it is nested, the outer limit applies, so searches can share one."""
     if _limit.end is not None:
         yield
         return
@@ -52,7 +52,7 @@ def seconds_left() -> float:
 
 
 class _Pause(event.Listener):  # type: ignore[misc]
-    """Compiling takes up to a minute, once, and is no fault of the request."""
+    """Stops the clock while Numba compiles, which takes up to a minute and happens only once."""
 
     def on_start(self, _: Any) -> None:
         _limit.compiling += 1

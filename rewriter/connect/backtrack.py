@@ -27,7 +27,7 @@ class Stack(NamedTuple):
 
 
 class Cutoff(NamedTuple):
-    """The dearest tree to keep, and the numbers of trees and of steps beyond which reading stops."""
+    """The highest cost of a tree to keep, and the numbers of trees and steps at which reading stops."""
 
     cost: int
     trees: int
@@ -89,7 +89,7 @@ def _next_draft(
         if not frame.pointer:
             depth -= frame.branch == 0
             continue
-        # The goal's least cost and size give way to those of what is chosen for it.
+        # Replace the goal's lower bounds on cost and size by those of the choice made for it.
         pointer = work.pointers[frame.pointer]
         cost = frame.cost - states[goal.state].cost + states[rest].cost
         size = frame.size - states[goal.state].size + states[rest].size

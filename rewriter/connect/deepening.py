@@ -17,12 +17,13 @@ from xreconrank.rewriter.match.packing import Records, widened
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.compiling import borrowing, compiled, inner
 
-# A larger tie is cut, since ranking it costs its square.
+# A larger tie is truncated, because ranking it takes quadratic time.
 MOST_TIED = 1000
 _STEPS_FOR_SHAPES = 10_000
-# Each pass reads the cheaper trees again, so for each so many steps that it took, the next skips one bound.
+# Each pass reads the cheaper trees again, so the next pass skips one bound for every `_STEPS_A_SKIP` steps
+# that this one took.
 _STEPS_A_SKIP, _MOST_SKIPPED = 500, 2 * UNIT
-# Finding the dominators takes about a step for each back pointer, and so many more.
+# Finding the dominators takes about one step per back pointer, plus this many.
 _STEPS_FOR_DOMINATORS = 500
 
 
@@ -110,7 +111,7 @@ def cheapest_trees(
 @borrowing
 def _start(work: Workspace, sources: Records) -> bool:
     """Give each source its state, and return whether dominators may be used."""
-    # They are only sure where the paths to single terms have grown as far as those to several.
+    # Dominators are valid only if the paths to single terms have grown as far as those to several.
     are_sure = not work.rules.by_combination
     for position in range(len(sources)):
         source = sources[position]

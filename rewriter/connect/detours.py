@@ -1,4 +1,4 @@
-"""Words that are better left out than found in some far title or comment."""
+"""Finding ordinary words that are better dropped than matched in a distant title or comment."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,14 +14,15 @@ _LOOSE = PART | STEM | NOT_A_NAME
 
 
 def as_a_name(sentence: Sentence, term: Matches) -> Records:
-    """What is left of a detour's matches: among keywords, the names that are just as it was typed."""
+    """The matches that a detour's term may keep: none in a sentence, and exact names among keywords."""
     return term.rows[:0] if sentence.is_sentence else term.rows.compress(term.rows["reasons"] == 0)
 
 
 def detours(sentence: Sentence, terms: Sequence[Matches], tree: Tree) -> Iterator[Matches]:
-    """The ordinary words that the best tree goes out of its way for, and matches only loosely there.
+    """The ordinary words for which the best tree makes a detour, only to match them loosely.
 
-    Among keywords, each word was chosen, so only one that is found far off in a longer text counts.
+    In a request of keywords the user chose every word. There a word counts as a detour only if its match is
+    both far from the other matches and inside a longer text.
     """
     if not any(match.reasons & _LOOSE for match in tree.matches):
         return

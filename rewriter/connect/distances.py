@@ -1,8 +1,8 @@
-"""Least costs alone, for three to five terms: where the cheap trees lie, and that none lies elsewhere.
+"""Shortest distances for three to five terms, which narrow down where the cheap trees can lie.
 
-A tree over at most five terms has a centre, a node whose branches each hold one or two of them. So shortest
-paths from each term and from each pair of terms find every tree. A branch is followed only as far as the
-bound, less the least that the other terms cost. The algorithm PrunedDP++ prunes in a like way.
+A tree over at most five terms has a centre: a node whose branches each hold one or two terms. So shortest
+paths from each term and from each pair of terms find every tree. A branch stops growing when its cost, plus a
+lower bound for the other terms, exceeds the bound. The algorithm PrunedDP++ prunes similarly.
 """
 
 import mmap
@@ -19,10 +19,11 @@ from xreconrank.rewriter.connect.weights import WeightedGraph
 from xreconrank.rewriter.match.packing import pack
 from xreconrank.store.index.arrays import Ints
 
-# Up to so many links count as one step, since they are cheaper to follow here than in the search that lists
+# Up to this many links count as one step, since they are cheaper to follow here than in the search that lists
 # trees. In a graph of many nodes they miss the processor's caches, and the advantage shrinks.
 _MOST_LINKS_A_STEP, _CACHED_NODES = 8, 1 << 17
-# Each round lets each term follow so many links, then three times as many. Pairs get a quarter of that.
+# In the first round each term may follow `_FIRST_LINKS` links, and in each later round three times as many.
+# Pairs of terms get a quarter of that.
 _FIRST_LINKS, _MOST_LINKS, _GROWTH, _PAIR_DIVISOR = 3000, 1 << 24, 3, 4
 _MOST_BYTES_CLEARED = 4 << 20
 _NO_ENTRIES, _NO_GUIDE = np.empty(0, np.int64), np.empty(0, np.int16)

@@ -20,8 +20,9 @@ from xreconrank.rewriter.match.packing import Records, concatenated
 from xreconrank.rewriter.scope import Scope
 from xreconrank.store.index.arrays import Ints
 
-# Up to this many partial combinations of matches, `paper` keeps states for each and so never meets a tree
-# that is not smallest. With more, it sifts all trees, which is quick because most bring a new combination.
+# Up to this many partial combinations of matches, `paper` keeps separate states for each combination, so it
+# generates only smallest trees. With more, it generates all trees and filters them, which is fast because
+# most trees bring a new combination.
 _MOST_COMBINATIONS = 160
 
 
@@ -63,7 +64,7 @@ def problem_of(
     max_size: int | None = None,
     max_cost: int = UNLIMITED,
 ) -> Problem:
-    """Joining one of each term's `rows`."""
+    """The problem of joining one of each term's matches, which are in `rows`."""
     max_size = max_size or scope.options.max_size
     counts, matches = [len(term) for term in rows], concatenated(rows)
     ceiling = min(cost_ceiling(costs, max_size) + sum(int(term["cost"][-1]) for term in rows), max_cost)
@@ -86,7 +87,7 @@ def problem_of(
 
 
 def exact_trees(problem: Problem, effort: Effort, wanted: int, shapes: int = 0) -> Trees:
-    """At least the `wanted` cheapest trees, if there are so many."""
+    """At least the `wanted` cheapest trees, if that many exist."""
     steps, rules, term_count = max(effort.steps, 0), _rules(problem), len(problem.counts)
     ceiling = max(problem.ceiling + sum(problem.offsets), 0)
     # Sources are merged before the budget is first looked at.

@@ -64,7 +64,10 @@ def keep(found: Found, sources: Records, graph: WeightedGraph, rules: Rules, bou
 
 @borrowing
 def _add_named_link(draft: Record, slots: Records, source: Record, max_size: int) -> bool:
-    """A term that names a link needs that link: it is in the tree already, or it hangs from it, if it can."""
+    """Make sure that the draft has the link that a term names, adding it as a leaf if needed.
+
+    Return False if that is impossible.
+    """
     here, there = (
         slot_of(slots, draft.node_count, source.node),
         slot_of(slots, draft.node_count, source.other_end),

@@ -1,7 +1,7 @@
 """An approximation for any number of terms: grow a tree by the nearest term that it lacks.
 
 One tree is grown from each match of the rarest term. The one that starts inside a cheapest tree adds at most
-k - 1 paths, none dearer than that tree, so for k terms the first answer costs at most k times the least.
+k - 1 paths, each costing at most that tree, so for k terms the first answer is within k times the optimum.
 """
 
 from collections.abc import Sequence
@@ -93,7 +93,7 @@ def greedy_trees(scope: Scope, rows: Sequence[Records], costs: Costs, effort: Ef
     grown: list[_Growing] = []
     truncated = False
     left_out = set(range(len(rows)))
-    # A start that cannot reach most terms says nothing of whether those reach each other.
+    # If a start cannot reach most terms, those terms may still be connected to each other.
     while len(left_out) > max((len(tree.chosen) for tree in grown), default=0):
         first = min(left_out, key=lambda term: (len(rows[term]), term))
         truncated |= len(rows[first]) > _MOST_STARTS

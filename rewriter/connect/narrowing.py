@@ -14,7 +14,7 @@ from xreconrank.rewriter.match.costs import UNIT
 from xreconrank.rewriter.match.packing import pack
 from xreconrank.store.index.arrays import Ints
 
-# A search that ends within so many steps is not worth narrowing. Each source takes several.
+# A search that ends within this many steps is not worth narrowing. Each source takes several.
 QUICK_STEPS, _STEPS_A_SOURCE = 2500, 8
 # How far beyond the cheapest tree the first round looks, and the least that a later round adds.
 _FIRST_MARGIN, _LEAST_RAISE = 6, 5
@@ -23,15 +23,15 @@ _OVERSHOOT = UNIT
 # When the budget is used up, listing the trees that were seen still gets the budget divided by this.
 _RESERVE_DIVISOR = 10
 _FEW_NODES = 100
-# About what a tree must pay in hubs to do with one resource less.
+# Roughly the extra hub cost that a tree pays to be one resource smaller.
 _TOLL = 15
 
 
 class Narrowing:
     """The searches for one problem.
 
-    To drop a term is worse than to be slow. So if it `insists`, each way of finding any tree at all gets a
-    whole budget.
+    Dropping a term is worse than being slow. So with `insists`, each way of finding any tree at all gets a
+    full budget of its own.
     """
 
     def __init__(self, problem: Problem, effort: Effort, *, insists: bool = False) -> None:
@@ -42,7 +42,7 @@ class Narrowing:
         self._reserve = effort.steps // _RESERVE_DIVISOR
 
     def trees(self, wanted: int, shapes: int = 0) -> Trees:
-        """At least the `wanted` cheapest trees, if there are so many. If it is cut short, the best seen."""
+        """At least the `wanted` cheapest trees, if that many exist. If the budget runs out, the best seen."""
         problem, effort = self._problem, self._effort
         if len(problem.counts) == 2:
             return exact_trees(problem, effort, wanted, shapes)
@@ -122,7 +122,7 @@ class Narrowing:
         return self._in_rounds(problem, wanted, shapes, _TOLL, best)
 
     def _small_part(self, part: Problem) -> Problem:
-        """Without the nodes that only trees beyond `max_size` use, where that seems worth finding out."""
+        """Remove the nodes that only trees larger than `max_size` use, if finding them seems worthwhile."""
         self._top_up()
         most = UNIT * part.max_size
         if part.node_count > _FEW_NODES and (part.least_resource < UNIT or part.ceiling > most):

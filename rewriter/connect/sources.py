@@ -110,7 +110,7 @@ def _offsets(least_costs: list[int], log_fan_outs: list[float], shared: Records)
     offsets = [-cost for cost in least_costs]
     second, first = sorted(log_fan_outs)[-2:]
     offsets[log_fan_outs.index(first)] += round(UNIT * (first - second))
-    # No source may cost less than nothing.
+    # No source may have a negative cost.
     for terms in np.unique(shared["terms"]).tolist() if len(shared) else ():
         members = [term for term in range(len(offsets)) if terms >> term & 1]
         least = int(shared["cost"][shared["terms"] == terms].min())

@@ -103,7 +103,7 @@ def _expand(work: Workspace, graph: WeightedGraph, index: int, node_cost: int, r
 
 @borrowing
 def offer(work: Workspace, node: int, terms: int, combination: int, cost: int, size: int) -> int:
-    """Tell a node of a tree, merge what that improves with the node's other states, and return its state."""
+    """Offer a tree to a node, merge any improvement with the node's other states, and return the state."""
     sibling = work.newest[node]
     index, improved = _relax(work, node, terms, combination, cost, size)
     cost, size = work.states[index].cost, work.states[index].size
@@ -162,7 +162,11 @@ def _relax(
 def add_pointer(
     work: Workspace, index: int, cost: int, origin: int, predicate: int, direction: int, weight: int
 ) -> None:
-    """`cost` is that of the cheapest tree that begins so. The dearer pointers lead to the later answers."""
+    """Add a back pointer to a state.
+
+    `cost` is that of the cheapest tree that begins with this pointer. The more expensive pointers lead to the
+    later answers.
+    """
     state = work.states[index]
     if cost <= state.cost or not work.rules.by_combination:
         work.counters.pointers += 1

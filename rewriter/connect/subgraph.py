@@ -12,7 +12,7 @@ from xreconrank.store.index.table import TableArrays
 
 
 def subproblem(problem: Problem, nodes: Ints, ceiling: int) -> Problem:
-    """The trees whose nodes are all among these, but for the far ends of the links that terms name."""
+    """The problem restricted to these nodes, plus the far ends of the links that terms name."""
     graph, is_kept = problem.graph, np.zeros(problem.node_count, np.bool_)
     is_kept[nodes] = True
     sources = problem.sources.compress(is_kept[problem.sources["node"]])

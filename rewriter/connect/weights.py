@@ -129,7 +129,7 @@ def variety_cost(graph: WeightedGraph, predicate_count: int) -> int:
 
 
 def cost_ceiling(costs: Costs, max_size: int) -> int:
-    """The search gives up on trees that cost more than this, their matches apart."""
+    """The highest cost, not counting the matches, of a tree that the search will look for."""
     return (
         max_size * (UNIT + _HUB_ALLOWANCE * costs.hub) + _MOST_VARIETY * costs.variety + 2 * costs.bookkeeping
     )

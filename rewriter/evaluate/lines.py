@@ -1,4 +1,4 @@
-"""Reading a file of requests: one JSON object a line."""
+"""Reading a file of requests: one JSON object per line."""
 
 import json
 import logging

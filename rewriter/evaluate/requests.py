@@ -120,7 +120,11 @@ def _holds(result: Findings, request: Mapping[str, Any]) -> bool:
 
 
 def _f1(engine: Engine, terms: set[Any], answers: Sequence[object]) -> float:
-    """A resource counts through its label, and the reverse. Among names, namesakes count once."""
+    """The F1 of a query's values against the expected answers.
+
+    A resource matches an answer that is its label, and a literal matches an answer that it is the label of.
+    If the answers are names, resources of the same name count once.
+    """
     with engine.store.snapshot() as index:
         names = Names(index)
 

@@ -23,7 +23,7 @@ def held_answers(store: Store, scope: Scope, trees: Sequence[Tree]) -> set[int]:
 
 def _held(store: Store, scope: Scope, trees: Mapping[int, Tree], *, quoting: bool) -> set[int]:
     needed = {at: _patterns(scope, tree, quoting) for at, tree in trees.items()}
-    # With its resources fixed a query falls apart into statements, and the answers share most of those.
+    # Once its resources are fixed, a query splits into single statements, most of which the answers share.
     groups = list(dict.fromkeys(group for groups in needed.values() for group in groups))
     held: set[str] = set()
     for first in range(0, len(groups), _GROUPS_A_QUERY):
@@ -32,7 +32,8 @@ def _held(store: Store, scope: Scope, trees: Mapping[int, Tree], *, quoting: boo
         union = "\nUNION ".join(f"{{ {group} BIND({at} AS ?group) }}" for at, group in batch)
         query = with_prefixes(f"SELECT DISTINCT ?group WHERE {{\n{union}\n}}", {})
         with store.snapshot() as now:
-            # A write came since the search began, which is answered from the state that it began in.
+            # A write arrived during the search. The search is answered from the snapshot it began with, so
+            # there is nothing to confirm.
             if store.has_exact_indexes and now.version is not scope.index.version:
                 return set(trees)
             rows = store.select(query, scope.options.graphs)

@@ -39,7 +39,7 @@ def is_quotable(value: Value) -> bool:
 
 
 def spellings(value: Value) -> list[Value]:
-    """The index has language tags in lower case, while Jena 4 tells `en-gb` from the usual `en-GB`."""
+    """The index has language tags in lower case, but Jena 4 distinguishes `en-gb` from the usual `en-GB`."""
     if "-" not in (value.language or ""):
         return [value]
     tag, mark, direction = (value.language or "").partition("--")

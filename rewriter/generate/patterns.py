@@ -57,7 +57,10 @@ class Patterns:
     def holding(
         self, subject: Variable, field: Field, spelt: Iterable[Iterable[Operand]]
     ) -> tuple[OneOf | None, Triple]:
-        """That the subject holds one of some texts, given as the spellings of each."""
+        """The patterns that require the subject to have one of some texts.
+
+        `spelt` has each text's spellings.
+        """
         first, *others = chain(*spelt)
         if not others:
             return None, Triple(subject, field.path, first)

@@ -15,7 +15,8 @@ from xreconrank.rewriter.generate.graph import (
 from xreconrank.rewriter.generate.syntax import with_prefixes
 
 _LINE = 80
-# A list is wrapped last, since its width depends on the prefixes. Until then these enclose it and part it.
+# A list is wrapped last, since its width depends on the prefixes. Until then, these characters mark its ends
+# and separate its items.
 _LIST, _GAP = "\x01", "\x02"
 
 

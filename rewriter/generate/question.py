@@ -65,7 +65,11 @@ class _Builder(Patterns):
         self._measures: dict[Variable, dict[Measure, Variable]] = {}
 
     def listing(self, question: Question) -> QueryGraph:
-        """The focus, whose it is if it is a value, what it was chosen by, and the further columns."""
+        """The query for a list.
+
+        Its columns are the focus, the focus's owner if it is a value, the measures by which it was chosen,
+        and any further columns that were asked for.
+        """
         focus = self._variable(question.source)
         query = QueryGraph([focus], self._group(question.source, focus))
         owners = owners_of(question.source, self._evaluator.elements(question.source))
@@ -117,7 +121,7 @@ class _Builder(Patterns):
             self.add_optional(query, subject, self.terms.label_fields(node))
 
     def _group(self, of: Set, variable: Variable) -> list[Pattern]:
-        """What is taken away or filtered comes last, so that an engine can join the rest as it likes."""
+        """A set's patterns with MINUS, OPTIONAL and FILTER last, so that an engine can reorder the joins."""
         patterns = self._patterns(of, variable)
         patterns = [pattern for at, pattern in enumerate(patterns) if pattern not in patterns[:at]]
         return sorted(patterns, key=lambda pattern: isinstance(pattern, Block | Filter))
@@ -175,7 +179,10 @@ class _Builder(Patterns):
         return start, self._apart(source, start)
 
     def _apart(self, of: Set, variable: Variable) -> list[Pattern]:
-        """A set that no name anchors is worked out by itself, or an engine may join all rows with all."""
+        """A set's patterns, in a subquery if no name restricts it.
+
+        Otherwise an engine may form a cross product.
+        """
         parts = parts_of(of)
         is_linked = any(isinstance(part, Follow) and part.source is not None for part in parts)
         if isinstance(of, Extreme) or not is_linked or any(isinstance(part, Named) for part in parts):
@@ -184,7 +191,11 @@ class _Builder(Patterns):
         return [QueryGraph([variable, *self._measures.get(variable, {}).values()], patterns)]
 
     def _named(self, named: Named, variable: Variable) -> list[Pattern]:
-        """By their name, with their class if they have namesakes; by their IRIs where that is not exact."""
+        """The patterns that select named resources.
+
+        They use the name, and also the class if other resources share the name. If that would still select
+        others, they list the IRIs.
+        """
         names = self.names
         if named.elements[0] < 0:
             spelt = [
@@ -238,7 +249,11 @@ class _Builder(Patterns):
     def _measured(
         self, source: Set, measure: Measure, variable: Variable, *, with_zeros: bool
     ) -> tuple[list[Pattern], Variable]:
-        """A count needs the slow OPTIONAL only `with_zeros`: if a thing that has none can be chosen."""
+        """The patterns that measure each element of a set, and the variable of the value.
+
+        A count needs the slow OPTIONAL only `with_zeros`, that is, if an element whose count is 0 can be
+        chosen.
+        """
         if isinstance(measure, Attribute):
             patterns = [] if has_only(source, measure) else self._patterns(source, variable)
             value = self._measures.get(variable, {}).get(measure) or self._attribute(

@@ -66,7 +66,10 @@ class TreeQueries:
         return shape
 
     def graph(self, trees: Sequence[Tree]) -> QueryGraph:
-        """A query whose rows include each of `trees`. The first lends it its labels and attributes."""
+        """A query whose rows include each of `trees`.
+
+        Its label and attribute columns follow the first tree.
+        """
         check_time()
         return _TreeQuery(self, trees).graph()
 
@@ -185,7 +188,10 @@ class _TreeQuery(Patterns):
                 self._columns.setdefault(at, []).append(values.variable)
 
     def _hold_unquoted(self, at: int, texts: list[_MatchedText]) -> None:
-        """The resource is named instead. A blank node is told by its value, or by a document's start."""
+        """Select the resources by IRI instead of quoting their text.
+
+        A blank node has no IRI, so it is selected by its value, or by the start of a long text.
+        """
         value = self._read(at, texts[0].field)
         self._fix(at)
         if any(self.names.iri(tree.nodes[at]).startswith("_:") for tree in self._trees):
@@ -258,7 +264,8 @@ class _TreeQuery(Patterns):
     def _attributes(self, named: set[int]) -> dict[int, list[Field]]:
         nodes, chosen, room = self._tree.nodes, {}, _ATTRIBUTES_A_QUERY
         for at in sorted(range(len(nodes)), key=named.__contains__):
-            # What users name, they know; its attributes come in only where there is nothing else to show.
+            # Users already know the resources that they named, so show those resources' attributes only if
+            # there is nothing else to show.
             if not room or (at in named and room < _ATTRIBUTES_A_QUERY):
                 break
             if fields := self._queries.attributes(nodes[at]):

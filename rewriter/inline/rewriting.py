@@ -78,7 +78,7 @@ def rewrite(query: str, engine: Engine, dataset: Dataset | None = None, base: st
 
 
 def check_update(update: str) -> None:
-    """Refuse a search in an update, where it would match nothing without a word."""
+    """Refuse a search in an update, where it would silently match nothing."""
     if not _may_search(update) or "WHERE" not in update.upper():
         return
     tokens = list(tokenize(update))
@@ -149,7 +149,7 @@ class _Editor:
         variable, values = virtuoso.call(arguments, group, scope)
         source = virtuoso.binder(variable, group, scope)
         if source and any(_is_only(name, condition) for condition in group.filters):
-            # As a join it costs the matches, and as a test every value of the variable.
+            # A join takes time in proportion to the matches, while a FILTER would test every value.
             self._join(source[0], values)
             self.edits.append((name.start, arguments.end, "(true)"))
         else:

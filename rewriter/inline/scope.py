@@ -36,7 +36,10 @@ class GraphScope:
         return cls(engine, namespaces, (name,) if name and (not dataset or name in dataset.named) else None)
 
     def within(self, graphs: Sequence[str]) -> Sequence[str] | None:
-        """Those of `graphs` that are in scope, written as the field is."""
+        """Those of `graphs` that are in scope.
+
+        As in the field `graphs`, empty means all and None means none.
+        """
         if self.graphs is None or not graphs:
             return self.graphs
         return [graph for graph in graphs if not self.graphs or graph in self.graphs] or None

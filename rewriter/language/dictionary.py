@@ -92,7 +92,7 @@ def are_converse(word: str, others: tuple[str, ...]) -> bool:
 
 
 def is_ordinary(word: str) -> bool:
-    """Whether the word belongs to the language, as opposed to a name, a code or a slip of the finger."""
+    """Whether the word belongs to the language, as opposed to a name, a code or a typo."""
     is_listed = word in GRAMMAR.ordinary or (len(word) > 3 and word.removesuffix("s") in GRAMMAR.ordinary)
     return is_listed or headword(word) is not _UNKNOWN or bool(bases(word))
 

@@ -14,7 +14,7 @@ from xreconrank.store.index.analysis import words
 
 @dataclass(frozen=True)
 class Words:
-    """A word or phrase. With `prefix`, its last word may go on. With `wildcards`, `*` and `?` are such."""
+    """A word or phrase. With `prefix`, its last word is a prefix. `wildcards` enables `*` and `?`."""
 
     text: str
     prefix: bool = False

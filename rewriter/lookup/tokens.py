@@ -1,4 +1,4 @@
-"""Where other engines' words end. Ours end at every sign; theirs keep some, as in `O'Brel` and `3.14`."""
+"""How other engines split words. We split at all punctuation, but they keep `O'Brel` and `3.14` whole."""
 
 import re
 

@@ -48,7 +48,7 @@ class Bridges:
         return found
 
     def _search(self, starts: Ints, ends: Ints, far: bool) -> list[Bridge]:
-        """Breadth first. A link that lands on a connector is not over yet."""
+        """Search breadth first. The links on both sides of a connector count as one."""
         frontier = seen = spaced(starts[starts >= 0], _MOST_STARTS)
         levels: list[Ints] = []
         found: list[tuple[Path, int, float]] = []
@@ -130,7 +130,10 @@ class Bridges:
         return tuple(steps)
 
     def _best(self, bridges: list[Bridge]) -> list[Bridge]:
-        """Of equal ones, the more used link first. A mirror image of a better one is left out."""
+        """The cheapest bridges, with the more frequent link first among equals.
+
+        One that is only the inverse of a better one is left out.
+        """
         usage, iri, inverses = self._profile.usage, self._evaluator.names.iri, self._profile.links.inverses
 
         def order(bridge: Bridge) -> tuple[object, ...]:

@@ -80,7 +80,7 @@ class Chart:
             self._offer(Phrase(mention.start, mention.end, mention.cost, mention.meaning, (mention,)))
 
     def readings(self, below: float, steps: int) -> list[Interpretation]:
-        """The cheapest readings that cost less than `below`, within so many `steps` through the indexes."""
+        """The cheapest readings that cost less than `below`, within this many `steps` through the indexes."""
         found: dict[Question | None, Interpretation] = {}
         pairs_left, floor = _MOST_PAIRS, self._least[-1]
         while self._queue and len(found) < _MOST_READINGS:

@@ -123,7 +123,10 @@ class Context:
                     yield Bridge(self.unsaid_cost(things, bridge), bridge.path)
 
     def _leads_astray(self, path: Path) -> bool:
-        """A thing does not have what its peers have: Chile has no capital through a neighbour."""
+        """Whether a path leads to a peer, whose properties are not the thing's own.
+
+        For example, Chile's capital must not be found through a neighbouring country.
+        """
         for code in (step.codes[0] for step in path):
             link, inwards = predicate_of(code), self.senses.inwards
             if link in self.profile.links.bookkeeping or link in self.profile.classes.typing:
@@ -175,7 +178,7 @@ class Context:
     def unsaid_cost(self, things: Things, bridge: Bridge) -> float:
         if things.trail and bridge.path == reverse(things.trail[-1]):
             return min(bridge.cost, costs.RETURNING_LINK)
-        # The link onto a connector was half of one.
+        # The link that led onto a connector was only half a link, so this one completes it.
         return bridge.cost - (costs.LINK - 2 * costs.CONNECTOR) * (
             bridge.cost >= costs.LINK and self.are_connectors(things)
         )

@@ -1,6 +1,6 @@
 """What makes one reading of a question less likely than another. The cheapest reading is the first."""
 
-# Leaving out a word, by what it is. An ordinary word is cheap to leave out, and a name is dear.
+# Leaving out a word, by what it is. An ordinary word is cheap to leave out, and a name is expensive.
 FUNCTION_WORD, LIGHT_WORD, ORDINARY_WORD, SCHEMA_WORD, OPERATOR_WORD, NAME_WORD = 0.0, 0.3, 1.0, 1.7, 2.0, 3.0
 
 # Taking words for a name: ordinary words in a sentence, a part of a name, and a near spelling.
@@ -24,7 +24,7 @@ RETURNING_LINK = 0.25
 RARER_LINK = 0.08
 # A relation against the direction that the words give: where it cannot run that way, and where it can.
 TURNED, AGAINST_THE_WORDS = 0.15, 1.6
-# A word that says again what the reading holds already.
+# A word that only repeats what the reading already contains.
 RESTATED = 0.35
 # A property that stands for all its objects, as `capitals` does.
 BARE_RELATION = 0.25
@@ -45,7 +45,8 @@ OFF_FOCUS = 0.9
 # A query that joins so many rows that it would be slow.
 LARGE_QUERY, LARGE_QUERY_ROWS = 1.5, 300_000
 
-# Other readings are offered up to this much dearer than the first. One that costs this much is doubtful.
+# Other readings are offered if they cost at most `OTHER_READINGS` more than the first. A reading that costs
+# `DOUBTFUL` is marked as doubtful.
 OTHER_READINGS, DOUBTFUL = 0.45, 2.5
-# So is one that takes a word for a class or property this far from it.
+# A reading is also doubtful if a word is this far in meaning from the class or property chosen for it.
 DOUBTFUL_MEANING = 0.85

@@ -69,7 +69,7 @@ def ending(context: Context, phrase: Phrase) -> Iterator[tuple[float, Question |
 
 
 def _unlikeliness(context: Context, phrase: Phrase, things: Things) -> float:
-    """What only the whole reading shows: it goes round in circles, or a doubtful name has emptied it."""
+    """The cost if the whole reading goes round in circles, or if a doubtful name makes it empty."""
     steps = [path[-1].codes for path in things.trail]
     turns = sum(len(a) == 1 and (turned(a[0]),) == b for a, b in pairwise(steps))
     is_emptied = context.is_empty(things) and any(
@@ -109,7 +109,7 @@ def _is_named(phrase: Phrase, things: Things) -> bool:
 
 
 def _focus_cost(context: Context, phrase: Phrase, things: Things) -> float:
-    """Whether the set is what the noun after `which` asks for, or else the first noun."""
+    """The cost if the set is not what was asked for: the noun after `which`, or else the first noun."""
     sentence, mentions = context.sentence, phrase.mentions
     nouns = [mention for mention in mentions if _is_noun(mention)]
     asking = [m for m in mentions if m.meaning == Marker("who") or getattr(m.meaning, "asks", None)]

@@ -227,7 +227,7 @@ class Entities:
         cost += costs.NEAR_NAME * bool(row.reasons & NEAR)
         cost += 0.1 * bool(row.reasons & STEM) + 0.02 * (row.kind == LOCAL_NAME)
         cost += costs.LINK * (self._names.role(row.resource) == ONTOLOGY)
-        # A status or a type is an ordinary word as a rule.
+        # Values such as a status or a type are usually ordinary words, so those cost nothing extra.
         is_option = (
             row.reasons & (NOT_A_NAME | PART) == NOT_A_NAME
             and self._names.profile.usage[row.predicate].distinct < 0.35

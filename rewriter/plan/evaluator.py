@@ -70,7 +70,7 @@ class Evaluator:
         self.shared: Shared = scope.index.cache.setdefault(Shared, Shared()) if is_whole else Shared()
 
     def elements(self, of: Set) -> Ints:
-        """In order."""
+        """The set's elements, sorted."""
         found = self._elements.get(of)
         if found is None:
             found = self.shared.get(of) if of.is_general else None
@@ -126,7 +126,7 @@ class Evaluator:
         return np.column_stack([elements] * 3), totals
 
     def ranked(self, extreme: Extreme) -> tuple[Ints, Floats]:
-        """As `measured`, for the chosen elements, the first first. Ties go by their IRIs."""
+        """As `measured`, for the chosen elements, best first. Ties are ordered by IRI."""
         moves, values = self.measured(extreme.source, extreme.measure)
         keys = -values if extreme.greatest else values
         if extreme.wanted is None:
@@ -210,7 +210,7 @@ class Evaluator:
 
 
 def common(first: Ints, second: Ints) -> Ints:
-    """The elements of two sets in order that are in both."""
+    """The intersection of two sorted sets."""
     smaller, larger = (first, second) if len(first) <= len(second) else (second, first)
     return smaller[among(smaller, larger)]
 

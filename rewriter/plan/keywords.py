@@ -67,7 +67,7 @@ def may_be_name(meaning: object, senses: Senses) -> bool:
 
 
 def names_in_a_row(sentence: Sentence, finder: Finder) -> list[range]:
-    """Each the longest that begins where the last ends. There are none if a word is in no name."""
+    """Split the request into whole names, taking the longest each time. Empty if some word is in no name."""
     names, start, parts = [], 0, [word.parts for word in sentence.words]
     while start < len(sentence):
         ends = range(min(len(sentence), start + LONGEST_NAME), start, -1)

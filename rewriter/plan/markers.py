@@ -117,7 +117,7 @@ def group(context: Context, asked: Asked, each: Each, *, far: bool) -> Meanings:
 
 
 def _same(context: Context, things: Things, position: int) -> Meanings:
-    """Others that the last link also leads from, unless the reading has gone out and back already."""
+    """`the same band as Gabriel`: go back along the last link, unless the reading has already done so."""
     trail = things.trail
     if len(trail) > 1 and any(trail[-1] == reverse(earlier) for earlier in trail[:-1]):
         yield 0.0, things

@@ -36,7 +36,7 @@ from xreconrank.rewriter.profile.relations import Relation
 
 _LONGEST_SCHEMA_NAME, _MOST_CLASSES, _MOST_SENSES, _FARTHEST = 6, 3, 12, 1.2
 _WORDS = GRAMMAR.words
-# Leaving these out loses little: they are often idle.
+# Leaving these markers out costs little, because they often do not change the meaning.
 _IDLE_MARKERS = {"same": 0.7, "name": 0.2, "each": 0.4, "who": 0.95, "ascending": 0.8, "descending": 0.8}
 
 
@@ -160,7 +160,7 @@ def _elements(sentence: Sentence, senses: Senses, start: int, end: int, fits: li
             yield Mention(
                 start, end, cost + extra, Things(Members(kind), CLASS, 1 << start, is_plural=is_plural)
             )
-    # Where the word is a class's own, a link to that class says no more, and a value is the less likely.
+    # If the word names a class, a link to that class adds nothing, and an attribute is less likely meant.
     own = [kind for cost, kind in kinds if cost < DERIVED or (not is_verb and cost < 2 * SAME_STEM)]
     found = [
         Sense(
@@ -292,7 +292,7 @@ def _skip_cost(sentence: Sentence, at: int, is_name: bool) -> float:
     follows_preposition = sentence.word_before(at) in _WORDS["prepositions"]
     if not is_name or (is_verb and not follows_preposition):
         return costs.ORDINARY_WORD
-    # Who writes one name with a capital would have written another so.
+    # A user who capitalises one name would have capitalised this word too, if it were a name.
     return (
         costs.SCHEMA_WORD - 0.1
         if any(sentence.is_capitalised) and sentence.is_sentence

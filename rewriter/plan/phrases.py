@@ -41,7 +41,10 @@ class Things(NamedTuple):
 
 
 class Sense(NamedTuple):
-    """A relation that a word may mean, by its `name`. If an adjective implies it, whether more is greater."""
+    """A relation that a word may mean, through its `name`.
+
+    If an adjective implies the relation, `rises` says whether more of the adjective means a greater value.
+    """
 
     cost: float
     relation: Relation

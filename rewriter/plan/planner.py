@@ -16,9 +16,9 @@ from xreconrank.rewriter.plan.senses import Senses
 from xreconrank.rewriter.plan.walker import NOTHING
 from xreconrank.rewriter.scope import Scope
 
-# Following a row of a table takes about this much less time than a step of the search for trees.
+# Reading this many rows of a table takes about as long as one step of the tree search.
 _ROWS_A_STEP = 30
-# What it costs to leave it to the search for trees to join each further name.
+# The cost, for each name after the first, of treating the request as keywords for the tree search.
 _FURTHER_NAME = 0.9
 
 
@@ -79,7 +79,10 @@ def warm_planner(scope: Scope) -> None:
 
 
 def _is_far_fetched(context: Context, reading: Interpretation) -> bool:
-    """Where each word is also a name, an empty list was not meant, nor one that many names narrow."""
+    """Whether a reading is unlikely for a request whose words are all names too.
+
+    It is if its list is empty, or if it narrows one name by several others.
+    """
     assert reading.question is not None
     if reading.question.function is not None:
         return False

@@ -261,7 +261,7 @@ def _compared_with(
 
 
 def _of_values(context: Context, selector: Selector, things: Things) -> Results:
-    """`the highest price of all products` is that of the dearest."""
+    """`the highest price of all products` is that of the most expensive one."""
     values, relation = things.set, things.relation
     if selector.senses or not isinstance(values, Follow) or relation is None:
         return

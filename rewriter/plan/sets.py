@@ -101,7 +101,10 @@ Measure = Attribute | Tally
 
 @dataclass(frozen=True)
 class Extreme(_Part):
-    """The `wanted` elements with the greatest or least measure: None is the first and its ties, 0 all."""
+    """The `wanted` elements with the greatest or least measure.
+
+    None means the first and those that tie with it, and 0 means all of them, in order.
+    """
 
     source: Set
     measure: Measure

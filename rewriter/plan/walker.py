@@ -16,7 +16,7 @@ NOTHING: Ints = np.empty(0, np.int64)
 NO_MOVES: Ints = np.empty((0, 3), np.int64)
 MOST_MOVES = 4_000_000
 _LONGEST_LIST = 1000
-# Looking up one element takes as long as reading so many of a predicate's statements in a row.
+# Looking up one element takes as long as reading this many of a predicate's statements in a row.
 _ROWS_A_KEY, _FEW_ROWS = 15, 3000
 
 

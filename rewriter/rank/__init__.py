@@ -1,0 +1,1 @@
+"""Ordering the answers of equal cost, mainly by ReConRank."""

@@ -97,7 +97,7 @@ def _topical_scores(scope: Scope, matched: Ints, asked: Ints, ranking: RankSetti
 
 
 def _settled(scope: Scope, trees: Trees, ranked: list[Ranked], wanted: int) -> list[Ranked]:
-    """At least the first `wanted`, with what still ties in an order that loading cannot change."""
+    """At least the first `wanted` answers, with remaining ties in an order independent of loading."""
     settled: list[Ranked] = []
     for _, group in groupby(ranked, key=lambda answer: answer[1:]):
         tied = list(group)

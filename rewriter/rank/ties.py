@@ -21,7 +21,7 @@ class Contenders(NamedTuple):
 
     facts: Records
     slots: Records
-    matches: Records  # one a term
+    matches: Records  # one per term
     members: Ints  # each slot's resource, as a position in `nodes`
     nodes: Ints
     links: Records

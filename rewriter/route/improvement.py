@@ -12,18 +12,18 @@ from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.compiling import compiled, inner
 
 _MOST_REMOVED = 3
-# A tree that is dearer by d average links is accepted with the probability exp(-d / _TEMPERATURE).
+# A tree that is more expensive by d average links is accepted with the probability exp(-d / _TEMPERATURE).
 _TEMPERATURE = 0.15
 _ROUNDING = 1e-9
 
 
 def improve(network: Network, tree: Ints, effort: int) -> Ints:
-    """
-    A tree over the same ends that costs no more, with only ends as leaves.
+    """A tree over the same ends that costs no more, with only ends as leaves.
 
     Each move cuts a few nearby nodes out and rejoins the components. A result that costs the same is
-    accepted, and now and then a dearer one, as in simulated annealing; the cheapest is returned. It stops
-    after about `effort` arcs have been looked at. The random seed is fixed: equal input gives equal output.
+    accepted, and occasionally a more expensive one, as in simulated annealing; the cheapest is returned. It
+    stops after about `effort` arcs have been looked at. The random seed is fixed: equal input gives equal
+    output.
     """
     count, run = len(network.is_end), np.array([(0, effort)], RUN)[0]
     return _anneal(network, tree, no_components(count), no_labels(count), run)

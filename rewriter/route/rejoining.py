@@ -12,7 +12,8 @@ from xreconrank.store.index.compiling import inner
 
 # What changes through a run: the state of the random generator, and the work left, in arcs looked at.
 RUN = np.dtype([("seed", np.int64), ("work", np.int64)])
-# A node looks dearer by a random fraction up to the first, and the tabu node by the second.
+# A node's cost is raised by a random fraction of up to `_NOISE`. The tabu node's is also multiplied by
+# `_TABU_FACTOR`.
 _NOISE, _TABU_FACTOR = 0.5, 1.5
 _NO_ARC = -1
 # What a search for a path notes of each node. It leaves the labels ready for the next search.

@@ -1,4 +1,4 @@
-"""One tree over all ends that links can join."""
+"""One Steiner tree over all the ends that are connected."""
 
 from collections.abc import Set
 

@@ -1,7 +1,7 @@
 """Copying a store while a writer works in it.
 
-A store survives a kill at any moment, so it is enough to copy its files as they stood at one moment. They
-only grow or are replaced whole. If two listings agree, the files opened between them hold such a moment.
+A store survives a kill at any moment, so it is enough to copy its files as they were at one moment. Files
+only grow or are replaced whole. So if two listings agree, the files opened between them are consistent.
 """
 
 import os
@@ -84,6 +84,6 @@ def _listing(store: Path) -> dict[Path, _Version]:
     state = read_state(store)
     assert state is not None
     paths = [store / STATE, *(store / state.database).rglob("*"), *(store / state.index).rglob("*")]
-    # Oxigraph's own diary is of no use to a copy.
+    # A copy does not need Oxigraph's diagnostic logs.
     found = {p.relative_to(store): p.stat() for p in paths if not p.name.startswith("LOG") and not p.is_dir()}
     return {name: _Version(s.st_ino, s.st_size, s.st_mtime_ns) for name, s in found.items()}

@@ -1,7 +1,7 @@
-"""A directory's database and index, kept in step through writes, kills and damage.
+"""A directory's database and index, kept consistent through writes, kills and damage.
 
-The database is the truth. A small write goes to the journal, then to the database in one transaction.
-A large one is made in new folders, which count from the moment that the state file names them.
+The database is authoritative. A small write goes to the journal, then to the database in one transaction. A
+large write is made in new folders, which take effect when the state file names them.
 """
 
 import gc
@@ -57,7 +57,7 @@ class Contents:
         return Journal(self.directory.path / self.state.index)
 
     def open(self, state: Manifest, *, writable: bool, progress: Progress) -> None:
-        """Take up the folders of `state`, and rebuild the index unless it is known to be right."""
+        """Open the folders that `state` names, and rebuild the index unless it is known to be current."""
         self.state, self.mark = state, None
         if not (self.folder / "CURRENT").exists():
             raise StoreError(f"the database {self.folder} is missing; restore it, or load a new store")
@@ -94,7 +94,10 @@ class Contents:
             self._save(replace(self.state, opening=opening(self.folder)))
 
     def _recover(self, is_sealed: bool) -> Record | None:
-        """Take up the index and its journal, and return the write that a kill kept from the database."""
+        """Open the index and replay its journal.
+
+        Return the last record if a kill kept it from the database.
+        """
         state, database, unfinished = self.state, self.database, None
         if is_later(found := opening(self.folder), state.opening):
             raise DamagedIndexError(f"{self.folder} was opened for writing by another program")
@@ -202,7 +205,7 @@ class Contents:
     def adopt_index(self, index: Index, journal_offset: int) -> None:
         """Change to an index that was built while the journal grew from `journal_offset` to its end."""
         old, journal = self.journal, Journal(index.directory)
-        self.database.flush()  # The journal is what shows that a log lacks a write.
+        self.database.flush()  # Only the old journal could reveal that Oxigraph's log lacks a write.
         write_seal(self.folder)
         journal.write(old.tail(journal_offset))
         index.prefixes = self.state.prefixes

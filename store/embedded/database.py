@@ -1,4 +1,4 @@
-"""What Oxigraph leaves to us: loading with blank nodes kept, syncing, noticing other writers."""
+"""What Oxigraph does not do itself: keep blank node labels in a load, sync, and detect other writers."""
 
 import os
 import threading
@@ -16,7 +16,7 @@ from xreconrank.store.progress import Progress
 
 # Oxigraph's loader takes memory for each core that it finds. Feeding it in portions bounds that.
 _PORTION_BYTES, _PORTION_QUADS = 256 << 20, 900_000
-# After each read this thread waits for the one that indexes to let go of the interpreter.
+# Blocks are large because, after each read, this thread has to win the GIL back from the indexing thread.
 _BLOCK_BYTES = 8 << 20
 _REPORT_SECONDS = 0.5
 _WRITES = "xreconrank.writes"
@@ -51,7 +51,10 @@ def bulk_load(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> N
 
 @contextmanager
 def loading_meanwhile(database: pyoxigraph.Store, nquads: Path, progress: Progress) -> Iterator[None]:
-    """`bulk_load` beside the block, whose thread alone reports. If the block fails, the load stops early."""
+    """Run `bulk_load` in another thread while the `with` block runs.
+
+    Progress is reported only from the calling thread. If the block fails, the load stops early.
+    """
     size, stored, abandoned = nquads.stat().st_size, 0, threading.Event()
 
     def note(_: str, done: int, __: int | None) -> None:
@@ -98,7 +101,10 @@ def is_later(found: str, known: str) -> bool:
 
 
 def writes_taken(folder: Path) -> int:
-    """How many journaled writes the database has taken. Kept in its folder, it exposes an older journal."""
+    """How many journaled writes the database has applied.
+
+    The count lies in the database's own folder, so it reveals a journal that is older than the database.
+    """
     try:
         return int.from_bytes((folder / _WRITES).read_bytes()[:8], "little")
     except FileNotFoundError:

@@ -1,4 +1,4 @@
-"""A store's directory: who may open it, and the one file that says which of its folders count."""
+"""A store's directory: its lock, and the state file that says which of its folders are in use."""
 
 import fcntl
 import json
@@ -94,7 +94,7 @@ class Directory:
         return read_state(self.path)
 
     def begin(self) -> None:
-        """Note that a first state is on its way, so that what a kill leaves is not taken for a lost store."""
+        """Mark the store as being created, so that one killed meanwhile is not reported as damaged."""
         (self.path / _NEXT_STATE).touch()
 
     def write(self, state: Manifest) -> None:
@@ -105,7 +105,7 @@ class Directory:
         sync(self.path)
 
     def new_folder(self, kind: str) -> Path:
-        """A path that was never used. It counts for nothing until a state names it."""
+        """A path that was never used. It is not part of the store until the state file names it."""
         return self.path / f"{kind}-{secrets.token_hex(4)}"
 
     def sweep(self, state: Manifest) -> None:

@@ -1,4 +1,4 @@
-"""Keeps searches and the moment of a commit apart."""
+"""A readers-writer lock, which keeps a commit from happening during a read."""
 
 import threading
 import time
@@ -10,7 +10,7 @@ _SLOW_READER_SECONDS = 0.2
 
 
 class Gate:
-    """A lock for many readers or one writer. A thread may read again while it reads."""
+    """A lock for many readers or one writer. Reading is re-entrant."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()

@@ -24,7 +24,7 @@ class History:
             self._quads -= len(self._steps.popleft())
 
     def forget(self) -> None:
-        """Count a write that cannot be caught up with."""
+        """Record a write that is too large to replay, so that query processes must take a new copy."""
         self.version += 1
         self._steps.clear()
         self._quads = 0

@@ -27,7 +27,7 @@ class Replicas:
             return Replica(folder, private=True, version=contents.history.version)
 
     def catch_up(self, replica: Replica) -> Changes | None:
-        """What the replica must apply to be current, as which it then counts. None if it is too old."""
+        """The changes that the replica must apply, or None if it is too old. It is marked as current."""
         with self._contents.gate.reading():
             history = self._contents.history
             steps = history.since(replica.version)

@@ -1,7 +1,7 @@
-"""The checksums of a database's files, by which damage shows before Oxigraph opens them.
+"""Checksums of a database's files, which reveal damage before Oxigraph opens them.
 
-Oxigraph takes the end of a cut manifest or log for the end of the data, and a writer then deletes the rest.
-Its files only ever grow or vanish, so each one that is still there must begin as it did when it was sealed.
+Oxigraph takes the end of a truncated manifest or log for the end of the data, and a writer then deletes the
+rest. Its files only grow or disappear, so each remaining file must begin as it did when it was sealed.
 """
 
 import json
@@ -37,7 +37,7 @@ def damaged(folder: Path, cause: str) -> StoreError:
 
 
 def write_seal(folder: Path) -> None:
-    """A seal only saves time and finds damage sooner, so a failure to write one is passed over."""
+    """A seal only saves time and finds damage sooner, so a failure to write one is ignored."""
     with suppress(OSError):
         known, entries = _read(folder)[1], {}
         for path in _files(folder):
@@ -74,7 +74,10 @@ def check_seal(folder: Path) -> bool:
 
 
 def _check_manifest(folder: Path) -> None:
-    """Even without a seal, a cut shows in the last record. It may lose one index, which no count reveals."""
+    """Detect a truncated manifest by its last record, which works without a seal.
+
+    Truncation may lose just one of Oxigraph's indexes, and counting the quads would not reveal that.
+    """
     manifest = folder / opening(folder).rpartition(" ")[2]
     # A full disk can cut a record too, but then the log still holds the writes.
     if not manifest.is_file() or any(log.stat().st_size > _EMPTY_LOG_BYTES for log in folder.glob("*.log")):
@@ -92,7 +95,7 @@ def _files(folder: Path) -> list[Path]:
 
 
 def _read(folder: Path) -> tuple[str, dict[str, _Entry]]:
-    """The opening at which the seal was made, and its entries. A damaged seal is as none."""
+    """The `opening` at which the seal was made, and its entries. A damaged seal is treated as missing."""
     with suppress(FileNotFoundError):
         data = (folder / _NAME).read_bytes()
         if data[:8] == b"%08x" % zlib.crc32(data[8:]):

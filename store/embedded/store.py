@@ -161,7 +161,7 @@ class EmbeddedStore(Store):
 
     def update(self, update: str, *, dataset: Dataset | None = None, base: str | None = None) -> None:
         with self.writing():
-            # A mirror is told every quad.
+            # A mirror needs the list of removed quads, so it cannot be given a `Wipe`.
             wipe_from = None if self._mirror else self._writer.most_small + 1
             effect = self._pool.effect(UpdateJob(update, dataset or Dataset(), base, self.union, wipe_from))
             if isinstance(effect, Wipe):
@@ -201,7 +201,7 @@ class EmbeddedStore(Store):
             yield staged
 
     def apply(self, changes: Changes, *, mark: str | None = None) -> None:
-        """Follow a write that the mirror already has. Changes that make no difference are passed over."""
+        """Follow a write that the mirror already has. Changes that make no difference are ignored."""
         with self.writing():
             draft = Draft(self._database())
             draft.include(changes)

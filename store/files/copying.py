@@ -1,4 +1,4 @@
-"""A short cut for dumps: a line that Oxigraph would write back unchanged is copied, and not parsed.
+"""A fast path for dumps: a line that Oxigraph would write back unchanged is copied, and not parsed.
 
 The patterns take only common forms that are surely valid. Whatever else a file holds goes to the parser.
 """

@@ -41,9 +41,10 @@ def checksum(path: Path, size: int) -> int:
 
 @contextmanager
 def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
-    """A folder that ends with the block: in a store's own folder, or else among the system's.
+    """A temporary folder, inside the store's folder `parent` or else in the system's temporary directory.
 
-    If its process is killed, the store's next writer removes it, or else the next process that makes one.
+    If this process is killed, the store's next writer removes the folder. One in the system's directory is
+    removed by the next process that makes one there.
     """
     if parent is None:
         _remove_abandoned()
@@ -83,7 +84,7 @@ def _lock(file: IO[str]) -> None:
 
 
 def cache_folder() -> Path:
-    """Where compiled code, indexes and copies go that the user has given no folder."""
+    """The default folder for compiled code, indexes of endpoints, and local copies of SQL databases."""
     base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     if not base.startswith("~") and is_usable(folder := Path(base) / "xreconrank"):
         return folder

@@ -1,4 +1,4 @@
-"""What the JSON-LD parser leaves to us: remote contexts, and telling of the data that it drops."""
+"""What the JSON-LD parser does not do: fetch remote contexts, and report the data that it drops."""
 
 import json
 from contextlib import suppress
@@ -20,7 +20,7 @@ TIMEOUT_SECONDS = 30
 
 
 def report_dropped(text: Text, kept: int, report: Report) -> None:
-    """JSON-LD drops invalid IRIs and undefined keys in silence. A parse without checks shows them."""
+    """JSON-LD drops invalid IRIs and undefined keys silently. A parse without checks shows them."""
     keys: dict[str, None] = {}
     with suppress(SyntaxError):
         if sum(1 for _ in text.parse(RdfFormat.JSON_LD, lenient=True)) == kept:

@@ -1,4 +1,4 @@
-"""Files that people take for RDF, named for what they are, with what to do."""
+"""Recognising files that are often mistaken for RDF, so that the error can say what to do with them."""
 
 import re
 
@@ -61,7 +61,7 @@ def other_kind(head: str, *, claims_rdf_xml: bool) -> str | None:
 
 
 def unparsed_kind(head: str) -> str | None:
-    """What a document is that no parser has taken."""
+    """The kind of a document that no parser has accepted, if it can be recognised."""
     start = re.sub(r"\s*(?:[#!].*\n\s*)*", "", head[:4096], count=1)
     is_rdf = re.match(r"(?i)[{\[]\s*[\"{]|_:|(?:prefix|base)\s|[\w-]*:[\w-]*\s+(?:a\s|[\w-]*:\w)", start)
     return (

@@ -1,8 +1,7 @@
-"""
-Reading around invalid statements.
+"""Skipping invalid statements, for `--lenient`.
 
-The parser's own recovery can swallow the rest of a file, or invent statements. So the text is cut
-into statements here, and each bad one is judged alone.
+The parser's own error recovery can swallow the rest of a file, or invent statements. So the text is split
+into statements here, and each invalid one is handled separately.
 """
 
 import re

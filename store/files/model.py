@@ -36,7 +36,7 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Staged:
-    """An N-Quads file. `quads` counts repeats; `messages` tell of the first things that were skipped."""
+    """An N-Quads file. `quads` counts repeats; `messages` describe the first things that were skipped."""
 
     path: Path
     quads: int
@@ -58,7 +58,7 @@ class FileError(InputError):
 
 @dataclass
 class Report:
-    """What a load passes over."""
+    """What a load has skipped, and its warnings."""
 
     lenient: bool
     skipped: int = 0

@@ -13,7 +13,7 @@ OPAQUE = rb"""
   | "(?:[^"\\\n]++|\\.)*+" | '(?:[^'\\\n]++|\\.)*+'
   | <(?!<)[^<>"\n]*+> | \#[^\r\n]*+ | \\.
 """
-# One match skips all that lies before the next bracket, so Python runs only once a bracket.
+# One match skips all that lies before the next bracket, so Python runs only once per bracket.
 BRACKET = re.compile(
     rb"(?: [^][(){}<>\"'\#\\]++ | %b | <(?!<) | >(?!>) | [\"'\\] )*+ (?: ([\[({]|<<) | ([\])}]|>>) | \Z )"
     % OPAQUE,

@@ -12,7 +12,7 @@ from xreconrank.store.files.nquads import BLANK_MARK
 
 BATCH = 1 << 18
 MAX_NUMBERED_BLANK_NODES = 1_000_000
-# These read the serializer's canonical N-Quads: one space between terms, at most one literal a line.
+# These read the serializer's canonical N-Quads: one space between terms, at most one literal per line.
 TRIPLE_END = re.compile(rb'^([^ ]++ [^ ]++ (?:".*"[^ ]*+|<<\(.*\)>>|[^ ]++)) \.$', re.MULTILINE)
 BLANK_NODE = re.compile(rb"(?<![^ ])_:[^ ]+")
 

@@ -61,7 +61,7 @@ def read(
 
 def _worth_salvaging(furthest: RdfFormat, faults: Mapping[RdfFormat, FileError]) -> list[RdfFormat]:
     first = next(iter(faults))
-    # In a damaged dump, a relative IRI is more damage.
+    # In a dump that has other faults, a relative IRI is treated as one more fault.
     likeliest = first if first in LINE_FORMATS and RELATIVE in faults[first].cause else furthest
     # The fault may lie before the first named graph, so the wider syntax is the safer one.
     wider = {RdfFormat.N_TRIPLES: RdfFormat.N_QUADS, RdfFormat.TURTLE: RdfFormat.TRIG}
@@ -70,7 +70,7 @@ def _worth_salvaging(furthest: RdfFormat, faults: Mapping[RdfFormat, FileError])
 
 
 def _note_relative_iris(text: Text, first_fault: FileError | None, report: Report) -> None:
-    """N-Triples and N-Quads forbid them, so they may as well be damage."""
+    """Warn of relative IRIs in N-Triples or N-Quads. Those syntaxes forbid them, so they may be damage."""
     if first_fault and RELATIVE in first_fault.cause:
         report.note(
             str(text.fault_on(first_fault.line or 1, f"relative IRIs were resolved against {text.base}"))

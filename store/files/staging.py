@@ -82,7 +82,7 @@ class _Load:
         self._bytes = _size(sources)
         unpacker = Unpacker(self._scratch, self._options.limits.max_unpacked_bytes, self._advance)
         for source in sources:
-            # An upload is new data even if its bytes were sent before; a file loaded again is not.
+            # A file that is loaded again gets the same blank nodes. An upload gets new ones each time.
             salt = b"" if isinstance(source, str | Path) else os.urandom(16)
             if not sum(self._add(document, salt) for document in unpacker.documents(source)):
                 name = str(source) if isinstance(source, str | Path) else "the data"
@@ -113,7 +113,7 @@ class _Load:
                 file.write(chunk)
         before = self.quads
         if text.path.stat().st_size:
-            # Copies of one file are different documents too.
+            # Two identical files in one load must not share their blank nodes.
             self._seen[digest.digest()] += 1
             digest.update(b"%d" % self._seen[digest.digest()])
             output = Output(self._file, digest.digest(), options.graph, self._parsed)

@@ -19,7 +19,10 @@ POSITION = re.compile(r"^Parser error (?:at|between) line [^:]*: ")
 
 @dataclass(frozen=True)
 class Text:
-    """UTF-8 at `path`, never empty, known to the user as `name`. A rewritten copy has lost its lines."""
+    """A non-empty UTF-8 file at `path`, which messages call `name`.
+
+    `has_lines` is false for a rewritten copy, whose line numbers differ from the original's.
+    """
 
     name: str
     path: Path
@@ -44,7 +47,7 @@ class Text:
     def parse_by_line(
         self, syntax: RdfFormat, *, lenient: bool = False
     ) -> Iterator[tuple[QuadParser, Callable[[], int]]]:
-        """A slower parser, and the line that it has reached. Not all of the parser's errors tell theirs."""
+        """A slower parser, and a function that gives its current line, for errors without a line number."""
         with self.path.open("rb") as file:
             lines = _Lines(file)
             yield (

@@ -120,7 +120,7 @@ class Unpacker:
                 yield from self._open(member, stream, layer + 1)
 
     def _zip(self, chunks: Iterator[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
-        # A zip's directory is at its end, so a stream must be put down first.
+        # A zip's directory is at its end, so a stream must first be written to a file.
         with tempfile.TemporaryFile(dir=self._scratch) as copy:
             copy.writelines(chunks)
             with zipfile.ZipFile(copy) as archive:

@@ -109,7 +109,7 @@ def code_key(text: str, key: str) -> str | None:
 
 
 def signed_words(text: str) -> list[str]:
-    """The words that a sign makes other words: `c++`, `c#`, `.net`."""
+    """The words whose punctuation changes their meaning, such as `c++`, `c#` and `.net`."""
     return (
         [word.lower() for word in _SIGNED.findall(text)] if "+" in text or "#" in text or "." in text else []
     )

@@ -55,10 +55,11 @@ def inner(function: _Function, **options: bool) -> _Function:
 
 
 def borrowing(function: _Function) -> _Function:
-    """As `inner`, for a function that neither makes nor returns an array, and so need count no references.
+    """As `inner`, but inlined and without reference counting. The function must not allocate or return an
+    array.
 
-    Numba would otherwise count each array of each named tuple at each call, and copy the tuples. Each doubles
-    a search's time. The functions that it calls inherit the limit.
+    Otherwise Numba counts references to every array of every named tuple at each call, and copies the tuples.
+    Either one doubles a search's time. The restriction also applies to the functions that it calls.
     """
     return inner(function, _nrt=False, forceinline=True)
 
@@ -80,7 +81,7 @@ def kernel_folder() -> Path | None:
 
 
 def _digest() -> str:
-    """Of each module that defines a kernel, and of each that such a module imports from."""
+    """A digest of every module that defines a kernel, and of the modules that those import from."""
     paths = [*(_ROOT / "store" / "index").glob("*.py"), *(_ROOT / "rewriter").rglob("*.py")]
     sources = {path: path.read_bytes() for path in paths}
     chosen = {path for path, source in sources.items() if _KERNEL.search(source)}

@@ -20,7 +20,7 @@ from xreconrank.store.index.text import TextDocument
 from xreconrank.store.index.upgrade import current_text
 from xreconrank.store.index.vocabulary import NOT_A_NAME, RDF_TYPE, SUBCLASS_OF, name_rank
 
-# Changes live in memory and are replayed at each start, so past these a rebuild pays.
+# Changes are kept in memory and replayed at each start, so beyond these numbers a rebuild is worthwhile.
 _FEWEST_PENDING, _MOST_PENDING = 20_000, 200_000
 _MOST_CLASS_LINKS = 200
 

@@ -171,7 +171,7 @@ class TextIndex:
         *head, last = parts
         if not head:
             return starting(last)
-        # Tantivy's own query for this tries the first 50 words of the alphabet.
+        # Tantivy's own phrase-prefix query tries only the first 50 completions in alphabetical order.
         endings = {
             word
             for searcher in self._searchers
@@ -202,7 +202,7 @@ class TextIndex:
         return sorted(((score, hit) for hit, score in found.items()), key=lambda e: (-e[0], e[1]))[:limit]
 
     def _scored(self, searcher: tantivy.Searcher, parts: Sequence[str]) -> Query:
-        """A word is as rare as it is among all documents, and not among the built or the recent ones."""
+        """A query whose IDF comes from all documents, and not only from the built or the recent ones."""
         query = phrase(parts) if len(parts) > 1 else Query.term_query(_SCHEMA, "words", parts[0], "freq")
         return Query.boost_query(
             query, _AS_IN_LUCENE * _idf(self._searchers, parts) / _idf([searcher], parts)
@@ -253,7 +253,7 @@ def _add(writer: tantivy.IndexWriter, documents: Iterable[TextDocument]) -> set[
 
 
 def _bursts(lines: Iterable[str]) -> Iterator[list[str]]:
-    """Handed over one by one, each document would wake Tantivy's thread, at more cost than indexing it."""
+    """Group the documents. Waking Tantivy's thread for each one would cost more than indexing it."""
     burst, size = [], 0
     for line in lines:
         burst.append(line)

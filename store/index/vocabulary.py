@@ -26,7 +26,7 @@ def local_name(iri: str) -> str:
     segment = iri.rstrip("/#").rpartition("/")[2].rpartition("#")[2].rpartition(":")[2]
     if "%" in segment or "+" in segment:
         segment = unquote_plus(segment)
-    # A build asks this of every resource, and most have a key with nothing to split.
+    # A build calls this for every resource, and most local names have nothing to split.
     if "_" in segment or segment != segment.lower():
         segment = _WORD_START.sub(" ", segment)
     return segment.strip()

@@ -53,7 +53,7 @@ class Crawl:
         self._spool = Spool(directory, reader, keep_case)
         self._progress = progress or quiet
         self._longest = 0  # the most rows that a reply has had
-        self._cut = False  # whether one had fewer than it should
+        self._cut = False  # whether the endpoint has ever truncated a reply
         self._done = self._total = 0
         self._exact = False
 
@@ -189,7 +189,8 @@ class Crawl:
             hashes, size = pending.pop()
             if size <= self._most_rows:
                 page = self._fetch(within(hashes), count, size, own_labels=own_labels)
-                # Rows that are missing from a short reply were not cut, and no narrower range brings them.
+                # A reply that is shorter than an earlier one was not truncated, so a narrower range would not
+                # bring the missing rows.
                 if page.rows >= size or page.rows < max(self._longest, 1):
                     yield page
                     continue
@@ -204,7 +205,7 @@ class Crawl:
                     pending.append((narrower, inside))
 
     def _by_tree(self, areas: Sequence[Area], count: int) -> Iterator[SpooledPage]:
-        """Each resource's blank nodes in one reply, so that their labels need not last."""
+        """Read each resource's blank nodes in one reply, so that their labels need not be stable."""
         for depth in range(1, _DEEPEST_TREE + 1):
             within = partial(patterns.trees, areas, depth)
             if self._reader.count(within(patterns.HASHES)) == count:

@@ -84,7 +84,7 @@ class IndexDirectory:
                         continue
                     if self._state is None:
                         raise
-                    # What is open is still whole, whatever has become of the files.
+                    # The index that is already open stays usable, whatever has happened to the files.
                     if self._complaint != str(error):
                         self._complaint = str(error)
                         logging.getLogger("xreconrank").warning("%s. The one before stays in use.", error)

@@ -24,7 +24,7 @@ _CHUNK_BYTES = 1 << 16
 _LONGEST_CAUSE = 500
 _BUSY = (429, 503)
 _PASSING = (*_BUSY, 408, 502, 504)
-# Fuseki's 503 and QLever's 429 are told from a busy server's only by their words.
+# Fuseki reports a timeout as 503 and QLever as 429. Only the message distinguishes that from being busy.
 _TIMED_OUT = re.compile(r"timed? ?out|cancell?ed", re.IGNORECASE)
 # Every engine takes a short form, but Jetty's own limit is 200,000 bytes and Fuseki's 1 MiB.
 _LONGEST_FORM = 100_000
@@ -47,9 +47,10 @@ class Endpoint:
         self._local = threading.local()
 
     def send(self, form: Form, accept: str, seconds: float) -> requests.Response:
-        """One try. Only a reply about the request itself is returned, whatever its status.
+        """Send one request, without retries. The first field of `form` is the query or update.
 
-        The first field of `form` is the query or update.
+        An endpoint that is down, busy or misconfigured raises an error. Any other reply is returned, whatever
+        its status.
         """
         response = self._post(form, accept, seconds)
         if response.status_code == 401 and self._credentials.user and not self._auth:

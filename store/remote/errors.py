@@ -12,15 +12,18 @@ class EndpointError(StoreError):
 
 
 class UnavailableError(EndpointError):
-    """The endpoint is down or busy. The same request may do later."""
+    """The endpoint is down or busy. The same request may succeed later."""
 
 
 class RefusedError(EndpointError):
-    """The endpoint works, but would not or could not answer this query in full. Another may do."""
+    """The endpoint works, but would not or could not answer this query in full.
+
+    A different query may succeed.
+    """
 
 
 class RejectedUpdateError(InputError):
-    """The endpoint found fault with a user's update."""
+    """The endpoint rejected a user's update."""
 
     def __init__(self, message: str, status: int = 400) -> None:
         super().__init__(message)

@@ -98,7 +98,7 @@ class Indexer:
         state = self.directory.current()
         survey = state.survey
         is_refuted = survey.is_refuted(self.reader, _areas(survey, footprint))
-        # The first named graph shows what the default graph is.
+        # Whether the default graph is the union can be tested only once there is a named graph.
         if is_refuted or (survey.union is None and survey.has_graphs):
             state = replace(state, survey=Survey.take(self.reader, survey.chosen, survey.declared))
             if state.survey != survey and not is_refuted:
@@ -130,7 +130,8 @@ class Indexer:
             return False
         quads = indexed.id_quads(index)
         inside = indexed.in_graphs(index, quads, graphs)
-        # Read again, a blank node may get another label, and so part from its quads in other graphs.
+        # A blank node that is read again may get a new label, which would separate it from its quads in other
+        # graphs.
         blank = indexed.blank_nodes(index, quads[inside])
         if blank and blank & indexed.blank_nodes(index, quads[~inside]):
             return False

@@ -78,7 +78,7 @@ def pass_on(reader: Reader, form: Form, accept: str) -> Reply:
     endpoint = reader.endpoint
     response = reader.retried(lambda: endpoint.send(form, accept, reader.seconds))
     if response.status_code >= 400:
-        # A page of the endpoint's is not served as one of ours.
+        # The endpoint's HTML must not be served from our origin.
         kind = "application/json" if "json" in response.headers.get("Content-Type", "") else "text/plain"
         return Reply(f"{kind}; charset=utf-8", _once(endpoint.error_text(response)), response.status_code)
     return Reply(

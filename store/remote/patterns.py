@@ -14,7 +14,11 @@ _REST = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#rest>"
 
 
 def select_quads(pattern: str, *, exact: bool) -> str:
-    """`exact` adds a number's STR and the rest beyond its 16 digits. Virtuoso otherwise prints six."""
+    """The query for a pattern's quads.
+
+    Virtuoso prints only six digits of a float, so `exact` adds a column with the number's STR, which has 16
+    digits, and the remainder beyond those.
+    """
     rest = f"STR(?o - <{XSD}double>(STR(?o)))"
     column = f' (IF({_FLOAT}, CONCAT(STR(?o), " ", {rest}), "") AS ?exact)' if exact else ""
     return f"SELECT ?s ?p ?o ?g{column} WHERE {{ {pattern} }}"
@@ -73,7 +77,7 @@ def trees(areas: Sequence[Area], depth: int, hashes: range) -> str:
 
 
 def _blank_roots(area: Area, root: str, hashes: range) -> str:
-    """Having no name, they are hashed by what is said of them."""
+    """Blank roots have no stable label, so they are hashed by their own statements."""
     columns = f"{root} ?g" if area.named else root
     said = 'MD5(CONCAT(STR(?says), IF(isBlank(?what), "", STR(?what))))'
     return (

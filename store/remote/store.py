@@ -37,7 +37,7 @@ from xreconrank.store.sparql.tokens import tokenize
 
 log = logging.getLogger("xreconrank")
 
-_RETRIES_WHILE_SERVING = 2  # Someone is waiting.
+_RETRIES_WHILE_SERVING = 2  # Few, because a client is waiting.
 
 
 class RemoteStore(Store):
@@ -209,7 +209,7 @@ class RemoteStore(Store):
         return passing.pass_on(self._serving, [("query", text), *request.form, *self._parameters], accept)
 
     def may_cut(self, triples: int) -> bool:
-        """Virtuoso has one limit for rows and triples, but says only of rows that they reached it."""
+        """Virtuoso has one limit for rows and triples, but reports reaching it only for a SELECT."""
         if not (triples and self._endpoint.is_virtuoso):
             return False
         query = f"SELECT (1 AS ?row) WHERE {{ ?s ?p ?o . ?a ?b ?c }} LIMIT {triples}"
@@ -302,7 +302,7 @@ class RemoteStore(Store):
             if not indexes.built:
                 passing.send_update(self._updates, form, seconds)
                 return
-            # Noted first, so that a crash or a lost reply leaves word of what to read back.
+            # Recorded before sending, so that after a crash or a lost reply we still know what to read back.
             before = indexes.unread
             indexes.unread = touched() | (before or NOTHING)
             try:

@@ -57,7 +57,10 @@ class DefaultUnion:
             self._survey = replace(survey, engine="jena", union=False)
 
     def own(self, query: str, graphs: Sequence[str]) -> list[Submission]:
-        """A query of ours over `graphs`, or else the indexed ones: in two requests if one cannot do."""
+        """The requests that run a query of ours over `graphs`, or by default over the indexed graphs.
+
+        There are two if the unnamed graph cannot be read together with the named ones.
+        """
         survey = self._survey
         graphs = graphs or survey.chosen
         if not graphs and survey.engine == "oxigraph":
@@ -115,11 +118,14 @@ class DefaultUnion:
         return Submission("".join(parts) + update[position:])
 
     def _dataset(self, reads: Reads, written: Sequence[str | None] | None = None) -> Dataset | None:
-        """None if the endpoint's own will do. `written` are the graphs that earlier operations write to."""
+        """The dataset to add to a request, or None if the endpoint's default graph is enough.
+
+        `written` are the graphs that the update's earlier operations write to.
+        """
         if not reads.default or not self._survey.has_graphs:
             return None
         held = self._held()
-        if held - {"default"} and self._survey.union is None:  # Its first graph shows what it is.
+        if held - {"default"} and self._survey.union is None:  # There is now a named graph to test.
             self._survey = Survey.take(self._reader, self._survey.chosen, self._survey.declared)
         new = [graph for graph in written or () if graph is not None]
         if self._survey.engine == "jena":

@@ -108,7 +108,7 @@ class Mirror(Protocol):
 
 
 class Draft:
-    """Edits on top of a database, which add up to `Changes`. The database is only read."""
+    """Edits on top of a database, which are collected as `Changes`. The database is only read."""
 
     def __init__(self, database: pyoxigraph.Store) -> None:
         self._database = database

@@ -1,4 +1,4 @@
-"""What an update changes. Oxigraph applies updates but does not tell, and the indexes must know."""
+"""Working out what an update changes. The indexes need to know, and Oxigraph does not report it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress

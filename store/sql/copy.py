@@ -89,9 +89,10 @@ class Copy:
 
     @contextmanager
     def writing(self) -> Iterator[EmbeddedStore]:
-        """The copy, up to date and with the database locked, so that a write is worked out from the truth."""
+        """Yield the copy, up to date and with the database locked, so that a write sees the current data."""
         with self.store.writing():
-            # Filling takes long, so the first try lets other writers go on. The second cannot be overtaken.
+            # Refilling the copy is slow, so the first attempt does it without the lock. If another writer got
+            # in meanwhile, the second attempt holds the lock throughout.
             for fill_under_lock in (False, True):
                 with self._database.writing() as session:
                     if fill_under_lock and session.revision() != self.store.mark:
@@ -139,7 +140,7 @@ class Copy:
 
 @contextmanager
 def _following(session: Session) -> Iterator[None]:
-    """An error after the commit must not pass for a write that had no effect."""
+    """An error after the commit must say that the write did take effect."""
     try:
         yield
     except StoreError as error:

@@ -45,7 +45,7 @@ def _line(row: Row) -> str:
 
 
 def empty_graphs(session: Session) -> list[str]:
-    """The named graphs that N-Quads cannot tell of."""
+    """The empty named graphs, which N-Quads cannot express."""
     return [iri for (iri,) in session.run(_EMPTY_GRAPHS)]
 
 

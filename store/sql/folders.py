@@ -62,7 +62,7 @@ class Folders:
             ) from error
 
     def existing(self, *, alone: bool) -> Iterator[Claim]:
-        """Those that can be had now. The caller releases each."""
+        """The copies that can be locked without waiting. The caller releases each."""
         for lock_file in sorted(self._folder.glob(f"{_NAME}*.lock")):
             if lock_file.with_suffix("").is_dir() and (claim := Claim(lock_file)).take(alone=alone):
                 yield claim

@@ -64,7 +64,11 @@ def clear_graph(session: Session, graph: str, *, drop: bool) -> None:
 
 
 def _holding(session: Session, values: dict[Row, set[str]]) -> Iterator[tuple[int, Row]]:
-    """The statements that hold one of the values of their subject, predicate and context, each with which."""
+    """The statements to delete.
+
+    `values` has the wanted literals for each subject, predicate and context. Each statement's id comes with
+    those three ids and the literal that it matched.
+    """
     doubtful = []
     for row in session.for_keys(_VALUES, values):
         place, number, term = row[:3], row[3], object_term(*row[4:])

@@ -47,7 +47,7 @@ class Session(ABC):
         return list(self.for_keys(f"DELETE FROM {table} WHERE {chosen} RETURNING {returning}", zip(ids)))
 
     def revision(self) -> str:
-        """A text that is the same only as long as the data is."""
+        """A text that changes whenever the data does."""
         revision: str = self.connection.execute(select(schema.state.c.revision)).scalar_one()
         return revision
 
@@ -70,7 +70,10 @@ class Session(ABC):
     @staticmethod
     @abstractmethod
     def engine(url: URL, wait_seconds: float) -> Engine:
-        """Connections that wait so long for a lock. None is pooled, so none goes stale or crosses a fork."""
+        """An engine whose connections wait up to `wait_seconds` for a lock.
+
+        They are not pooled, so none goes stale or is shared across a fork.
+        """
 
     @abstractmethod
     def begin(self, *, write: bool) -> None:

@@ -1,4 +1,4 @@
-"""The back end whose truth is an SQL database."""
+"""The back end that keeps its data in an SQL database."""
 
 from __future__ import annotations
 

@@ -29,7 +29,7 @@ class UpdateJob:
     dataset: Dataset
     base: str | None
     union: bool
-    wipe_from: int | None = None  # the number of quads from which a CLEAR or DROP need not list them
+    wipe_from: int | None = None  # a CLEAR or DROP of this many quads or more is returned as a `Wipe`
 
 
 @dataclass

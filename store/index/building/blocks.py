@@ -47,7 +47,7 @@ def spill_rows(file: IO[bytes], *columns: Ints) -> None:
 
 
 def spilled_rows(path: Path, width: int) -> Iterator[Ints]:
-    """What `spill_rows` wrote. It is read and not mapped, so that it never adds up in the process."""
+    """The rows that `spill_rows` wrote. They are read, not mapped, to keep the resident memory small."""
     with path.open("rb") as file:
         while block := file.read(8 * width * BLOCK_ROWS):
             yield np.frombuffer(block, np.int64).reshape(-1, width)

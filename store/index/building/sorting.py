@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 # What a sort in memory may take, and what it takes for a pair, and for a line besides its text.
 _IN_MEMORY_BYTES, _PAIR_BYTES, _LINE_BYTES = 160 << 20, 48, 100
-# DuckDB merges all its sorted runs at once. Beyond so many rows, its need grows with their square root.
+# DuckDB merges all its sorted runs at once. Beyond this many rows, the memory that it needs grows with their
+# square root.
 _DUCKDB_BYTES, _DUCKDB_ROWS = 160_000_000, 16_000_000
 _BLOCK_BYTES, _BLOCK_LINES = 1 << 20, 4096
 # It also holds many values at once, whatever their size, so it is given only this much of a line.

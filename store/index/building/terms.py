@@ -67,7 +67,7 @@ def final_quads(quads: Path, node_ids: Path, literal_ids: Path) -> Iterator[Colu
 
 
 def _split(block: bytes) -> list[bytes] | None:
-    """Four terms a line, or None if a line has another form. The graph keeps the line's final dot.
+    """Four terms per line, or None if a line has another form. The graph keeps the line's final dot.
 
     This finds what `nquads.LINE` finds, several times faster.
     """
