@@ -29,7 +29,7 @@ def bindings(variables: Sequence[str], group: Group) -> list[Binding]:
             distinct = {tuple(item.text for term in each.values() for item in term): each for each in bound}
             found = [before | each for before in found for each in distinct.values()]
         if len(found) > MAX_BINDINGS:
-            raise InputError(f"the arguments of text:query may be bound in {MAX_BINDINGS} ways")
+            raise InputError(f"the arguments of text:query may be bound in at most {MAX_BINDINGS} ways")
     if found and (unbound := [name for name in variables if name not in found[0]]):
         raise InputError(
             f"{unbound[0]} is an argument of text:query, so VALUES or BIND must give it a constant"

@@ -13,12 +13,12 @@ class Pieces:
 
     def __init__(self, text: str, pattern: re.Pattern[str], name: str) -> None:
         if len(text) > MAX_REQUEST_LENGTH:
-            raise InputError(f"the text of {name} may have {MAX_REQUEST_LENGTH:,} characters")
+            raise InputError(f"the text of {name} may have at most {MAX_REQUEST_LENGTH:,} characters")
         self._text, self._name = text, name
         self._left = [(found.lastgroup or "", found[0]) for found in pattern.finditer(text)][::-1]
         self._depth = 0
         if sum(kind in ("term", "quoted") for kind, _ in self._left) > MAX_WORDS:
-            raise self.error(f"it may have {MAX_WORDS} words or phrases")
+            raise self.error(f"it may have at most {MAX_WORDS} words or phrases")
 
     def kind(self) -> str:
         """The kind of the next piece, or empty at the end."""
@@ -33,7 +33,7 @@ class Pieces:
             return False
         self._depth += 1
         if self._depth > _MAX_DEPTH:
-            raise self.error(f"parentheses may be nested {_MAX_DEPTH} deep")
+            raise self.error(f"parentheses may be nested at most {_MAX_DEPTH} deep")
         return True
 
     def close(self) -> None:

@@ -162,7 +162,7 @@ class _Editor:
     def _add(self, start: int, end: int, text: str) -> None:
         self._searches += 1
         if self._searches > MAX_SEARCHES:
-            raise InputError(f"a query may hold {MAX_SEARCHES} searches")
+            raise InputError(f"a query may hold at most {MAX_SEARCHES} searches")
         self.edits.append((start, end, text))
 
 

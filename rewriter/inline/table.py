@@ -50,7 +50,7 @@ def pattern(slots: Sequence[str | None], rows: Iterable[Row]) -> str:
     plain: list[Sequence[str | None]] = []
     blank: dict[tuple[tuple[int, ...], tuple[int, ...]], list[list[str | None]]] = defaultdict(list)
     if len(rows := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
-        raise InputError(f"a search inside a query may give {MAX_ROWS:,} rows; give it a lower limit")
+        raise InputError(f"a search inside a query may return at most {MAX_ROWS:,} rows; lower its limit")
     for row in rows:
         check_time()
         bound = {slot: term for slot, term in zip(slots, row.terms, strict=True) if slot in variables}

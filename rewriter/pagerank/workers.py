@@ -135,7 +135,9 @@ def _connected(scheduler: Any) -> Iterator[Any]:
     try:
         distributed = import_module("distributed")
     except ImportError as error:
-        raise InputError("a scheduler needs Dask: pip install 'xreconrank[dask]'") from error
+        raise InputError(
+            "a scheduler needs Dask: in XReconRank's clone, run pip install '.[dask]'"
+        ) from error
     client = scheduler
     if not isinstance(scheduler, distributed.Client):
         _check_address(scheduler)

@@ -76,7 +76,7 @@ def _one_moment(store: Path, files: ExitStack) -> dict[Path, tuple[_Version, byt
         except FileNotFoundError:
             continue
     raise StoreError(
-        f"the files of {store} did not stand still for a moment in {_SECONDS_TO_TRY} s; try again"
+        f"the files of {store} kept changing for {_SECONDS_TO_TRY} s, so no backup was made; try again"
     )
 
 

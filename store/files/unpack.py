@@ -74,7 +74,7 @@ class Unpacker:
     def _open(self, document: Document, stream: IO[bytes], layer: int = 0) -> Iterator[Document]:
         name = document.name
         if layer > MAX_LAYERS:
-            raise FileError(name, None, f"it is packed more than {MAX_LAYERS} times over")
+            raise FileError(name, None, f"it is packed more than {MAX_LAYERS} layers deep")
         chunks = self._chunks(name, stream, layer)
         head = b""
         while len(head) < 4096 and (chunk := next(chunks, b"")):

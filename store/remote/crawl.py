@@ -196,7 +196,7 @@ class Crawl:
                     continue
             if len(hashes) == 1:
                 raise RefusedError(
-                    f"{size:,} quads that belong together exceed its {self._most_rows:,} rows a reply"
+                    f"{size:,} quads that belong together exceed its {self._most_rows:,} rows per reply"
                 )
             step = math.ceil(len(hashes) / math.ceil(1.25 * size / self._most_rows))
             for start in range(0, len(hashes), step):

@@ -87,7 +87,7 @@ class IndexDirectory:
                     # The index that is already open stays usable, whatever has happened to the files.
                     if self._complaint != str(error):
                         self._complaint = str(error)
-                        logging.getLogger("xreconrank").warning("%s. The one before stays in use.", error)
+                        logging.getLogger("xreconrank").warning("%s. The previous index stays in use.", error)
                     return self._state
 
     def choices(self) -> tuple[list[str], str]:
@@ -174,7 +174,7 @@ class IndexDirectory:
             raise
 
     def switch(self, generation: Path, survey: Survey, endpoint: str) -> None:
-        """Make readers use a generation. The one before stays, for those that are just opening it."""
+        """Make readers use a generation. The previous index stays, for those that are just opening it."""
         before = self._read_pointer()
         facts = {
             "format": FORMAT,

@@ -66,8 +66,9 @@ class Indexer:
                     held = sum(self.reader.count(area.pattern()) for area in survey.areas())
                     if found != held:
                         raise InputError(
-                            f"the dump holds {found:,} quads, but {self.reader.endpoint.name} {held:,}. "
-                            "Take a new one, name its graphs (--index-graph), or accept it (--trust-dump)"
+                            f"the dump holds {found:,} quads, but {self.reader.endpoint.name} holds "
+                            f"{held:,}. Make a new dump, name the graphs that it covers (--index-graph), "
+                            "or accept the difference (--trust-dump)"
                         )
                 self._finish(generation, survey)
 

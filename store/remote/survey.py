@@ -197,7 +197,7 @@ def _is_union(reader: Reader, engine: str) -> bool:
     except RefusedError as error:
         raise RefusedError(
             f"it is unknown whether the default graph is the union of all graphs ({error}); "
-            "say so with --endpoint-default-graph",
+            "give --endpoint-default-graph union or separate",
             error.status,
         ) from None
 
@@ -226,5 +226,5 @@ def group_counts(reader: Reader, pattern: str, variable: str) -> dict[str, int]:
         if sum(counts.values()) == total:
             return counts
     raise RefusedError(
-        f"{reader.endpoint.name} counts {total:,} quads in all, but {sum(counts.values()):,} part by part"
+        f"{reader.endpoint.name} counts {total:,} quads in total, but {sum(counts.values()):,} in its parts"
     )

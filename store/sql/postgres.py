@@ -43,7 +43,9 @@ class PostgresSession(Session):
                 execution_options={"wait_seconds": wait_seconds},
             )
         except ImportError:
-            raise StoreError("PostgreSQL needs its driver: pip install 'xreconrank[postgres]'") from None
+            raise StoreError(
+                "PostgreSQL needs its driver: in XReconRank's clone, run pip install '.[postgres]'"
+            ) from None
 
     def begin(self, *, write: bool) -> None:
         level = "READ COMMITTED" if write else "REPEATABLE READ READ ONLY"

@@ -136,7 +136,7 @@ def test_an_absent_scheduler_is_an_error(index, monkeypatch):
 def test_without_dask_only_a_scheduler_is_refused(index, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert sum(rank_resources(index, "dpc").values()) == pytest.approx(1)
-    with pytest.raises(InputError, match=r"xreconrank\[dask\]"):
+    with pytest.raises(InputError, match=r"pip install '\.\[dask\]'"):
         rank_resources(index, "dpc", scheduler="tcp://127.0.0.1:1")
 
 
