@@ -1,6 +1,6 @@
 """The four whole-graph ranks beside NetworkX and igraph, on a seeded web graph of the paper's size and shape.
 
-Run `python benchmarks/pagerank.py` (Linux). It prints tables of docs/performance.md.
+Run `python -m benchmarks.pagerank` (Linux). It prints tables of docs/performance.md.
 """
 
 import gzip
@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.datasets import MONDIAL, WORDNET
 from xreconrank.rewriter.pagerank import rank_resources
 from xreconrank.rewriter.pagerank.kendall import kendall_distance
 from xreconrank.rewriter.pagerank.methods import METHODS
@@ -24,7 +25,6 @@ PAGES, LINKS, HOSTS = 20_493, 2_915_842, 560
 LARGEST_HOSTS = (2215, 2208, 1279, 1098, 1089, 802, 779, 671, 630, 626)
 # The paper does not give these two.
 STAYING, DEAD_ENDS = 0.85, 0.1
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def web_graph(seed: int = 0) -> tuple[list[str], np.ndarray]:
@@ -129,9 +129,9 @@ def accuracy_table(folder: Path) -> None:
 
     print("\n| L1 (Kendall) distance to NetworkX | " + " | ".join(f"`{name}`" for name in METHODS) + " |")
     print("|---|" + "--:|" * len(METHODS))
-    for title in ("Mondial", "WordNet"):
+    for title, packed in (("Mondial", MONDIAL), ("WordNet", WORDNET)):
         name = title.lower()
-        packed, plain = SHARED / name / f"{name}.nq.gz", folder / f"{name}.nq"
+        plain = folder / f"{name}.nq"
         if not packed.exists():
             print(f"| {title}: ../shared/data is absent |")
             continue

@@ -19,11 +19,11 @@ import click
 import pyoxigraph
 from pyoxigraph import NamedNode, RdfFormat
 
+from benchmarks.datasets import DATA
 from benchmarks.requests_drawn import Drawer
 from xreconrank import Engine, ReadOptions, open_store
 from xreconrank.rewriter.evaluate import evaluate_requests
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 _READING = ReadOptions(lenient=True, base="http://example.org/nobel/")
 # Data in any vocabulary uses these.
 _CORE = tuple(
@@ -81,7 +81,7 @@ def median_milliseconds(search: Callable[[str], object], requests: list[str]) ->
 def print_questions() -> None:
     print("| set | F1 | by kind | slowest query, s | a question, ms | two names, ms | ratio |")
     print("|---|--:|---|--:|--:|--:|--:|")
-    for folder in sorted((SHARED / "questions").iterdir()):
+    for folder in sorted((DATA / "questions").iterdir()):
         with opened(folder) as engine:
             engine.warm_up()
             found = evaluate_requests(engine, folder / "requests.jsonl")
@@ -100,7 +100,7 @@ def print_questions() -> None:
 def print_real() -> None:
     print("| data | as published | renamed |\n|---|--:|--:|")
     scores = []
-    for folder in sorted((SHARED / "real").iterdir()):
+    for folder in sorted((DATA / "real").iterdir()):
         with tempfile.TemporaryDirectory() as place:
             scores.append((score(folder), score(renamed(folder, Path(place)))))
         print(f"| {folder.name} | {scores[-1][0]:.2f} | {scores[-1][1]:.2f} |", flush=True)

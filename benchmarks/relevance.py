@@ -12,6 +12,7 @@ from unittest.mock import patch
 
 import click
 
+from benchmarks.datasets import EUROPE, MONDIAL, MONDIAL_TOPICS, WORDNET
 from benchmarks.known_items import KnownItem, known_items
 from xreconrank import InputError
 from xreconrank.examples import DATASETS
@@ -21,14 +22,8 @@ from xreconrank.rewriter.match import finder, splits
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.profile.lexicon import Lexicon
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 JUDGMENTS = json.loads(Path(__file__).with_name("tourism_judgments.json").read_text())["requests"]
-FILES = {
-    "mondial": SHARED / "mondial" / "mondial.nq.gz",
-    "europe": SHARED / "mondial" / "mondial-europe.n3.gz",
-    "wordnet": SHARED / "wordnet" / "wordnet.nq.gz",
-    "tourism": DATASETS[0],
-}
+FILES = {"mondial": MONDIAL, "europe": EUROPE, "wordnet": WORDNET, "tourism": DATASETS[0]}
 FORMS = ("clean", "changed", "question", "partial")
 # Each patch turns one lookup off.
 WITHOUT_LOOKUP = {
@@ -78,7 +73,7 @@ def share_met(engine: Engine, items: list[KnownItem], form: str, method: str) ->
 
 
 def print_row(title: str, engines: dict[str, Engine], items: dict[str, list[KnownItem]], method: str) -> None:
-    scores = evaluate(engines["mondial"], SHARED / "mondial" / "topics.jsonl", method=method)
+    scores = evaluate(engines["mondial"], MONDIAL_TOPICS, method=method)
     cells = [f"{score:.3f}" for score in (scores.mrr, scores.map, scores.precision_at_1)]
     for name, drawn in items.items():
         cells.append(" / ".join(f"{share_met(engines[name], drawn, f, method):.1%}" for f in FORMS))

@@ -11,7 +11,7 @@ from xreconrank.store.index.analysis import words
 
 Request = list[str]
 # The papers' search has no phrases, so it does the same job as ours only on labels of one word.
-ONE_WORD_WALKS, WALKS = "2 one-word labels, walk", "2 labels, walk"
+ONE_WORD_WALKS, WALKS = "2 one-word labels, connected", "2 labels, connected"
 _TRIES = 20_000
 
 
@@ -25,10 +25,10 @@ class Drawer:
         return {
             ONE_WORD_WALKS: lambda: self.walk(2, most_words=1),
             "1 label": lambda: self.walk(1),
-            **{f"{count} labels, walk": lambda count=count: self.walk(count) for count in (2, 3, 4, 5)},
+            **{f"{count} labels, connected": lambda count=count: self.walk(count) for count in (2, 3, 4, 5)},
             **{f"{count} labels, unrelated": lambda count=count: self.unrelated(count) for count in (2, 4)},
             "2 very common words": lambda: self._rng.sample(common, 2),
-            "2 labels that nothing joins": self.unjoined,
+            "2 labels with no path between them": self.unjoined,
         }
 
     def walk(self, count: int, most_words: int = 100) -> Request | None:

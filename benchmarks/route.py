@@ -17,12 +17,11 @@ from typing import Any
 import networkx as nx
 import pyoxigraph
 
+from benchmarks.datasets import KANJI, WORDNET
 from benchmarks.tables import row, table
 from xreconrank.rewriter import Engine
 from xreconrank.store import open_store
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
-KANJI = SHARED / "kanji" / "kanji.ttl"
 FURTHER_REQUESTS = 10
 
 
@@ -110,7 +109,7 @@ def main() -> None:
         kanji(engine)
     with tempfile.TemporaryDirectory() as folder:
         with open_store(folder, create=True) as store:
-            store.load([SHARED / "wordnet" / "wordnet.nq.gz"])
+            store.load([WORDNET])
             with store.snapshot() as index:
                 linked = index.links.counts(index.node_count).nonzero()[0].tolist()
                 ends = [index.nodes[node] for node in random.Random(0).sample(linked, 20)]

@@ -1,7 +1,7 @@
 """
 What serving costs: eight clients against one, and 100,000 rows against Oxigraph's own server.
 
-    python benchmarks/serving.py [FILE]
+    python -m benchmarks.serving [FILE]
 
 Both servers run on loopback, on the same statements. FILE is WordNet unless given.
 """
@@ -23,8 +23,9 @@ from pathlib import Path
 from statistics import median
 from urllib.parse import urlencode
 
+from benchmarks.datasets import WORDNET
+
 PROGRAMS = Path(sys.executable).parent
-WORDNET = Path(__file__).resolve().parents[2] / "shared/data/wordnet/wordnet.nq.gz"
 ROWS = "SELECT ?s ?p ?o WHERE { ?s ?p ?o } LIMIT 100000"
 FORMATS = {"JSON": "application/sparql-results+json", "TSV": "text/tab-separated-values"}
 NEIGHBOURS = """

@@ -29,7 +29,7 @@ from xreconrank.store import ReadOptions
 from xreconrank.store.files import stage
 
 OURS, EARLIER = "`/translate`", "the earlier release"
-SEVERAL = [f"{count} labels, walk" for count in (3, 4, 5)]
+SEVERAL = [f"{count} labels, connected" for count in (3, 4, 5)]
 # Stands for no budget, which would need more address space than a machine may give.
 AMPLE_BUDGET = 100_000_000
 # Beyond this, the peers take longer than all the rest of the run.
@@ -179,19 +179,20 @@ def measure(folder: Path, count: int, with_peers: bool, earlier: str | None) -> 
 
 
 def report_several(figures: dict[str, Figures]) -> None:
-    titles = "median ms", "earlier release", "times as fast", "truncated", "earlier release"
-    table("3 to 5 labels", *titles, "drops a joinable term", "same first answer")
+    def pooled(by_kind: dict[str, dict[str, list]], side: str) -> list:
+        return [value for kind in SEVERAL for value in by_kind.get(kind, {}).get(side, ())]
+
+    titles = ["median ms", "truncated", "a connectable term was dropped", "same first answer"]
+    if any(pooled(each.times, EARLIER) for each in figures.values()):
+        titles += ["earlier release, ms", "speed-up", "earlier release, truncated"]
+    table("3 to 5 labels", *titles)
     for name, each in figures.items():
-        medians, shares = (
-            [
-                summary([value for kind in SEVERAL for value in values.get(kind, {}).get(side, [np.nan])])
-                for side in (OURS, EARLIER)
-            ]
-            for summary, values in ((np.median, each.times), (percent, each.truncated))
-        )
-        row(
-            name, *(f"{ms:.1f}" for ms in medians), f"{medians[1] / medians[0]:.1f}", *shares, *each.exactness
-        )
+        median = np.median(pooled(each.times, OURS))
+        cells = [f"{median:.1f}", percent(pooled(each.truncated, OURS)), *each.exactness]
+        if earlier := pooled(each.times, EARLIER):
+            before = np.median(earlier)
+            cells += [f"{before:.1f}", f"{before / median:.1f}", percent(pooled(each.truncated, EARLIER))]
+        row(name, *cells)
 
 
 def report_requests(figures: dict[str, Figures]) -> None:

@@ -1,6 +1,6 @@
 """`xreconrank load` of WordNet into SQLite, beside Oxigraph's bulk load of the same file to disk.
 
-Run `python benchmarks/sql_load.py` (Linux), with `--postgresql URL` of an empty database to add PostgreSQL.
+Run `python -m benchmarks.sql_load` (Linux), with `--postgresql URL` of an empty database to add PostgreSQL.
 It prints a table of docs/performance.md.
 """
 
@@ -12,8 +12,9 @@ import tempfile
 import time
 from pathlib import Path
 
-WORDNET = Path(__file__).resolve().parents[2] / "shared" / "data" / "wordnet" / "wordnet.nq.gz"
-XRECONRANK = [sys.executable, "-c", "from xreconrank.middleware.cli import main; main()"]
+from benchmarks.datasets import WORDNET
+from tests.servers import COMMAND
+
 OXIGRAPH = """
 import gzip, sys, pyoxigraph
 store = pyoxigraph.Store(sys.argv[1])
@@ -47,9 +48,9 @@ def main() -> None:
         rows = [("Oxigraph, bulk load", *peer, size(oxigraph))]
         for name, url in (("SQLite", f"sqlite:///{sqlite}/data.db"), ("PostgreSQL", arguments.postgresql)):
             if url:
-                loaded = measure([*XRECONRANK, "load", "--store", url, arguments.file])
+                loaded = measure([*COMMAND, "load", "--store", url, arguments.file])
                 rows.append((f"{name}, `load`", *loaded, size(sqlite) if name == "SQLite" else 0))
-                rows.append((f"{name}, `dump`", *measure([*XRECONRANK, "dump", "--store", url], dump), 0))
+                rows.append((f"{name}, `dump`", *measure([*COMMAND, "dump", "--store", url], dump), 0))
         with dump.open("rb") as file:
             quads = sum(1 for _ in file)
     print(

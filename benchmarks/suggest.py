@@ -1,6 +1,6 @@
 """/suggest beside a two-term /translate, over HTTP on WordNet.
 
-Run `python benchmarks/suggest.py`. It prints a table of docs/performance.md.
+Run `python -m benchmarks.suggest`. It prints a table of docs/performance.md.
 """
 
 import gzip
@@ -9,14 +9,13 @@ import json
 import random
 import re
 import statistics
-import sys
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
-ROOT = Path(__file__).resolve().parents[1]
-WORDNET = ROOT.parent / "shared" / "data" / "wordnet" / "wordnet.nq.gz"
+from benchmarks.datasets import WORDNET
+from tests.servers import serving
+
 PAIRS = 300
 BASELINE = "`/translate`, two terms"
 
@@ -54,9 +53,6 @@ def timed(connection: http.client.HTTPConnection, route: str, text: str) -> floa
 
 
 def main() -> None:
-    sys.path.insert(0, str(ROOT))
-    from tests.servers import serving
-
     pairs = linked_labels(random.Random(0))
     times: dict[str, list[float]] = {}
     with serving("--data", WORDNET) as server:

@@ -1,6 +1,6 @@
 """A one-triple update, with the search that sees it, as a share of the time to build the indexes.
 
-Run `python benchmarks/update.py [FILE]`; the default is WordNet. It prints a table of docs/performance.md.
+Run `python -m benchmarks.update [FILE]`; the default is WordNet. It prints a table of docs/performance.md.
 """
 
 import random
@@ -12,12 +12,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from benchmarks.datasets import WORDNET
 from xreconrank.rewriter import Engine
 from xreconrank.store import open_store
 from xreconrank.store.files import stage
 from xreconrank.store.index import build_index
 
-WORDNET = Path(__file__).resolve().parents[2] / "shared" / "data" / "wordnet" / "wordnet.nq.gz"
 LABEL = "<http://www.w3.org/2000/01/rdf-schema#label>"
 ROUNDS = 200
 
