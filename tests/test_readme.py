@@ -1,14 +1,17 @@
-"""The README's commands give what it shows, and the manual's links lead somewhere."""
+"""The manual's opening commands give what it shows, and its links lead somewhere."""
 
 import os
 import re
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 from tests.servers import serving
+from xreconrank.rewriter.match.costs import Costs
+from xreconrank.rewriter.options import Options
 
 ROOT = Path(__file__).resolve().parents[1]
 README = (ROOT / "README.md").read_text("utf-8")
@@ -25,10 +28,14 @@ def run(command):
 
 
 @pytest.mark.slow
-def test_the_commands_print_what_is_shown():
-    session = re.search(r"```console\n(.*?)```", README, re.DOTALL)[1]
+@pytest.mark.parametrize(
+    ("page", "count"),
+    [("README.md", 3), *((f"docs/{name}.md", 1) for name in ("ranking", "questions", "routes", "pagerank"))],
+)
+def test_the_commands_print_what_is_shown(page, count):
+    session = re.search(r"```console\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)[1]
     commands = [step.split("\n", 1) for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]]
-    assert len(commands) == 3
+    assert len(commands) == count
     for command, shown in commands:
         assert run(command).split() == shown.split()
 
@@ -40,6 +47,12 @@ def test_the_server_answers_the_request_that_is_shown():
         header, first, *_ = run(command.replace("http://127.0.0.1:7878", server.url)).splitlines()
     assert header.startswith("rank,size,score,summary")
     assert "Parangtritis" in first
+
+
+def test_every_search_option_and_cost_has_its_row():
+    page = (ROOT / "docs" / "ranking.md").read_text("utf-8")
+    names = [field.name for field in (*fields(Options), *fields(Costs))]
+    assert [name for name in names if f"\n| `{name}` |" not in page] == []
 
 
 def test_the_readme_lists_every_page():
