@@ -5,7 +5,7 @@ async () => {
   const page = document.documentElement;
   if (page.scrollWidth > page.clientWidth) faults.push("the page scrolls sideways");
 
-  const root = document.querySelector("dialog[open], .suggestions:not([hidden])") ?? document.body;
+  const root = document.querySelector("dialog[open], .suggestions:not([hidden]), [open] > .menu") ?? document.body;
   const texts = [];
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   for (let node; (node = walker.nextNode()); ) {
@@ -29,8 +29,8 @@ async () => {
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > slack(a);
   const shown = [...root.querySelectorAll(".node")].filter((node) => node.checkVisibility());
   const nodes = shown.map((node) => [node, node.getBoundingClientRect()]);
-  // The merged graph and a table scroll in their frames, so what lies in one can cover only its neighbours there.
-  const apart = (a, b) => a.closest(".graph, .scrolled") !== b.closest(".graph, .scrolled");
+  // What lies in a frame that scrolls can cover only its neighbours there.
+  const apart = (a, b) => a.closest(".graph, .scrolled, .tokens") !== b.closest(".graph, .scrolled, .tokens");
   texts.forEach(({ text, parent, box }, position) => {
     for (const other of texts.slice(position + 1)) {
       if (meet(box, other.box) && !apart(parent, other.parent)) faults.push(`${text} covers ${other.text}`);
@@ -38,12 +38,13 @@ async () => {
     for (const [node, area] of nodes) {
       if (!node.contains(parent) && meet(box, area) && !apart(parent, node)) faults.push(`${text} covers a node`);
     }
-    const frames = [".node, .edge, .link, .chip, td", ".diagram, .canvas", ".canvas, table, .card, dialog, .suggestions"];
+    const frames = [".node, .edge, .link, .chip, td", ".diagram, .canvas", ".canvas, table, .tokens, .card, dialog, .suggestions"];
     for (const frame of frames.map((selector) => parent.closest(selector))) {
       if (!frame) continue;
       const { left, top, right, bottom } = frame.getBoundingClientRect();
       const fitsAcross = box.left >= left - 1 && box.right <= right + 1;
-      const fitsDown = frame.matches("dialog") || (box.top >= top - slack(box) && box.bottom <= bottom + slack(box));
+      const scrolls = frame.matches("dialog, .menu, .tokens");
+      const fitsDown = scrolls || (box.top >= top - slack(box) && box.bottom <= bottom + slack(box));
       if (!fitsAcross || !fitsDown) faults.push(`${text} leaves its ${frame.className}`);
     }
   });
