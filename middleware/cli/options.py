@@ -239,6 +239,7 @@ SEARCH = _headed(
     "Search",
     _number("--limit", Options, "How many answers."),
     _number("--offset", Options, "How many answers to skip first."),
+    _number("--reading", Options, "Answer a question by its second or third reading."),
     _flag(
         "--method",
         help="How words are read and answers ranked.",
@@ -346,5 +347,5 @@ store_options = _grouped("source", [STORE, *BACKEND], _source)
 # And these the argument `options`: keyword arguments for `Engine.search`.
 search_options = _grouped("options", SEARCH, _search)
 unpaged_search_options = _grouped(
-    "options", [flag for flag in SEARCH if flag.name not in ("limit", "offset")], _search
+    "options", [flag for flag in SEARCH if flag.name not in ("limit", "offset", "reading")], _search
 )

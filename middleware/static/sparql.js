@@ -18,7 +18,7 @@ async function open() {
   const isTypedByLinks = data?.choices.typing.some(({ name }) => name !== "rdf:type");
   const kind = !isTypedByLinks && data?.classes.find(({ minor, iri }) => !minor && !iri.startsWith("_:"));
   const pattern = kind ? `?thing a ${kind.name} ;\n    ?property ?value .` : "?thing ?property ?value .";
-  const query = `SELECT *\nWHERE {\n  ${pattern}\n}\nLIMIT 100`;
+  const query = `SELECT ?thing ?property ?value\nWHERE {\n  ${pattern}\n}\nLIMIT 100`;
   const header = missingPrefixes(query, data?.prefixes ?? {});
   const editor = new Editor({ sparql: `${header}${header && "\n"}${query}` });
   fill(byId("workbench"), editor.panel, editor.results);

@@ -131,7 +131,8 @@ class _Sampler:
             noun = names.element(kind).label.lower()
             plural = re.sub(r"(?<![aeiou])y$", "ie", re.sub(r"(s|x|ch|sh)$", r"\1e", noun)) + "s"
             is_noun = noun.isalpha() and "n" in parts_of_speech(noun) and singular(plural) == noun
-            if is_noun and self._scope.mentions(kind) and self.fresh_name(members.rows(kind, 1)[0][0]):
+            first = members.rows(kind, 1)[0][0]
+            if is_noun and self._scope.mentions(kind) and self._is_thing(first) and names.has_name(first):
                 return f"How many {plural} are there?"
         return None
 

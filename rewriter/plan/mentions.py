@@ -107,8 +107,16 @@ def schema_mentions(
 
 def _made_by(sentence: Sentence, lexicon: Lexicon, senses: Senses, at: int) -> Iterator[Mention]:
     """`works by` is `made by`."""
-    if sentence.keys[at] in _WORDS["works"] and sentence.key(at + 1) == "by" and not sentence.is_capitalised[at]:
-        fits = [fit for verb in ("made", "written") for fit in lexicon.fits([verb], [lexicon.hits(verb, loosely=True)])]
+    if (
+        sentence.keys[at] in _WORDS["works"]
+        and sentence.key(at + 1) == "by"
+        and not sentence.is_capitalised[at]
+    ):
+        fits = [
+            fit
+            for verb in ("made", "written")
+            for fit in lexicon.fits([verb], [lexicon.hits(verb, loosely=True)])
+        ]
         for mention in _elements(sentence, senses, at, at + 1, fits):
             if isinstance(word := mention.meaning, RelationWord):
                 yield mention._replace(meaning=word._replace(is_verb=True, is_plural=False))

@@ -14,6 +14,22 @@ FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-backgro
 FLAGS += ["--disable-component-update", "--disable-sync"]
 
 
+def expect(subject):
+    from playwright.sync_api import expect
+
+    return expect(subject)
+
+
+def search_box(page):
+    return page.get_by_role("combobox", name="Words to search for")
+
+
+def paste(field, text):
+    field.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    field.evaluate("(_, text) => navigator.clipboard.writeText(text)", text)
+    field.press("Control+V")
+
+
 def absent(what):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is absent")
 
@@ -47,6 +63,21 @@ def page(browser):
 @pytest.fixture(scope="package")
 def demo(browser):
     with serving("--demo") as server:
+        yield server.url
+
+
+@pytest.fixture(scope="package")
+def atlas(browser, tmp_path_factory):
+    """1,200 peaks, of which peak n is n metres high, two towns of one name, and censuses without a name."""
+    lines = [f':peak{n} a :Peak ; :name "Peak {n * 7 % 1200}" ; :height {n} .' for n in range(1, 1201)]
+    path = tmp_path_factory.mktemp("atlas") / "atlas.ttl"
+    path.write_text(f"""@prefix : <http://e.org/> . {" ".join(lines)}
+        :east a :Town ; :name "Springfield" ; :state :ohio ;
+          :census [ a :PopulationCount ; :year 1990 ; :people 70487 ],
+            [ a :PopulationCount ; :year 2020 ; :people 58662 ] .
+        :west a :Town ; :name "Springfield" ; :state :oregon .
+        :ohio a :State ; :name "Ohio" . :oregon a :State ; :name "Oregon" .""")
+    with serving(path) as server:
         yield server.url
 
 

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from tests.middleware.page.conftest import search_box
 from tests.servers import serving
 from tests.shared import shared
 
@@ -36,7 +37,7 @@ def check(page, violations, request):
 
 def search(page, url, words):
     page.goto(f"{url}/?{urlencode({'q': words})}")
-    page.wait_for_selector(".diagram")
+    page.wait_for_selector(".drawn")
 
 
 def route(page, url, origins, destinations, method="steiner"):
@@ -49,7 +50,7 @@ def test_demo(page, demo, check):
     page.goto(demo)
     page.wait_for_selector(".examples a")
     check("empty", axe=True)
-    page.get_by_role("combobox").fill("ba")
+    search_box(page).fill("ba")
     page.wait_for_selector("[role=option]")
     page.keyboard.press("ArrowDown")
     check("suggestions", axe=True)
@@ -60,6 +61,26 @@ def test_demo(page, demo, check):
     check("answers", axe=True)
     page.locator(".node").first.click()
     check("details", axe=True)
+    search(page, demo, "gabriel rudi")
+    page.locator(".canvas .node", has_text="The Sample Tones").click()
+    page.wait_for_selector(".canvas .added")
+    page.locator(".other summary").first.click()
+    check("graph", axe=True)
+    search(page, demo, "the oldest museum in Bandung")
+    page.get_by_text("Not what you meant?").click()
+    check("value", axe=True)
+    search(page, demo, "hotels in Jawa Barat")
+    page.get_by_role("button", name="Why is").first.click()
+    check("list", axe=True)
+    page.get_by_text("All graphs").click()
+    check("graphs", axe=True)
+    page.goto(f"{demo}/sparql")
+    page.get_by_role("button", name="Run").click()
+    page.wait_for_selector("td")
+    check("sparql", axe=True)
+    page.get_by_label("SPARQL query").fill("ASK { band")
+    page.wait_for_selector("[role=option]")
+    check("completion", axe=True)
     search(page, demo, "kuta geologi santika brawijaya")
     check("four-terms")
     route(page, demo, ["Gabriel"], ["Maya", "Sandi", "travel:bali"])
@@ -106,7 +127,7 @@ def test_long_and_unbroken_labels(page, check, tmp_path):
 def test_the_check_sees_an_overlap_and_a_cut(page, demo):
     search(page, demo, "gabriel rudi")
     page.locator(".node").first.evaluate("node => node.style.marginRight = '-70px'")
-    page.locator(".node").last.evaluate(
+    page.locator(".node").nth(2).evaluate(
         "node => Object.assign(node.style, {width: '1px', whiteSpace: 'nowrap'})"
     )
     faults = " ".join(page.evaluate(FAULTS))
