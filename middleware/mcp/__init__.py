@@ -1,0 +1,1 @@
+"""The MCP server: a module for each tool. Only `server` imports the library of the extra `mcp`."""
