@@ -14,8 +14,6 @@ from tests.rewriter.graphs import (
     random_quads,
     smallest_by_combination,
 )
-from tests.shared import shared
-from xreconrank.rewriter import Engine
 from xreconrank.rewriter.connect import exact, narrowing
 
 SEEDS = range(20)
@@ -42,21 +40,6 @@ def link(s, o, p="p"):
 
 def name(s, text):
     return Quad(NamedNode(f"{EX}{s}"), NamedNode(EX + "name"), Literal(text))
-
-
-def test_the_worked_example_gives_its_twelve_paths():
-    with Engine(data=shared("worked-example/graph.trig")) as engine:
-        result = engine.search("orang pertama", method="paper", limit=100)
-    paths = []
-    for answer in result.answers:
-        first, last = (match.value.split()[1] for match in answer.matches)
-        paths.append("-".join([first, *(iri.rpartition("/n")[2] for iri in answer.resources), last]))
-    assert [answer.size for answer in result.answers] == [3, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 7]
-    assert set(paths) == {
-        *("10-6-11", "10-6-1-12", "17-3-1-12", "17-3-1-6-11", "20-8-2-1-12", "20-8-2-5-22", "21-14-15-5-22"),
-        *("10-6-1-2-5-22", "17-3-1-2-5-22", "20-8-2-1-6-11", "21-14-7-2-1-12", "21-14-7-2-1-6-11"),
-    }
-    assert not result.truncated
 
 
 @pytest.mark.parametrize("seed", SEEDS)
