@@ -8,8 +8,6 @@ from typing import Any
 from rapidfuzz import fuzz, process
 
 from xreconrank.rewriter.engine import Engine
-from xreconrank.rewriter.generate.syntax import Prefixes
-from xreconrank.rewriter.profile.names import Names
 from xreconrank.store.index.vocabulary import RDF_TYPE, local_name
 
 Entry = Mapping[str, Any]  # a class or property of `Engine.profile()`
@@ -21,18 +19,12 @@ _LEAST_LIKENESS, _MOST_ALIKE = 70, 3
 class Catalog:
     """The schema of one snapshot."""
 
-    def __init__(self, engine: Engine, names: Names) -> None:
-        self.version = names.index.version
+    def __init__(self, engine: Engine, version: object) -> None:
+        self.version = version
         self.profile = engine.profile()
         self.classes: dict[str, Entry] = {entry["iri"]: entry for entry in self.profile["classes"]}
         self.properties: dict[str, Entry] = {entry["iri"]: entry for entry in self.profile["properties"]}
-        self.prefixes = dict(names.prefixes)
-        # Data from N-Triples or an endpoint declares none, so it gets those that generated queries invent.
-        invented = Prefixes(names.index.prefixes)
-        for iri in (*self.properties, *self.classes):
-            prefix, _, local = invented.term(iri).partition(":")
-            if not prefix.startswith("<"):
-                self.prefixes.setdefault(prefix, iri.removesuffix(local))
+        self.prefixes: dict[str, str] = self.profile["prefixes"]
         self._by_namespace = {namespace: prefix for prefix, namespace in reversed(self.prefixes.items())}
 
     def term(self, iri: str) -> str:
@@ -65,10 +57,15 @@ def alike(name: str, entries: Iterable[Entry]) -> list[str]:
         own = [letters(local_name(entry["iri"])), letters(entry["label"])]
         if best := process.extractOne(wanted, own, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS):
             scores[entry["iri"]] = best[1]
-        elif any(len(wanted) > 3 and len(text) > 3 and (wanted in text or text in wanted) for text in own):
+        elif any(_overlap(wanted, text) for text in own):
             scores[entry["iri"]] = 0
     ranked = sorted(scores, key=lambda iri: -scores[iri])[:_MOST_ALIKE]
     return [iri for iri in ranked if scores[iri] == 100] or ranked
+
+
+def _overlap(one: str, other: str) -> bool:
+    """As in `label` and `prefLabel`, or `director` and `directedBy`."""
+    return min(len(one), len(other)) > 3 and (one in other or other in one or one[:5] == other[:5])
 
 
 @lru_cache(maxsize=4096)

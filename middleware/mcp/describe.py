@@ -8,7 +8,7 @@ import numpy as np
 from xreconrank.middleware.cli.terminal import counted
 from xreconrank.middleware.mcp.lookup import missing
 from xreconrank.middleware.mcp.schema import fitting, property_line
-from xreconrank.middleware.mcp.writing import Writer, paged
+from xreconrank.middleware.mcp.writing import Writer, page, paged
 from xreconrank.rewriter.browse.description import Item, Property
 from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.profile.paths import is_backward, predicate_of
@@ -70,7 +70,18 @@ def _in_language(writer: Writer, node: int, predicate: str) -> tuple[Item, ...]:
 def _item(writer: Writer, item: Item) -> str:
     if item.resource is None:
         return writer.literal(Value(item.text, item.language, item.datatype), _LONGEST_TEXT)
-    return writer.labelled(item.resource, item.text)
+    if not item.properties:
+        return writer.labelled(item.resource, item.text)
+    inside = (
+        f"{'^' * said.incoming}{writer.labelled(said.predicate, said.label)} "
+        + ", ".join(_item(writer, value) for value in said.values[:_EXAMPLES])
+        + ", …" * (said.count > _EXAMPLES)
+        for said in item.properties
+    )
+    shown = page(inside, _LONGEST_TEXT)
+    return (
+        f"{writer.term(item.resource)} [ {' ; '.join(shown)}{' ; …' * (len(shown) < len(item.properties))} ]"
+    )
 
 
 def _as_property(writer: Writer, node: int) -> Iterator[str]:
@@ -83,7 +94,7 @@ def _as_class(writer: Writer, node: int, wanted: Container[str]) -> Iterator[str
     """What a query may ask of the members, as a sample of them shows."""
     iri, catalog = writer.index.nodes[node], writer.catalog
     narrower = [entry["iri"] for entry in catalog.classes.values() if iri in entry["subclass_of"]]
-    members = _members(writer, node)
+    members = all_members(writer, node)
     sample = _spread(members, _SAMPLE).tolist()
     examples = ", ".join(map(writer.example, _spread(members, _EXAMPLES).tolist()))
     yield f"As a class: {counted(len(members), 'member')}" + (f", such as {examples}" if sample else "")
@@ -114,7 +125,7 @@ def _ends(writer: Writer, ends: list[int]) -> str:
     return writer.listed(usual, between=" | ")
 
 
-def _members(writer: Writer, node: int) -> Ints:
+def all_members(writer: Writer, node: int) -> Ints:
     """With those of its subclasses."""
     index, classes = writer.index, writer.names.profile.classes
     narrower = defaultdict(list)

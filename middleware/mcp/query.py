@@ -8,13 +8,13 @@ from pydantic_core import from_json
 from pyoxigraph import BlankNode, Literal, NamedNode
 
 from xreconrank.middleware.cli.terminal import counted
-from xreconrank.middleware.mcp.emptiness import absent_terms, why_empty
+from xreconrank.middleware.mcp.diagnosis import diagnose
 from xreconrank.middleware.mcp.syntax import Prepared, explained, prepared
 from xreconrank.middleware.mcp.writing import LONGEST_TEXT, PAGE, Writer, page
 from xreconrank.rewriter import inline
 from xreconrank.rewriter.present.solutions import GRAPH_TYPE, RESULTS_TYPE, RdfTerm, Rows, Triples, read_reply
 from xreconrank.store.base import Reply, Store
-from xreconrank.store.errors import InputError, NotAllowedError, StoreError, TimeLimitError
+from xreconrank.store.errors import InputError, StoreError, TimeLimitError
 from xreconrank.store.index.literals import Value
 from xreconrank.store.limits import MIB
 
@@ -34,10 +34,7 @@ def query(writer: Writer, sparql: str, offset: int) -> Iterator[str]:
         rows = [list(row.values()) for row in found] if isinstance(found, Rows) else list(map(list, found))
         yield from _table(writer, found, rows, offset, is_whole)
         is_empty = not rows or (len(rows) == 1 and all(map(_is_nothing, rows[0])))
-    # A term that the data lacks also spoils a result with rows, as in OPTIONAL or NOT EXISTS.
-    notes = list(absent_terms(writer, request))
-    if is_empty and not notes:
-        notes += why_empty(writer, request)
+    notes = diagnose(writer, request, is_empty)
     yield from page((f"Note: {note}" for note in dict.fromkeys(notes)), PAGE // 4)
 
 
@@ -52,8 +49,6 @@ def _run(writer: Writer, request: Prepared) -> tuple[Rows | Triples | bool, bool
         found, is_whole = _read(store, reply)
     except InputError as error:
         raise InputError(explained(request, str(error))) from None
-    except NotAllowedError as error:
-        raise NotAllowedError(f"{error}. Remove SERVICE, and ask this data alone") from None
     except TimeLimitError as error:
         raise TimeLimitError(
             f"{error}. Begin with a known IRI, join every pattern to the others by a variable, "

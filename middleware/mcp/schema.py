@@ -17,7 +17,7 @@ _CONVENTIONS = {
     "hierarchy": "A class leads to a wider one by",
     "connectors": "Nodes that stand for a relation have the class, or are reached by,",
 }
-_MOST_OF_A_PART = 5
+_MOST_OF_A_PART, _MOST_LANGUAGES = 5, 12
 
 
 def schema(writer: Writer, about: str, offset: int) -> Iterator[str]:
@@ -59,7 +59,7 @@ def schema(writer: Writer, about: str, offset: int) -> Iterator[str]:
         left = sum("members" in entry for entry in rest)
         yield ""
         yield (
-            f"Cut: {left:,} classes and {len(rest) - left:,} properties are not shown. Find one with "
+            f"Cut: {left:,} more classes and {len(rest) - left:,} more properties. Find one with "
             f'about="word", or call again with offset={offset + len(lines)}.'
         )
 
@@ -72,6 +72,11 @@ def _overview(writer: Writer) -> Iterator[str]:
         if chosen := catalog.chosen(part):
             chosen.sort(key=lambda iri: -catalog.properties.get(iri, {}).get("statements", 0))
             yield f"{start} {writer.listed(chosen, _MOST_OF_A_PART)}."
+    if languages := profile["languages"]:
+        more = f" and {len(languages) - _MOST_LANGUAGES} more" * (len(languages) > _MOST_LANGUAGES)
+        yield f"Texts have the language tags {', '.join(languages[:_MOST_LANGUAGES])}{more}."
+    if graphs := [graph["iri"] for graph in profile["graphs"]]:
+        yield f"A query without GRAPH reads all named graphs: {writer.listed(graphs, _MOST_OF_A_PART)}."
     if catalog.chosen("hierarchy"):
         typing, wider = writer.term(catalog.typing()[0]), writer.term(catalog.chosen("hierarchy")[0])
         yield f"To include the members of subclasses, write a path such as {typing}/{wider}*."

@@ -31,6 +31,9 @@ def search(writer: Writer, text: str, limit: int, offset: int, pin: Sequence[str
     yield from _reading(result)
     for term in result.terms if len(result.terms) > 1 or result.total is not None else ():
         yield from _term(writer, result, term)
+    used = {resource for answer in result.answers for resource in answer.resources}
+    if used and (unused := [iri for iri in pinned if iri not in used]):
+        yield f"DOUBTFUL: no answer here holds the pinned {writer.listed(unused)}. Write a query with it."
     yield ""
     yield from _answers(writer, result, limit, offset)
     if result.queries:
@@ -62,7 +65,8 @@ def _term(writer: Writer, result: Result, term: Term) -> Iterator[str]:
         more = len(term.readings) > _MOST_READINGS
         yield f"“{term.text}” names several things{', among them' * more}. To choose one, give it as pin:"
         for reading in term.readings[:_MOST_READINGS]:
-            yield f"  {with_class(writer, reading.resource)}{', used below' * (reading.resource in taken)}"
+            mark = ", used below" * (reading.resource in taken)
+            yield f"  {with_class(writer, reading.resource)}{mark}{_detail(reading.detail)}"
     elif result.total is not None and term.matches == len(taken) == 1:
         yield f"“{term.text}” is {with_class(writer, taken.pop())}"
 
@@ -95,13 +99,18 @@ def _answer(writer: Writer, result: Result, answer: Answer) -> str:
             if focus.kind == "resource"
             else writer.literal(Value(focus.value, focus.language, focus.datatype))
         )
+        if sum(other.focus.label == focus.label for other in result.answers) > 1:
+            found += _detail(result.details.get(focus.value))
         # One answer shows how the reading follows the data. The others would repeat it.
         is_telling = answer is result.answers[0] or not answer.links or "(count: " in summary
         return f"{answer.rank}. {found}" + (
             f"\n   {summary}" if is_telling and summary != focus.label else ""
         )
     resources = ", ".join(with_class(writer, resource) for resource in answer.resources)
-    lines = [resources] if len(answer.resources) == 1 else [summary, resources]
+    is_alone = len(answer.resources) == 1
+    lines = (
+        [resources + _detail(result.details.get(answer.resources[0]))] if is_alone else [summary, resources]
+    )
     for match in answer.matches:
         is_hidden = match.value.casefold() != result.labels.get(match.resource, "").casefold()
         if match.kind in ("literal", "attribute") and match.predicate and is_hidden:
@@ -110,6 +119,10 @@ def _answer(writer: Writer, result: Result, answer: Answer) -> str:
             value = writer.literal(Value(text, match.language, match.datatype))
             lines.append(f"matched {writer.labelled(match.predicate)} {value}")
     return f"{answer.rank}. " + "\n   ".join(dict.fromkeys(lines))
+
+
+def _detail(text: str | None) -> str:
+    return f": {shortened(text, LONGEST_TEXT)}" if text else ""
 
 
 def _queries(writer: Writer, result: Result) -> Iterator[str]:

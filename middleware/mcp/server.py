@@ -116,7 +116,7 @@ class Tools:
             with self._engine.store.snapshot() as index:
                 names = Scope.of(with_overrides(index, self._overrides), self._options).names
             if self._catalog is None or self._catalog.version is not index.version:
-                self._catalog = Catalog(self._engine, names)
+                self._catalog = Catalog(self._engine, index.version)
             return Writer(self._engine, self._catalog, names)
 
     def _call(self, tool: Callable[[Writer], Iterable[str]]) -> CallToolResult:

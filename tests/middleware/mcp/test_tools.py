@@ -90,6 +90,7 @@ def test_a_namesake_is_chosen_with_pin(tmp_path):
         reply = said(tools.search("Avon Mill", limit=1))
         assert re.search(r":town \(Avon\) \[a :Town\].*, used below\n  :river \(Avon\) \[a :River\]", reply)
         assert "Weir" in said(tools.search("Avon Mill", limit=1, pin=(":river",)))
+        assert "no answer here holds the pinned :farm" in said(tools.search("Weir", pin=(":farm",)))
         assert ":river" in refused(tools.search("Avon Mill", pin=("Avon",)))
 
 
@@ -162,6 +163,17 @@ def test_describe_says_what_was_meant(demo, given, cure):
     assert cure in refused(demo.describe(given))
 
 
+def test_describe_shows_unnamed_nodes_in_place_and_search_tells_namesakes_apart(tmp_path):
+    data = "@prefix : <http://example.org/> ." + "".join(
+        f""":town{n} a :Town ; :name "Avon" ; :region :region{n} ; :census [ a :Census ; :people {n}00 ] .
+        :region{n} :name "{region}" ."""
+        for n, region in enumerate(("North", "South"), 1)
+    )
+    with tools_on(data, tmp_path) as tools:
+        assert re.search(r":census: _:\w+ \[ :people 100 \]", said(tools.describe(":town1")))
+        assert re.search(r":town2 \(Avon\) \[a :Town\]: .*South", said(tools.search("Avon")))
+
+
 def test_overrides_of_the_profile_hold(tmp_path):
     data = '@prefix : <http://example.org/> . :a1 :name "Alpha" ; :code "XK7" .'
     with tools_on(data, tmp_path, {"names": {"add": [":code"]}}) as tools:
@@ -194,6 +206,8 @@ def test_every_form_of_query_runs_without_a_false_warning(demo, sparql, shown):
             "?m tour:location ?c",
             "The property tour:location is not in the data. Did you mean tour:locatedIn?",
         ),
+        ("?m a tour:Gallery", "The most used are tour:Museum, "),
+        ("?m a tour:Attraction", "{ ?m a tour:Attraction } leaves out 8 in subclasses"),
         ("?m tour:locatedIn tour:Bandung", "Did you mean travel:bandung"),
         ("?m a tour:Museum FILTER NOT EXISTS { ?m tour:open ?d }", "Did you mean tour:opened?"),
         ("travel:bandung tour:locatedIn ?m", "the other way: { ?m tour:locatedIn travel:bandung }"),

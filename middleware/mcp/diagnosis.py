@@ -1,31 +1,33 @@
-"""Why a query finds nothing, as far as the indexes can tell. No further query is run."""
+"""Why a query finds nothing or too little, as far as the indexes can tell. No further query is run."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import numpy as np
 from pyoxigraph import Literal
 
-from xreconrank.middleware.mcp.catalog import alike
-from xreconrank.middleware.mcp.lookup import absence, advice, meant_by, named
+from xreconrank.middleware.mcp.catalog import Entry, alike
+from xreconrank.middleware.mcp.describe import all_members
+from xreconrank.middleware.mcp.lookup import absence, advice, exactly, meant_by, named
 from xreconrank.middleware.mcp.syntax import Prepared
-from xreconrank.middleware.mcp.writing import LONGEST_LABEL, Writer, shortened
+from xreconrank.middleware.mcp.writing import LONGEST_LABEL, LONGEST_TEXT, Writer, shortened
 from xreconrank.rewriter import inline
 from xreconrank.rewriter.clock.deadline import check_time
 from xreconrank.rewriter.inline.answers import XR
 from xreconrank.rewriter.inline.groups import Group, groups
 from xreconrank.rewriter.inline.tree import Item, Namespaces, leaves, nested, split, string, terms
 from xreconrank.rewriter.lookup import Words
-from xreconrank.store.errors import InputError
+from xreconrank.store.errors import InputError, TimeLimitError
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import rows_of
 from xreconrank.store.index.literals import Value
 from xreconrank.store.index.vocabulary import RDF_TYPE, XSD, local_name
 from xreconrank.store.sparql.prologue import Prologue
 
-_MOST_NOTES, _MOST_PATTERNS, _MOST_TEXTS = 5, 30, 200
+_MOST_NOTES, _MOST_PATTERNS, _MOST_TEXTS, _MOST_OFFERED = 5, 30, 200, 8
 
 
 class _TriplePattern(NamedTuple):
@@ -43,16 +45,15 @@ class _Fitting(NamedTuple):
     ends: Ints
 
 
-def absent_terms(writer: Writer, request: Prepared) -> Iterator[str]:
-    """A note for each class, property and resource of the query's patterns that the data lacks."""
-    return islice(_Diagnosis(writer, request).absent_terms(), _MOST_NOTES)
-
-
-def why_empty(writer: Writer, request: Prepared) -> list[str]:
+def diagnose(writer: Writer, request: Prepared, is_empty: bool) -> list[str]:
+    """A term that the data lacks also spoils a result with rows, as in OPTIONAL or NOT EXISTS."""
     diagnosis = _Diagnosis(writer, request)
-    for find in (diagnosis.absent_texts, diagnosis.unmet_patterns, diagnosis.filtered_values):
-        if notes := list(islice(find(), _MOST_NOTES)):
-            return notes
+    with suppress(TimeLimitError):  # The query took all the time, and its result is worth more than a note.
+        notes = list(islice(chain(diagnosis.absent_terms(), diagnosis.narrow_classes()), _MOST_NOTES))
+        for find in (diagnosis.absent_texts, diagnosis.unmet_patterns, diagnosis.filtered_values):
+            if is_empty and not notes:
+                notes = list(islice(find(), _MOST_NOTES))
+        return notes
     return []
 
 
@@ -75,14 +76,34 @@ class _Diagnosis:
             elif self._index.find(iri) is None or (
                 is_property and iri not in {*catalog.properties, *catalog.typing()}
             ):
-                entries = catalog.properties if is_property else catalog.classes
-                meant = (
-                    alike(local_name(iri), entries.values())
-                    if is_property or iri in classes
-                    else meant_by(writer, iri)
-                )
-                role = "The property" if is_property else "The class" if iri in classes else "The IRI"
-                yield f"{role} {shortened(item.text, 200)} {absence(writer)}. {advice(writer, meant)}"
+                shown = f"{shortened(item.text, LONGEST_TEXT)} {absence(writer)}"
+                if is_property:
+                    yield f"The property {shown}. {self._instead(iri, catalog.properties)}"
+                elif iri in classes:
+                    yield f"The class {shown}. {self._instead(iri, catalog.classes)}"
+                else:
+                    yield f"The IRI {shown}. {advice(writer, meant_by(writer, iri))}"
+
+    def narrow_classes(self) -> Iterator[str]:
+        """Nothing is inferred, so a count of a class's members may be too low without a sign."""
+        writer, catalog = self._writer, self._writer.catalog
+        for pattern in (pattern for group in self._groups for pattern in self._patterns(group)):
+            kind = self._iri(pattern.object[0]) or ""
+            node = self._index.find(kind)
+            if pattern.predicate in catalog.typing() and kind in catalog.classes and node is not None:
+                more = len(all_members(writer, node)) - catalog.classes[kind]["members"]
+                if more > 0 and (hierarchy := catalog.chosen("hierarchy")):
+                    wider = "|".join(map(writer.term, hierarchy))
+                    path = (
+                        f"{writer.term(pattern.predicate)}/{f'({wider})' if len(hierarchy) > 1 else wider}*"
+                    )
+                    yield f"{self._text(pattern)} leaves out {more:,} in subclasses, which {path} includes."
+
+    def _instead(self, iri: str, entries: Mapping[str, Entry]) -> str:
+        writer, name = self._writer, local_name(iri)
+        if meant := alike(name, entries.values()) or exactly(writer, name):
+            return advice(writer, meant)
+        return f"The most used are {writer.listed(list(entries), _MOST_OFFERED)}. See schema."
 
     def absent_texts(self) -> Iterator[str]:
         """A literal must equal the data's in case, language tag and datatype."""
@@ -142,29 +163,18 @@ class _Diagnosis:
         turned = self._fitting(_TriplePattern(pattern.object, pattern.predicate, pattern.subject))
         if pattern.predicate != RDF_TYPE and np.isin(turned.ends[:, 1 - column], wanted).any():
             return f" The link runs the other way: {self._text(turned.pattern)}."
-        return self._subclasses(pattern)
+        return ""
 
     def _cure(self, pattern: _TriplePattern) -> str:
         turned = _TriplePattern(pattern.object, pattern.predicate, pattern.subject)
         if len(self._fitting(turned).ends) and pattern.predicate != RDF_TYPE:
             return f" The link runs the other way: {self._text(turned)}."
-        if cure := self._subclasses(pattern):
-            return cure
         if pattern.subject[0].kind in ("iri", "name"):
             return " See what its subject has with describe."
         rows = self._statements(pattern.predicate)
         return (
             f" The property has values such as {self._writer.example(int(rows[0, 1]))}." if len(rows) else ""
         )
-
-    def _subclasses(self, pattern: _TriplePattern) -> str:
-        writer, catalog, kind = self._writer, self._writer.catalog, self._iri(pattern.object[0])
-        if pattern.predicate in catalog.typing() and any(
-            kind in e["subclass_of"] for e in catalog.classes.values()
-        ):
-            path = f"{writer.term(pattern.predicate)}/{writer.term(catalog.chosen('hierarchy')[0])}*"
-            return f" The class has subclasses, whose members {path} includes."
-        return ""
 
     def _fitting(self, pattern: _TriplePattern) -> _Fitting:
         check_time()
