@@ -2,6 +2,7 @@
 
 import re
 from contextlib import contextmanager
+from pathlib import Path
 
 import pyoxigraph
 import pytest
@@ -305,3 +306,9 @@ def test_texts_of_the_data_keep_to_their_line_and_are_cut_with_notice(tmp_path):
             assert not any(line.startswith("Error") for line in reply.splitlines())
             assert len(reply) < PAGE
         assert all("[cut from 25,000 characters]" in reply and "SUBSTR" in reply for reply in map(said, long))
+
+
+def test_the_manual_shows_a_true_reply(demo):
+    page = (Path(__file__).parents[3] / "docs" / "agents.md").read_text("utf-8")
+    text, shown = re.search(r'`search\("(.*?)"\)`.*?````text\n(.*?)\n````', page, re.DOTALL).groups()
+    assert said(demo.search(text)) == shown
