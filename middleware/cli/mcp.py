@@ -4,16 +4,19 @@ from typing import Any
 
 import click
 
-from xreconrank.middleware.cli.options import Source, opened_engine, source_options, unpaged_search_options
-from xreconrank.middleware.cli.serve import _limit_options
+from xreconrank.middleware.cli.options import (
+    Source,
+    opened_engine,
+    served_source_options,
+    unpaged_search_options,
+)
 from xreconrank.store.errors import InputError, XReconRankError
 
 
 @click.command("mcp")
-@source_options
-@_limit_options
+@served_source_options
 @unpaged_search_options
-def command(source: Source, options: dict[str, Any], **limits: float) -> None:
+def command(source: Source, options: dict[str, Any]) -> None:
     """
     Give a language model four read-only tools: search, schema, describe and query.
 
@@ -29,5 +32,5 @@ def command(source: Source, options: dict[str, Any], **limits: float) -> None:
         ) from None
     from xreconrank.rewriter.profile.overrides import read_overrides
 
-    with opened_engine(source.with_limits(**limits), **options) as engine:
+    with opened_engine(source, **options) as engine:
         serve(Tools(engine, options, read_overrides(source.profile or {})))

@@ -40,9 +40,7 @@ def describe(writer: Writer, resource: str, about: str, offset: int) -> Iterator
         lines += _as_class(writer, node, wanted)
     elif about and not properties:
         lines.append("None of its properties has such a name. Call again without about.")
-    yield from paged(lines, offset, "lines") or [
-        "The data says nothing about it, but uses it as a graph or class."
-    ]
+    yield from paged(lines, offset, "lines") or ["The data uses this IRI, but states nothing about it."]
     if any(said.count > len(said.values) for said in properties):
         yield "For all values of a property, use query."
     if iri.startswith("_:"):

@@ -252,7 +252,9 @@ class _Diagnosis:
         return Value(text, term[1].text[1:].lower() if len(term) == 2 else None, None)
 
     def _literal(self, value: Value) -> int | None:
-        return self._index.literals.find(str(Literal(value.text, language=value.language)))
+        return self._index.literals.find(
+            str(Literal(value.text)) + (f"@{value.language}" if value.language else "")
+        )
 
     def _id(self, term: Sequence[Item]) -> int | None:
         """As the table `uses` holds it. None stands for anything."""

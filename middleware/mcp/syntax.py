@@ -83,6 +83,7 @@ def _unknown_prefix(writer: Writer, given: str, token: Token) -> str:
 
 def explained(request: Prepared, cause: str) -> str:
     """The parser's complaint, its line and a likely cause: the parser names only the last place it tried."""
+    cause = " ".join(cause.split())
     found = _POSITION.search(cause)
     if not found:
         return cause

@@ -217,6 +217,7 @@ def test_every_form_of_query_runs_without_a_false_warning(demo, sparql, shown):
         ('?m a music:Person ; music:name "Rudi"', "rdf:type/rdfs:subClassOf* includes"),
         ('?c rdfs:label "city"', 'No literal equals "city". The data has "City"@en.'),
         ('?c rdfs:label ?l FILTER(?l = "Bandung"@en)', 'The data has "Bandung".'),
+        ('?c rdfs:label "Bandung"@en--ltr', 'The data has "Bandung".'),
         ('?c rdfs:label "Bandong"', "Did you mean travel:bandung"),
         ('?m tour:locatedIn "Bandung"', "The property has values such as travel:"),
         ("?m tour:opened ?d FILTER(?d > 1900)", "Check the FILTER: ?d has values such as"),
