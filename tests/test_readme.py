@@ -1,15 +1,15 @@
-"""The manual's opening commands give what it shows, and its links lead somewhere."""
+"""The commands of the README and the guides give what is shown, and the manual's links lead somewhere."""
 
-import os
 import re
-import subprocess
-import sys
+import shutil
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 from tests.servers import serving
+from tests.transcripts import SHOWN_URL, agrees, check, run
+from xreconrank import Engine
 from xreconrank.rewriter.match.costs import Costs
 from xreconrank.rewriter.options import Options
 
@@ -18,33 +18,43 @@ README = (ROOT / "README.md").read_text("utf-8")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def run(command):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/troubleshooting.md"])
+def test_the_commands_print_what_is_shown(name, tmp_path):
+    shutil.copy(ROOT / "examples" / "library.ttl", tmp_path)
+    page = (ROOT / name).read_text("utf-8")
+    assert check(page, tmp_path) == len(re.findall(r"^\$ ", page, re.MULTILINE)) > 0
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("page", "count"),
-    [("README.md", 3), *((f"docs/{name}.md", 1) for name in ("ranking", "questions", "routes", "pagerank"))],
-)
-def test_the_commands_print_what_is_shown(page, count):
-    session = re.search(r"```console\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)[1]
-    commands = [step.split("\n", 1) for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]]
-    assert len(commands) == count
-    for command, shown in commands:
-        assert run(command).split() == shown.split()
+@pytest.mark.parametrize("name", ["ranking", "questions", "routes", "pagerank"])
+def test_a_pages_opening_command_prints_what_is_shown(name, tmp_path):
+    page = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    assert check(re.search(r"```console\n.*?```\n", page, re.DOTALL)[0], tmp_path) == 1
+
+
+def test_the_requests_that_are_said_to_miss_and_to_hit_do_so():
+    page = (ROOT / "docs" / "troubleshooting.md").read_text("utf-8")
+    pairs = re.findall(r"\| `([^`]+)` \| `([^`]+)` \|$", page, re.MULTILINE)
+    with Engine(data=ROOT / "examples" / "library.ttl") as engine:
+        found = {pair: [bool(engine.search(request).answers) for request in pair] for pair in pairs}
+    assert pairs
+    assert found == {pair: [False, True] for pair in pairs}
+
+
+def test_only_an_ellipsis_hides_output():
+    assert agrees("a  b\n...\nd\n", "a b\nc\nd\n")
+    assert not agrees("a b\nd\n", "a b\nc\nd\n")
+    assert not agrees("a b\n...\nd\n", "a b\nc\nd\ne\n")
 
 
 @pytest.mark.slow
 def test_the_server_answers_the_request_that_is_shown():
     command = re.search(r"^curl .*", README, re.MULTILINE)[0]
     with serving("--demo") as server:
-        header, first, *_ = run(command.replace("http://127.0.0.1:7878", server.url)).splitlines()
+        header, first, *_ = run(
+            command.replace(SHOWN_URL, server.url).replace("curl", "curl -s", 1)
+        ).splitlines()
     assert header.startswith("rank,size,score,summary")
     assert "Parangtritis" in first
 
