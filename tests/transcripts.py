@@ -1,8 +1,9 @@
 """
 Run what a page of the manual shows, and compare the output.
 
-A `console` block holds commands after `$ `, each followed by its output, in which a line `...` stands for any lines.
-A block is saved as a file if the paragraph before it says "in `NAME`:". `xreconrank serve` runs until the page ends.
+A `console` block holds commands after `$ `, each followed by its output. A line `...` stands for any lines.
+A block is saved as a file if the paragraph before it ends with "in `NAME`:".
+`xreconrank serve` runs until the page ends.
 """
 
 import os
