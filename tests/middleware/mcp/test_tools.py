@@ -251,7 +251,7 @@ def test_a_sound_query_that_is_empty_is_not_blamed(demo, pattern):
             "line 2: a full stop or semicolon is missing after ?d",
         ),
         ("SELECT * {\n?m tour:locatedIn Bandung }", "Line 2 is: ?m tour:locatedIn Bandung }"),
-        ("SELECT * { ?m tour:locatedIn Bandung }", "line 1, column 37"),
+        ("SELECT * { ?m tour:locatedIn Bandung }", "line 1, column 30"),
         ("SELECT * { ?m tour:locatedIn Bandung }", "Bandung is no keyword"),
         ("SELECT ?m COUNT(?d) { ?m ?p ?d } GROUP BY ?m", "(COUNT(?x) AS ?n)"),
         ("SELECT ?m (COUNT(?d) AS ?n) { ?m ?p ?d }", "must be in GROUP BY"),
