@@ -6,7 +6,7 @@ import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -195,6 +195,8 @@ class Engine:
         if not self._has_warned:
             self._has_warned = True
             given = {name: getattr(Options.named(**self._defaults), name) for name in options}
+            for part, override in self._overrides.items():
+                given[f"profile.{part}"] = [n.strip("<>") for said in chain(*override) for n in said.split()]
             for note in _unknown(names, {**given, "weights": self._settings.ranking.weights}):
                 log.warning("%s", note)
 
@@ -208,7 +210,7 @@ class Engine:
 def _unknown(names: Names, options: Mapping[str, Iterable[str]]) -> Iterator[str]:
     """A note for each name in these options that the data lacks, which is most likely mistyped."""
     for option, given in options.items():
-        find = names.index.find if option in ("graphs", "pin") else names.find
+        find = names.index.find if option == "graphs" else names.find
         for name in islice((name for name in given if find(name) is None), _MOST_UNKNOWN):
             yield f"The option {option} names “{name}”, which is not in the data."
 

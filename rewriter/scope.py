@@ -1,6 +1,6 @@
 """The part of the data that one search may use, as ids of the index."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,11 +33,11 @@ class Scope:
 
     @classmethod
     def of(cls, index: Index, options: Options) -> "Scope":
-        graphs = _ids(index, options.graphs)
+        graphs = _ids(index.find, options.graphs)
         if options.graphs and not len(graphs):
             graphs = np.array([_ABSENT], np.int64)
         names = Names(index, options.lang, frozenset(graphs.tolist()))
-        pinned = _ids(index, options.pin)
+        pinned = _ids(names.find, options.pin)
         unlinked = _predicates(names, "exclude_link", options.exclude_link)
         unmatched = _predicates(names, "exclude_text", options.exclude_text)
         return cls(index, options, names, graphs, pinned, unlinked, unmatched)
@@ -75,8 +75,8 @@ def is_followed(predicate: int, graph: int, graphs: Ints, unlinked: Ints) -> boo
     return (len(graphs) == 0 or holds(graphs, graph)) and not (len(unlinked) and holds(unlinked, predicate))
 
 
-def _ids(index: Index, iris: Iterable[str]) -> Ints:
-    found = {node for iri in iris if (node := index.find(iri)) is not None}
+def _ids(find: Callable[[str], int | None], iris: Iterable[str]) -> Ints:
+    found = {node for iri in iris if (node := find(iri)) is not None}
     return np.array(sorted(found), np.int64) if found else _NONE
 
 
@@ -86,4 +86,4 @@ def _predicates(names: Names, option: str, given: Iterable[str]) -> Ints:
         if ":" not in name:
             raise InputError(f"{option} takes the IRI or prefixed name of a predicate, not {name!r}")
         iris += [name, names.expand(name) or name]
-    return _ids(names.index, iris)
+    return _ids(names.index.find, iris)

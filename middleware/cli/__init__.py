@@ -19,6 +19,7 @@ COMMANDS = {
     "translate": "Print the SPARQL queries that the words stand for.",
     "query": "Run a SPARQL query, and print its result.",
     "serve": "Run a SPARQL endpoint that also takes keywords, with a web page.",
+    "mcp": "Give a language model tools to search and query the data.",
     "load": "Add RDF files to a store.",
     "info": "Show what the data means by a name, a class and a link.",
     "dump": "Write a store's quads as N-Quads.",

@@ -91,7 +91,15 @@ class Entities:
                     found += self._mentions(start, end, self._finder.loosely(span))
                 elif any(wanted[start:end]) or (any(is_stray[start:end]) and _is_new(start, end, covered)):
                     found += self._unqualified(start, end) if self._finder.is_phrase(span) else ()
-        return found
+        settled = {mention[:2] for mention in found if self._is_pinned(mention)}
+        return [mention for mention in found if mention[:2] not in settled or self._is_pinned(mention)]
+
+    def _is_pinned(self, mention: Mention) -> bool:
+        """The words of a pinned resource have no other meaning, not even by another name."""
+        anchor = mention.meaning.anchor if isinstance(mention.meaning, Things) else None
+        return anchor is not None and any(
+            node in anchor.elements for node in self._finder.scope.pinned.tolist()
+        )
 
     def _unqualified(self, start: int, end: int) -> Iterator[Mention]:
         matches = self._finder.find(self._sentence.span(start, end))

@@ -93,7 +93,7 @@ def schema_mentions(
             parts = [part for word in sentence.words[start:end] for part in word.parts]
             if fits := lexicon.fits(parts, content if is_trimmed else []):
                 found = list(_elements(sentence, senses, start, end, fits))
-                yield from found
+                yield from _with_its_class(sentence, lexicon, senses, found, end)
                 # `phone number` is a phone.
                 if singular(sentence.key(end)) in _WORDS["generic"] and is_trimmed:
                     yield from (
@@ -103,6 +103,24 @@ def schema_mentions(
                     )
         yield from _negated(sentence, lexicon, senses, start) if not hits[start] else ()
         yield from _made_by(sentence, lexicon, senses, start)
+
+
+def _with_its_class(
+    sentence: Sentence, lexicon: Lexicon, senses: Senses, found: list[Mention], end: int
+) -> Iterator[Mention]:
+    """The mentions, and each link with the noun after it, which in `narrower concepts of` adds nothing."""
+    is_followed = sentence.key(end + 1) == "of" and sentence.key(end)
+    fits = lexicon.named(sentence.words[end].parts) if is_followed else []
+    kinds = [fit.name.element for fit in fits if isinstance(fit.name.element, Kind) and not fit.lacking]
+    for mention in found:
+        if isinstance(word := mention.meaning, RelationWord) and not word.is_loose:
+            fitting = tuple(
+                s for s in word.senses if any(senses.leads_to(s.relation, kind) for kind in kinds)
+            )
+            if fitting:
+                yield mention._replace(end=end + 1, meaning=word._replace(senses=fitting, is_verb=False))
+                mention = mention._replace(cost=mention.cost + costs.LINK * (not word.is_verb))
+        yield mention
 
 
 def _made_by(sentence: Sentence, lexicon: Lexicon, senses: Senses, at: int) -> Iterator[Mention]:

@@ -61,8 +61,10 @@ class Senses:
 
     def repeats(self, relation: Relation, kind: Kind) -> bool:
         """Whether a link is named after the class that it leads to, as `country` is, and so says no more."""
-        usage = self._profile.usage[relation.last]
-        return usage.object_classes.get(kind.node, 0) >= 0.9 and not usage.chained
+        return self.leads_to(relation, kind) and not self._profile.usage[relation.last].chained
+
+    def leads_to(self, relation: Relation, kind: Kind) -> bool:
+        return self._profile.usage[relation.last].object_classes.get(kind.node, 0) >= 0.9
 
     def true(self, relation: Relation) -> Named | None:
         """The value of a boolean attribute that says that it holds."""

@@ -10,7 +10,7 @@ from xreconrank.rewriter.parse.operators import Comparative, Marker
 from xreconrank.rewriter.parse.sentence import Sentence
 from xreconrank.rewriter.plan import costs
 from xreconrank.rewriter.plan.phrases import Mention, RelationWord, Selector, Things
-from xreconrank.rewriter.plan.sets import Members
+from xreconrank.rewriter.plan.sets import Compare, Extreme, Members, Question, parts_of
 from xreconrank.rewriter.profile.names import Names
 
 SPARQL_AS_WORDS = (
@@ -71,6 +71,14 @@ def far_meanings(names: Names, said: Iterable[tuple[str, Mention]]) -> Iterator[
                 yield f"“{text}” was taken to mean “{names.element(kind.node).label}”."
             case RelationWord(is_loose=True) if cost >= costs.DOUBTFUL_MEANING:
                 yield f"Found no property called “{text}”, so the nearest in meaning was taken."
+
+
+def idle_numbers(question: Question, said: Iterable[tuple[str, Mention]]) -> Iterator[str]:
+    """A note for a number that was taken for the length of a top list, where nothing is ranked."""
+    if not any(isinstance(part, Extreme | Compare) for part in parts_of(question.source)):
+        for text, mention in said:
+            if isinstance(mention.meaning, Selector) and isinstance(mention.meaning.operator, Comparative):
+                yield _CONSEQUENCES["comparison"].format(text)
 
 
 def loose_words(sentence: Sentence, result: Findings) -> list[str]:

@@ -20,7 +20,7 @@ from xreconrank.rewriter.plan.rows import ResultRow, result_rows
 from xreconrank.rewriter.plan.sets import Extreme, Follow, Named, Question, Tally, parts_of
 from xreconrank.rewriter.plan.walker import FROM
 from xreconrank.rewriter.plan.witness import Witnesses
-from xreconrank.rewriter.present.doubts import far_meanings, left_out, unheeded
+from xreconrank.rewriter.present.doubts import far_meanings, idle_numbers, left_out, unheeded
 from xreconrank.rewriter.present.presenter import Presenter, Shown
 from xreconrank.rewriter.present.reading import reading
 from xreconrank.rewriter.present.result import Result
@@ -48,7 +48,7 @@ def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
     said = [(sentence.span(mention.start, mention.end).text, mention) for mention in best.mentions]
     terms = {mention.start: _term(plan, presenter, text, mention) for text, mention in said}
     notes, dropped, ignored = _leavings(plan)
-    notes += far_meanings(names, said)
+    notes += [*far_meanings(names, said), *idle_numbers(question, said)]
     terms |= {start: Term(text, 0) for start, text in dropped.items()}
     is_lost = _is_lost(plan, question, dropped)
     rows, total = ([], 0) if is_lost else result_rows(question, evaluator, ranking)

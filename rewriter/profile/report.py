@@ -76,11 +76,11 @@ def _short(names: Names, node: int) -> str:
     """As an override or a query may write it."""
     iri, prefixes = names.iri(node), names.prefixes
     fitting = [
-        (len(ns), f"{prefix}:{iri[len(ns) :]}")
+        f"{prefix}:{iri[len(ns) :]}"
         for prefix, ns in prefixes.items()
         if iri.startswith(ns) and _LOCAL_PART.fullmatch(iri, len(ns))
     ]
-    return max(fitting)[1] if fitting else f"<{iri}>"
+    return min(fitting, key=lambda name: len(name.partition(":")[2]), default=f"<{iri}>")
 
 
 def _count(names: Names) -> _Counts:

@@ -158,6 +158,30 @@ def test_a_plural_before_by_is_not_the_title_that_holds_it(question):
         assert {answer.focus.label for answer in engine.search(question).answers} == {"Dri", "Nox"}
 
 
+def test_a_class_after_a_links_name_only_says_what_the_link_leads_to():
+    turtle = f"@prefix : <{EX}> . :a :narrower :b ; :related :c . :c :narrower :d . :b :narrower :e ."
+    turtle += ":f :related :c ."
+    turtle += "".join(f':{name} a :Concept ; :name "{name.upper()}orvek" .' for name in "abcdef")
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        assert [a.focus.label for a in engine.search("narrower concepts of Aorvek").answers] == ["Borvek"]
+        assert engine.search("narrower concepts of Forvek").total == 0
+
+
+def test_a_number_that_has_no_effect_is_owned_up_to(engine):
+    result = engine.search("who discovered two comets")
+    assert result.doubtful or "exactly 2" in result.reading
+    assert not engine.search("the two comets with the greatest mass").doubtful
+
+
+def test_a_pin_also_rules_out_what_has_the_words_as_another_name():
+    turtle = f"""@prefix ex: <{EX}> . ex:whole a ex:Continent ; ex:name "America" ; ex:area 39 .
+        ex:part a ex:Country ; ex:name "United States" ; ex:area 9 ; ex:population 3 ."""
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        assert engine.search("population of America").answers
+        result = engine.search("population of America", pin=["ex:whole"])
+        assert "United States" not in result.reading and not any("pin" in note for note in result.notes)
+
+
 def test_a_function_word_is_no_negated_class():
     turtle = f"@prefix : <{EX}> . :a a :Side ; :name 'Left' ; :of :b . :b a :Box ; :name 'Crate' ."
     with Engine(data=io.BytesIO(turtle.encode())) as engine:

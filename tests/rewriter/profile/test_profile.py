@@ -109,3 +109,10 @@ def test_saved_statistics_only_save_time(tmp_path, saved):
         path.write_bytes(saved)
     with Engine(tmp_path) as engine:
         assert engine.profile() == expected
+
+
+def test_an_override_that_names_nothing_is_warned_of(caplog):
+    data = io.BytesIO(b'@prefix ex: <http://e.org/> . ex:a ex:code "x" .')
+    with Engine(data=data, profile={"names": {"add": ["ex:code", "ex:cdoe"]}}) as engine:
+        engine.search("x")
+    assert caplog.messages == ["The option profile.names names “ex:cdoe”, which is not in the data."]
