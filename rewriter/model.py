@@ -79,7 +79,8 @@ class Answer:
 
     `parts` explains the rank: `size + match_cost + hub_cost + variety_cost` is the first sort key.
     Ties go by `score` (ReConRank), then by more `links_in`, then by fewer `links_out`.
-    An answer that a question picks by a `count`, a `total` or an `average` has that as a part too.
+    A group, or an answer that is picked by a tally, also has its `count`, `total`, `average`, `greatest`
+    or `least` there.
     """
 
     rank: int

@@ -66,7 +66,7 @@ export function nodeOf(resource, answer, result) {
   const isSaid = (text) => matches.some(({ value }) => value.startsWith(text.slice(0, 20)));
   const hasNamesake = () => Object.keys(labels).some((other) => other !== resource && labels[other] === label);
   const isTold = details[resource] && !isSaid(details[resource]) && hasNamesake();
-  const detail = isTold ? h("bdi.type", shortened(details[resource], 60)) : null;
+  const detail = isTold ? h("bdi.type.told", shortened(details[resource], 60)) : null;
   const content = [title, type && !saysType && h("span.type", ofClass ? h("mark", type) : type), detail, lines];
   return { content, kind: matches.length ? "matched" : "between" };
 }

@@ -78,6 +78,6 @@ export function inPortions(list, items, draw, first, step = Infinity) {
 }
 
 function focusOn(element) {
-  element.tabIndex = -1;
+  if (element.tabIndex < 0) element.tabIndex = -1;
   element.focus({ preventScroll: true });
 }

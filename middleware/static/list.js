@@ -11,7 +11,7 @@ import { table } from "./table.js";
 const FIRST_ROWS = 1000;
 const MOST_ROWS = 10_000; // the server's largest limit
 const LONGEST_LARGE = 60;
-const TALLIES = ["count", "total", "average"];
+const TALLIES = ["count", "total", "average", "greatest", "least"];
 
 /** The heading and the body of the card. `result` is the reply to `asked`, which may hold only its first answers. */
 export async function listing(result, asked, signal) {
@@ -45,13 +45,11 @@ function rowsOf(result) {
     const subject = focus.kind === "resource" ? focus.value : held ? held.resource : resources[0];
     const fields = new Map();
     const add = (key, field) => field && !fields.has(key) && fields.set(key, field);
+    const tally = TALLIES.find((name) => name in parts);
     if (focus.kind === "literal") {
-      const name = held ? result.labels[held.predicate] : "value";
+      const name = held ? result.labels[held.predicate] : tally;
       add("value", { name, text: focus.value, content: held ? written(focus.value, focus.datatype) : focus.label });
-    }
-    for (const name of TALLIES.filter((name) => name in parts)) {
-      add(name, { name, text: String(parts[name]), content: parts[name].toLocaleString("en") });
-    }
+    } else if (tally) add(tally, { name: tally, text: String(parts[tally]), content: parts[tally].toLocaleString("en") });
     const own = matches.filter((match) => match !== held && match.resource === subject);
     const unseen = own.filter((match) => match.predicate && match.kind !== "class" && match.value !== result.labels[subject]);
     for (const match of result.total === null ? [] : unseen) add(match.predicate, fieldOf(match, result));
@@ -93,7 +91,7 @@ function single(row) {
   const size = (value?.text ?? labelOf(row)).length > LONGEST_LARGE ? "h2.lead" : "h2.value";
   const shown = value ? h("bdi", isHeld ? value.content : answer.focus.label) : resourceButton(subject, labelOf(row));
   const others = [...fields.values()].filter((field) => field !== value && !field.isLink);
-  const about = value ? isHeld && [`${value.name} of `, resourceButton(subject, shortened(labelOf(row)))] : [classOf(row), detailOf(row)];
+  const about = value ? value.name && [`${value.name} of `, resourceButton(subject, shortened(labelOf(row)))] : [classOf(row), detailOf(row)];
   // A count or a sum is in no statement, so there is nothing to draw.
   const isDrawn = !value || isHeld;
   return [

@@ -10,7 +10,10 @@ const fold = (word) => word.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase
 
 /** The words that were searched for these matches. */
 export const wordsOf = (matches, { terms }) =>
-  matches.flatMap((match) => [match.term, ...(terms.find((term) => term.text === match.term)?.searched ?? [])]);
+  matches.flatMap((match) => [match.term, ...(terms.find((term) => term.text === match.term)?.searched ?? []).map(withoutLetters)]);
+
+// The `a` of a synonym in another language would be marked all over a text.
+const withoutLetters = (text) => text.replace(/(?<=\s)\p{sc=Latin}(?=\s)/gu, "");
 
 /**
  * `text` with the words of `terms` marked, cut to an excerpt around them if it is long.

@@ -1,10 +1,12 @@
 // How the words were read: the reading and its alternatives, the meanings of each term, and what was left out.
 
 import { addressOf } from "./address.js";
-import { counted, h } from "./dom.js";
+import { counted, h, inPortions } from "./dom.js";
 import { noteOf } from "./suggestions.js";
 
 const LONGEST_DETAIL = 42;
+const FIRST_MEANINGS = 2;
+const MOST_SYNONYMS = 3;
 
 /** Only a question has a total: names may be connected in ever longer ways. */
 export const isQuestion = (result) => result.total !== null && result.queries.length > 0;
@@ -13,7 +15,7 @@ export function reading(result, asked) {
   const notes = [...result.notes];
   if (result.truncated) notes.push("The search stopped at its budget, so there may be more answers.");
   const terms = result.terms.filter((term) => !result.dropped.includes(term.text));
-  const leftOut = (words, why) => words.map((word) => h("li.term.left-out", h("s", word), h("span.muted", why)));
+  const leftOut = (words, why) => words.length > 0 && h("li.term.left-out", words.map((word) => h("s", word)), h("span.muted", why));
   const unpin = asked.has("pin") && h("li", h("a", { href: addressOf({ pin: null, reading: null }, asked) }, "All meanings"));
   const doubt = result.doubtful && h("span.doubt", "doubtful");
   return h(
@@ -42,7 +44,7 @@ function otherReadings(queries, asked) {
 
 /** A link to choose one of `all` meanings. The name and the class that they share are not repeated. */
 export function meaningChip(meaning, all, typed, attributes) {
-  const isSameClass = meaning.detail && all.every(({ type }) => type === meaning.type);
+  const isSameClass = all.every(({ type }) => type === meaning.type);
   const note = noteOf(isSameClass ? { detail: meaning.detail } : meaning, LONGEST_DETAIL);
   const name = note && meaning.label.toLowerCase() === typed.toLowerCase() ? null : meaning.label;
   const title = [meaning.detail, meaning.resource].filter(Boolean).join("\n");
@@ -61,10 +63,16 @@ function termItem(term, asked, notes) {
   }
   const unsaid = term.searched.filter((text) => !notes.some((note) => note.includes(text)));
   if (!unsaid.length && !term.readings.length) return null;
-  return h(
+  const synonyms = unsaid.slice(0, MOST_SYNONYMS).map((text, at) => [at > 0 && ", ", h("bdi", text)]);
+  const further = unsaid.length > MOST_SYNONYMS && ` and ${unsaid.length - MOST_SYNONYMS} more`;
+  const item = h(
     "li.term",
     h("mark", { dir: "auto" }, term.text),
-    unsaid.length > 0 && h("span.muted", `(also ${unsaid.join(", ")})`),
-    term.readings.length > 0 && [h("span.muted", "may mean"), term.readings.map(choice)],
+    unsaid.length > 0 && h("span.muted", { title: unsaid.join(", ") }, "(also ", synonyms, further, ")"),
+    term.readings.length > 0 && h("span.muted", "may mean"),
   );
+  // The answer comes first, so a long list is folded, unless one of it is chosen.
+  const isFolded = term.readings.length > FIRST_MEANINGS + 1 && ofOtherTerms.length === pins.length;
+  item.append(inPortions(item, term.readings, choice, isFolded ? FIRST_MEANINGS : Infinity));
+  return item;
 }

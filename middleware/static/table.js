@@ -5,6 +5,7 @@ import { announce } from "./outcome.js";
 
 const PAGE_ROWS = 20;
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const DATE = /^\d{4}-\d\d-\d\d[\dTZ:.+-]{0,20}$/;
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 /**
@@ -39,7 +40,8 @@ export function table({ columns, rows, noun, total = rows.length, most = total, 
     if (own !== turn) return;
     [page, sort] = [newPage, newSort];
     const areNumbers = columns.map((column) => holdsNumbers(column, shown));
-    const cell = (row) => (column, at) => h(areNumbers[at] ? "td.number" : "td", column.cell(row));
+    const kind = (column, row) => (DATE.test(column.text?.(row)) ? "td.date" : "td");
+    const cell = (row) => (column, at) => h(areNumbers[at] ? "td.number" : kind(column, row), column.cell(row));
     fill(body, shown.map((row) => h("tr", columns.map(cell(row)))));
     headings.forEach((heading, at) => {
       heading.ariaSort = Math.abs(sort) === at + 1 ? (sort > 0 ? "ascending" : "descending") : null;

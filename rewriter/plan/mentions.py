@@ -51,7 +51,7 @@ def operator_mentions(sentence: Sentence, senses: Senses) -> Iterator[Mention]:
                 yield Mention(start, end, cost, RelationWord(measures, asks="how"))
             elif operator.kind not in ("who", "where", "when"):
                 yield Mention(start, end, cost, operator)
-            elif _is_asking(sentence, start):
+            elif _is_asking(sentence, start) and not _asks_who_it_is(sentence, start):
                 yield from _question_word(Mention(start, end, cost, operator), operator.kind, senses)
 
 
@@ -69,6 +69,17 @@ def _question_word(mention: Mention, word: str, senses: Senses) -> Iterator[Ment
 def _unit_note(operator: Operator) -> str | None:
     unit = operator.bounds[-1].unit if isinstance(operator, Comparative) and operator.bounds else ""
     return f"Units are not converted: “{unit}” is taken to be the data's own unit." if unit else None
+
+
+def _asks_who_it_is(sentence: Sentence, at: int) -> bool:
+    """`Who was Mozart?` asks about him, and not for other people."""
+    rest = range(at + 2, len(sentence))
+    is_opened = sentence.keys[at] == "who" and sentence.key(at + 1) in _WORDS["copulas"]
+    return (
+        is_opened
+        and bool(rest)
+        and all(sentence.is_namelike(w) and not sentence.is_function_word(w) for w in rest)
+    )
 
 
 def _is_asking(sentence: Sentence, at: int) -> bool:
@@ -160,8 +171,11 @@ def _hits(sentence: Sentence, lexicon: Lexicon, at: int, is_name: bool) -> Hits 
         )
     if not key or (sentence.is_framing(at) and singular(key) == key):
         return {}
-    # Among keywords, a word that names something means that, and no synonym. `films by` is a phrase.
-    is_narrowed = singular(key) != key and sentence.key(at + 1) in _WORDS["prepositions"]
+    # Among keywords, a word that names something means that, and no synonym.
+    # But `films by` and `opposite of` begin a phrase.
+    is_narrowed = (after := sentence.key(at + 1)) == "of" or (
+        singular(key) != key and after in _WORDS["prepositions"]
+    )
     is_keyword = is_name and not (sentence.is_sentence or sentence.is_verb_phrase(at) or is_narrowed)
     is_strict = sentence.is_framing(at) or sentence.is_light(at) or is_keyword
     # `longest` picks by a length, and is no word for one.

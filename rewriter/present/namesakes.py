@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from xreconrank.rewriter.clock.deadline import check_time
@@ -30,30 +30,30 @@ class _Fact(NamedTuple):
 
 
 def readings_of(names: Names, nodes: Sequence[int]) -> tuple[Reading, ...]:
-    told = details(names, nodes)
+    told = _details(names, nodes, names.label)
     return tuple(Reading(names.iri(n), names.label(n), names.type_label(n), told.get(n)) for n in nodes)
 
 
 def namesake_details(names: Names, nodes: Iterable[int], label: Callable[[int], str]) -> dict[int, str]:
-    """The details of those nodes that share a label with another of them. Connectors have no name to share."""
+    """The details of those nodes that share a label with another of them. Connectors have no name."""
     groups = alike((node for node in nodes if not is_connector(names.role(node))), label)
-    return {node: text for group in groups for node, text in details(names, group).items()}
+    return {node: text for group in groups for node, text in _details(names, group, label).items()}
 
 
-def alike(items: Iterable[int], key: Callable[[int], str]) -> list[list[int]]:
+def alike(items: Iterable[int], key: Callable[[int], Hashable]) -> list[list[int]]:
     """The groups of two or more with one key."""
-    groups: dict[str, list[int]] = {}
+    groups: dict[Hashable, list[int]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
     return [group for group in groups.values() if len(group) > 1]
 
 
-def details(names: Names, nodes: Sequence[int]) -> dict[int, str]:
-    """A short text for each of some namesakes. One that its class sets apart may have none."""
+def _details(names: Names, nodes: Sequence[int], label: Callable[[int], str]) -> dict[int, str]:
+    """A short text for each of some namesakes. One that its label or class sets apart may have none."""
     told = {node: description(names, node) for node in nodes}
     repeats = Counter(told.values())
     found = {node: text for node, text in told.items() if text and repeats[text] == 1}
-    for group in alike(nodes, lambda node: names.type_label(node) or ""):
+    for group in alike(nodes, lambda node: (label(node).casefold(), names.type_label(node))):
         if not found.keys() >= set(group):
             found = _by_facts(names, group) | found
     return found
@@ -89,7 +89,14 @@ def _by_facts(names: Names, nodes: Sequence[int]) -> dict[int, str]:
 
     def rank(fact: _Fact) -> tuple[object, ...]:
         is_uniform = 2 * variety[fact.predicate] <= len(facts)
-        return fact.worth, is_uniform, -fact.links, holders[fact], names.iri(fact.predicate), fact.text
+        return (
+            fact.worth,
+            is_uniform * holders[fact],
+            -fact.links,
+            holders[fact],
+            names.iri(fact.predicate),
+            fact.text,
+        )
 
     found = {}
     for node in nodes:
@@ -99,6 +106,7 @@ def _by_facts(names: Names, nodes: Sequence[int]) -> dict[int, str]:
             if len(chosen) < _MOST_FACTS and any(fact not in said for said in rivals):
                 chosen.append(fact)
                 rivals = [said for said in rivals if fact in said]
+        chosen.sort(key=holders.__getitem__)  # The text may be cut short, so the rarer fact comes first.
         found[node] = "; ".join(_worded(names, fact) for fact in chosen) or local_name(names.iri(node))
     return found
 
@@ -108,7 +116,7 @@ def _one_each(facts: Iterable[_Fact]) -> dict[int, str]:
 
 
 def _worded(names: Names, fact: _Fact) -> str:
-    link, text = names.element(fact.predicate).label, shortened(fact.text, _LONGEST // 2)
+    link, text = names.element(fact.predicate).label, shortened(" ".join(fact.text.split()), _LONGEST // 2)
     if not fact.is_incoming:
         return f"{link}: {text}"
     return f"{text} {link} it" if is_predicative(link) else f"{link.removeprefix('has ')} of {text}"

@@ -30,7 +30,7 @@ from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError
 from xreconrank.store.index.vocabulary import XSD
 
-_TALLIES = {"COUNT": "count", "SUM": "total", "AVG": "average"}
+_TALLIES = {"COUNT": "count", "SUM": "total", "AVG": "average", "MAX": "greatest", "MIN": "least"}
 
 
 def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
@@ -158,7 +158,8 @@ def _shown(
             subject = (
                 line[:1].upper() + line[1:] if row.element is None else presenter.focus(row.element).label
             )
-            yield shown._replace(focus=focus, summary=f"{subject}: {focus.label}")
+            tally = None if row.element is None else (_TALLIES[question.function or ""], float(row.total))
+            yield shown._replace(focus=focus, summary=f"{subject}: {focus.label}", tally=tally)
             continue
         assert row.element is not None
         tally = None

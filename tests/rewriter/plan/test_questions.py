@@ -167,6 +167,14 @@ def test_a_class_after_a_links_name_only_says_what_the_link_leads_to():
         assert engine.search("narrower concepts of Forvek").total == 0
 
 
+def test_who_someone_is_asks_about_that_one():
+    turtle = (
+        f"""@prefix : <{EX}> . :z a :Comet ; :name "Zorvek" ; :foundBy :u . :u a :Person ; :name "Ulmqua" ."""
+    )
+    with Engine(data=io.BytesIO(turtle.encode())) as engine:
+        assert [answer.focus.label for answer in engine.search("who was Zorvek?").answers] == ["Zorvek"]
+
+
 def test_a_number_that_has_no_effect_is_owned_up_to(engine):
     result = engine.search("who discovered two comets")
     assert result.doubtful or "exactly 2" in result.reading
