@@ -36,7 +36,7 @@ def engine():
         ("bank", {"a firm that takes deposits", "the land beside a river"}),
         ("Springfield", {"state: Illinois", "state: Missouri"}),
         ("Niger", {"River", "Country"}),
-        ("Untitled", {"by: Ann; year: 1950", "by: Ann; year: 1960", "by: Bob"}),
+        ("Untitled", {"year: 1950; by: Ann", "by: Ann; year: 1960", "by: Bob"}),
         ("Twin", {"twin1", "twin2"}),
     ],
 )
