@@ -4,6 +4,7 @@ import { current, only } from "./address.js";
 import { h } from "./dom.js";
 import { askForToken, savedToken } from "./token.js";
 
+export const MOST_VALUES = 1000; // of one property, in a description
 const LABELS_AT_ONCE = 2000;
 const schemas = new Map();
 

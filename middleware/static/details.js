@@ -1,12 +1,11 @@
 // The drawer with one resource's properties.
 
 import { addressOf, only, visit } from "./address.js";
-import { describe } from "./api.js";
+import { MOST_VALUES, describe } from "./api.js";
 import { byId, h, iriLink, written } from "./dom.js";
 import { Outcome } from "./outcome.js";
 
 const FIRST_VALUES = 8;
-const MOST_VALUES = 1000;
 
 const drawer = byId("details");
 const described = new Outcome(byId("described"));

@@ -18,6 +18,7 @@ export class Editor {
   #parameter;
   #ran = null;
   #shownKey = null;
+  #showing;
   #outcome;
   // The text is typed in a transparent field that lies over its coloured copy.
   #field;
@@ -60,7 +61,7 @@ export class Editor {
     if (sparql === null) return this.#outcome.clear();
     this.panel.classList.add("entered");
     this.panel.closest("details")?.setAttribute("open", "");
-    return this.#outcome.show(key, (signal) => this.#results(state, signal), { again: true, waiting: "Running…" });
+    this.#showing = this.#outcome.show(key, (signal) => this.#results(state, signal), { again: true, waiting: "Running…" });
   }
 
   async #results(state, signal) {
@@ -93,9 +94,9 @@ export class Editor {
   async #run() {
     await this.#declarePrefixes();
     [this.#ran, this.#shownKey] = [this.#field.value, null];
-    const address = addressOf({ [this.#parameter]: this.#ran });
-    history[current().get(this.#parameter) === this.#ran ? "replaceState" : "pushState"](null, "", address);
-    await this.follow(current());
+    if (current().get(this.#parameter) !== this.#ran) visit(addressOf({ [this.#parameter]: this.#ran }));
+    this.follow(current());
+    await this.#showing;
     if (this.#fault.hidden) this.results.scrollIntoView({ block: "nearest" });
   }
 

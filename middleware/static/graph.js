@@ -2,7 +2,7 @@
 
 import { addressOf, current, visit } from "./address.js";
 import { nodeOf } from "./answer.js";
-import { describe } from "./api.js";
+import { MOST_VALUES, describe } from "./api.js";
 import { showResource } from "./details.js";
 import { counted, fill, h, shortened } from "./dom.js";
 import { Drawing } from "./drawing.js";
@@ -28,14 +28,14 @@ export function mergedGraph(result, title, isOpen) {
 
   async function redraw(chosen) {
     const [own, graph, said] = [++turn, graphOf(answers, result), new Map()];
-    try {
-      for (const iri of new Set(opened)) {
-        const wanted = PORTION * Math.min(opened.filter((other) => other === iri).length, MOST_PORTIONS);
-        if (graph.nodes.has(iri)) said.set(iri, expand(graph, await load(iri, wanted + graph.nodes.size), wanted));
+    for (const iri of new Set(opened)) {
+      const wanted = PORTION * Math.min(opened.filter((other) => other === iri).length, MOST_PORTIONS);
+      try {
+        if (graph.nodes.has(iri)) said.set(iri, expand(graph, await load(iri, Math.min(wanted + graph.nodes.size, MOST_VALUES)), wanted));
+      } catch (error) {
+        descriptions.clear();
+        said.set(iri, { error });
       }
-    } catch (error) {
-      descriptions.clear();
-      return fill(bar, h("span.failure", error.message));
     }
     if (own !== turn) return;
     const buttons = new Map([...graph.nodes].map(([iri, node]) => [iri, button(iri, node)]));
@@ -63,7 +63,8 @@ export function mergedGraph(result, title, isOpen) {
     const canAdd = counts?.shown < counts?.all && opened.filter((other) => other === iri).length < MOST_PORTIONS;
     return [
       h("bdi", shortened(label, 60)),
-      counts && h("span.muted", counts.all ? `${counts.shown} of ${counted(counts.all, "link")} shown` : "has no links"),
+      counts?.error && h("span.failure", counts.error.message),
+      counts?.all >= 0 && h("span.muted", counts.all ? `${counts.shown} of ${counted(counts.all, "link")} shown` : "has no links"),
       canAdd && h("button.quiet", { onclick: () => change(iri, [...opened, iri]) }, "Add more"),
       h("button.quiet", { onclick: () => showResource(iri) }, "Properties"),
     ];

@@ -13,8 +13,8 @@ export async function home(options, signal) {
   return [links.length > 0 && h("div.examples", h("p.muted", "Try one from this data"), h("ul.chips", links)), holdings(data)];
 }
 
-function holdings({ statements, resources, graphs, classes, properties }) {
-  const inGraphs = graphs.length > 1 ? `, in ${counted(graphs.length, "graph")}` : "";
+function holdings({ statements, resources, graph_count: graphs, classes, properties }) {
+  const inGraphs = graphs > 1 ? `, in ${counted(graphs, "graph")}` : "";
   const file = (href, name) => h("a", { href, target: "_blank" }, name);
   return h(
     "section.card.holdings",

@@ -28,7 +28,7 @@ export async function listing(result, asked, signal) {
   const more = () => load(MOST_ROWS);
   const size = result.total === null ? counted(total, "match", "matches") : counted(total, "answer");
   return [
-    h("h2", result.truncated ? `At least ${size}` : size),
+    h("h2", rows[0].result.truncated ? `At least ${size}` : size),
     table({ columns: columnsOf(rows), rows, noun: "row", total, most: MOST_ROWS, more, state, onchange }),
   ];
 }

@@ -19,7 +19,7 @@ from xreconrank.store.index.kernels import rows_of
 from xreconrank.store.index.layout import DEFAULT_GRAPH
 from xreconrank.store.index.text import primary_language
 
-_MOST_ENDS = 3
+_MOST_ENDS, _MOST_GRAPHS = 3, 1000
 _LOCAL_PART = re.compile(r"\w([\w.-]*[\w-])?")
 
 
@@ -28,7 +28,8 @@ class _Counts(NamedTuple):
     resources: int
     members: dict[int, int]
     minor: set[int]  # the classes
-    graphs: dict[int, int]
+    graphs: dict[int, int]  # the largest
+    graph_count: int
 
 
 def report(index: Index, lang: str | None = None) -> dict[str, Any]:
@@ -63,6 +64,7 @@ def report(index: Index, lang: str | None = None) -> dict[str, Any]:
         "classes": sorted(_classes(names, counts), key=lambda kind: (-kind["members"], kind["iri"])),
         "properties": sorted(_properties(names), key=lambda used: (-used["statements"], used["iri"])),
         "graphs": [{**names.graph(g)._asdict(), "statements": count} for g, count in counts.graphs.items()],
+        "graph_count": counts.graph_count,
         "languages": sorted(set(map(primary_language, index.text.languages)) | _sampled_languages(names)),
         "prefixes": dict(names.prefixes),
     }
@@ -100,7 +102,7 @@ def _count(names: Names) -> _Counts:
         for key in keys_in_use(index, table):
             found, counts = np.unique(rows_of(table.arrays, key)[:, 2], return_counts=True)
             graphs.update(dict(zip(found.tolist(), counts.tolist(), strict=True)))
-    named = sorted((graph for graph in graphs if graph > DEFAULT_GRAPH), key=names.iri)
+    named = [graph for graph, _ in graphs.most_common() if graph > DEFAULT_GRAPH]
     return _Counts(
         graphs.total(),
         len(index.resources()),
@@ -110,7 +112,8 @@ def _count(names: Names) -> _Counts:
             for node, nodes in every.items()
             if node in profile.classes.top or not _are_mostly(names, nodes, THING)
         },
-        {graph: graphs[graph] for graph in named},
+        {graph: graphs[graph] for graph in sorted(named[:_MOST_GRAPHS], key=names.iri)},
+        len(named),
     )
 
 

@@ -80,6 +80,16 @@ def test_an_error_is_marked_at_its_line(page, editor, violations):
     expect(page.locator(".fault")).to_be_hidden()
 
 
+def test_a_query_is_still_there_after_a_visit_to_another_tab(page, editor):
+    editor.fill("ASK {}")
+    editor.press("Control+Enter")
+    expect(page.get_by_role("heading", name="Yes")).to_be_visible()
+    for tab in ("Search", "SPARQL"):
+        page.get_by_role("link", name=tab, exact=True).click()
+    expect(page.get_by_role("heading", name="Yes")).to_be_visible()
+    expect(editor).to_have_value("ASK {}")
+
+
 def test_words_are_not_run_as_a_query(page, editor):
     editor.fill("gabriel rudi")
     editor.press("Control+Enter")
