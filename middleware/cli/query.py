@@ -189,18 +189,18 @@ def _print_table(reply: Reply, asked: _Asked, store: Store) -> int:
     """Returns the number of triples, if the result is a graph."""
     from xreconrank.middleware.cli.table import result_lines
     from xreconrank.rewriter.present.solutions import Rows, Triples, read_reply
-    from xreconrank.rewriter.profile.prefixes import known_prefixes
+    from xreconrank.rewriter.profile.prefixes import known_prefixes, prefixes_of
 
     result = read_reply(reply.media_type, b"".join(reply.body))
     if isinstance(result, Rows):  # Oxigraph would give `?s ?p ?o` as o, p, s.
         named = [name for name in asked.columns if name in result.variables]
         result = replace(result, variables=tuple(dict.fromkeys([*named, *result.variables])))
-    declared: Mapping[str, str] = {}
+    prefixes: Mapping[str, str] = known_prefixes({})
     if store.has_exact_indexes:  # An endpoint is not indexed for the sake of its prefixes.
         with store.snapshot() as index:
-            declared = index.prefixes
+            prefixes = prefixes_of(index)
     width = os.get_terminal_size(sys.stdout.fileno()).columns if sys.stdout.isatty() else 0
-    for line in result_lines(result, {**known_prefixes(declared), **asked.prefixes}, width):
+    for line in result_lines(result, {**prefixes, **asked.prefixes}, width):
         say(line)
     return len(result) if isinstance(result, Triples) else 0
 
