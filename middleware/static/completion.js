@@ -32,7 +32,9 @@ export async function completions(sparql, caret, signal, isDemanded) {
   const isKeyword = /^[A-Z]{2,}$/.test(words) && KEYWORDS.some((keyword) => keyword.startsWith(words));
   if (!(isInPattern || /^describe$/i.test(earlier.at(-1)?.text)) || isKeyword || !(words || isDemanded)) return [];
 
-  const prefixes = new Map([...Object.entries(data.prefixes), ...declarations(sparql)]);
+  // The query's own prefixes come first, and keep their meaning.
+  const own = new Map(declarations(sparql));
+  const prefixes = new Map([...own, ...Object.entries(data.prefixes).filter(([prefix]) => !own.has(prefix))]);
   const [, prefix, label] = /^(?:([^:]*):)?(.*)$/s.exec(words);
   const namespace = prefix === undefined ? "" : prefixes.get(prefix);
   if (namespace === undefined) return [];

@@ -137,8 +137,9 @@ def test_terms_words_and_length(server):
 @pytest.mark.parametrize("name", RANGES)
 def test_search_options(server, name):
     low, high = RANGES[name]
-    for value in (low, high):
-        assert send(server, q="water blue", **{name: value}).ok
+    assert send(server, q="water blue", **{name: low}).ok
+    highest = send(server, q="water blue", **{name: high})
+    assert "only one reading" in cause(highest, 400) if name == "reading" else highest.ok
     for value in (low - 1, high + 1, 10**100):
         assert name in cause(send(server, q="water blue", **{name: value}), 400)
 
