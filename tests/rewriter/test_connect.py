@@ -1,5 +1,6 @@
 """The search against brute force."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -126,7 +127,9 @@ def test_the_order_depends_on_neither_the_page_nor_the_loading(seed, method):
         for count in (1, 2, 3):
             request = quoted(WORDS[:count])
             longer = engine.translate(request, method=method, limit=100).answers
-            assert engine.translate(request, method=method, limit=10).answers == longer[:10]
+            first = engine.translate(request, method=method, limit=10).answers
+            # A summary gets a remark where another on its page reads the same.
+            assert [replace(a, summary="") for a in first] == [replace(a, summary="") for a in longer[:10]]
             assert reloaded.translate(request, method=method, limit=100).answers == longer
             later = engine.translate(request, method=method, limit=5, offset=7).answers
             assert [(a.rank, key_of(a), a.score) for a in later] == [
