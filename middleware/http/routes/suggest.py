@@ -1,8 +1,7 @@
 """/suggest: completions of the last term."""
 
-from dataclasses import asdict
-
-from flask import Blueprint, Response, jsonify
+import orjson
+from flask import Blueprint, Response
 
 from xreconrank.middleware.http.context import engine
 from xreconrank.middleware.http.parameters import browse_options, parameters, required
@@ -14,4 +13,4 @@ blueprint = Blueprint("suggest", __name__)
 def suggest() -> Response:
     options = browse_options(given := parameters(), "q")
     suggestions = engine().suggest(required(given, "q", "the words typed so far"), **options)
-    return jsonify(suggestions=list(map(asdict, suggestions)))
+    return Response(orjson.dumps({"suggestions": suggestions}), mimetype="application/json")
