@@ -13,10 +13,10 @@ _STATUSES = {InputError: 400, NotAllowedError: 403, TimeLimitError: 503}
 _MAX_CAUSE = 2000
 
 
-def error_body(status: int, cause: str) -> bytes:
+def error_body(status: int, cause: str, **further: object) -> bytes:
     if len(cause) > _MAX_CAUSE:  # A cause may quote a request of megabytes.
         cause = f"{cause[: _MAX_CAUSE // 2]} … {cause[-_MAX_CAUSE // 2 :]}"
-    return json.dumps({"error": cause, "status": status}).encode() + b"\n"
+    return json.dumps({"error": cause, "status": status, **further}).encode() + b"\n"
 
 
 def error_response(error: Exception) -> Response:

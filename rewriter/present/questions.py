@@ -22,7 +22,7 @@ from xreconrank.rewriter.plan.walker import FROM
 from xreconrank.rewriter.plan.witness import Witnesses
 from xreconrank.rewriter.present.doubts import far_meanings, idle_numbers, left_out, unheeded
 from xreconrank.rewriter.present.presenter import Presenter, Shown
-from xreconrank.rewriter.present.reading import reading
+from xreconrank.rewriter.present.reading import FUNCTIONS, reading
 from xreconrank.rewriter.present.result import Result
 from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.rank.reconrank import RankSettings
@@ -30,7 +30,7 @@ from xreconrank.store.base import Store
 from xreconrank.store.errors import InputError
 from xreconrank.store.index.vocabulary import XSD
 
-_TALLIES = {"COUNT": "count", "SUM": "total", "AVG": "average", "MAX": "greatest", "MIN": "least"}
+_TALLIES = {"COUNT": "count", **FUNCTIONS}
 
 
 def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
@@ -52,7 +52,7 @@ def answered(plan: Plan, ranking: RankSettings, store: Store | None) -> Result:
     terms |= {start: Term(text, 0) for start, text in dropped.items()}
     is_lost = _is_lost(plan, question, dropped)
     rows, total = ([], 0) if is_lost else result_rows(question, evaluator, ranking)
-    line = reading(question, names)
+    line = queries[chosen - 1].description
     shown = list(_shown(plan, presenter, Witnesses(evaluator, question, said), rows, line))
     if store is not None:
         held = held_answers(store, evaluator.scope, [entry.tree for entry in shown])

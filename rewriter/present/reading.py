@@ -26,7 +26,7 @@ from xreconrank.rewriter.profile.paths import Path, is_backward, predicate_of, r
 
 _COMPARED = {">": "over", ">=": "at least", "<": "under", "<=": "at most", "=": "exactly", "!=": "other than"}
 _DATES = {">": "after", ">=": "from", "<": "before", "<=": "until", "=": "in", "!=": "not in"}
-_FUNCTIONS = {"SUM": "total", "AVG": "average", "MAX": "greatest", "MIN": "least"}
+FUNCTIONS = {"SUM": "total", "AVG": "average", "MAX": "greatest", "MIN": "least"}
 _PREPOSITIONS = GRAMMAR.words["prepositions"]
 
 
@@ -36,7 +36,7 @@ def reading(question: Question, names: Names) -> str:
     if question.function == "ASK":
         return f"whether there is {line.replace('the ', 'any ', 1) if line.startswith('the ') else line}"
     if question.measure is not None:
-        line = f"the {_FUNCTIONS[question.function or '']} {words.measure(question.measure)} of {line}"
+        line = f"the {FUNCTIONS[question.function or '']} {words.measure(question.measure)} of {line}"
     elif question.function == "COUNT":
         line = f"the number of {line.removeprefix('the ')}"
     if question.grouping is not None:
@@ -79,7 +79,7 @@ class _Words:
         if isinstance(measure, Attribute):
             return _as_noun(self._names.element(measure.relation.predicate).label)
         if measure.of is not None:
-            return f"{_FUNCTIONS[measure.function]} {self.measure(measure.of)}"
+            return f"{FUNCTIONS[measure.function]} {self.measure(measure.of)}"
         among = self.things(measure.among).removeprefix("the ") if measure.among else "things"
         return f"number of {among} {self._linked(measure.path, 'it', is_negated=False)}"
 
@@ -153,7 +153,7 @@ class _Words:
         if isinstance(bound, Benchmark):
             is_one = isinstance(bound.source, Named) and len(bound.source.elements) == 1
             return (
-                f"{'that' if is_one else 'the ' + _FUNCTIONS[bound.function]} of {self.things(bound.source)}"
+                f"{'that' if is_one else 'the ' + FUNCTIONS[bound.function]} of {self.things(bound.source)}"
             )
         return bound.day or (f"{bound.number:.0f}" if bound.may_be_date else f"{bound.number:,.15g}")
 

@@ -13,6 +13,7 @@ from xreconrank.rewriter.profile.names import Names
 from xreconrank.rewriter.profile.naming import NO_NAME, RANKS
 from xreconrank.rewriter.profile.paths import predicates_in
 from xreconrank.rewriter.profile.survey import keys_in_use
+from xreconrank.rewriter.scope import distinct
 from xreconrank.store.index import Index
 from xreconrank.store.index.arrays import Ints
 from xreconrank.store.index.kernels import rows_of
@@ -96,7 +97,7 @@ def _count(names: Names) -> _Counts:
             members.setdefault(node, []).append(
                 rows[:, 0] if is_typed else rows[rows[:, 1] == path[0].codes[0] + 1, 0]
             )
-    every = {node: np.unique(np.concatenate(parts)) for node, parts in members.items()}
+    every = {node: distinct(np.concatenate(parts)) for node, parts in members.items()}
     graphs: Counter[int] = Counter()
     for table in (index.uses, index.members):
         for key in keys_in_use(index, table):

@@ -5,8 +5,9 @@ from typing import Any
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
+from xreconrank.store.index.vocabulary import RDF_TYPE
+
 VOID = "http://rdfs.org/ns/void#"
-_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 _LABEL = "http://www.w3.org/2000/01/rdf-schema#label"
 _TOPIC = "http://xmlns.com/foaf/0.1/primaryTopic"
 
@@ -14,15 +15,15 @@ _TOPIC = "http://xmlns.com/foaf/0.1/primaryTopic"
 def void_description(profile: Mapping[str, Any], document: str, endpoint: str) -> Iterator[Triple]:
     """`profile` is a `report`, and `document` the address at which the description is served."""
     dataset = NamedNode(f"{document}#dataset")
-    yield _triple(NamedNode(document), _TYPE, NamedNode(VOID + "DatasetDescription"))
+    yield _triple(NamedNode(document), RDF_TYPE, NamedNode(VOID + "DatasetDescription"))
     yield _triple(NamedNode(document), _TOPIC, dataset)
-    yield _triple(dataset, _TYPE, NamedNode(VOID + "Dataset"))
+    yield _triple(dataset, RDF_TYPE, NamedNode(VOID + "Dataset"))
     yield _triple(dataset, VOID + "sparqlEndpoint", NamedNode(endpoint))
     classes = [(kind, kind["members"]) for kind in profile["classes"] if kind["members"]]
     properties = [(used, used["statements"]) for used in profile["properties"]]
     # The profile does not list rdf:type as a property, but counts its statements.
     if typed := profile["statements"] - sum(count for _, count in properties):
-        properties.append(({"iri": _TYPE, "label": "type"}, typed))
+        properties.append(({"iri": RDF_TYPE, "label": "type"}, typed))
     counts = {"triples": profile["statements"], "entities": profile["resources"]}
     for name, count in (counts | {"classes": len(classes), "properties": len(properties)}).items():
         yield _triple(dataset, VOID + name, Literal(count))

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, Response, jsonify, make_response, request
+from flask import Blueprint, Response, jsonify, request
 from werkzeug.exceptions import UnsupportedMediaType
 
 from xreconrank.middleware.http.context import engine
@@ -44,7 +44,7 @@ def route() -> Response:
         if not error.readings:
             raise
         readings = {end: list(map(asdict, some)) for end, some in error.readings.items()}
-        return make_response(json.loads(error_body(400, str(error))) | {"readings": readings}, 400)
+        return Response(error_body(400, str(error), readings=readings), 400, content_type="application/json")
     if format == "json":
         return jsonify(found.to_json())
     if format == "svg" and len(found.resources) > MAX_DRAWN_RESOURCES:
